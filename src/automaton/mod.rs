@@ -1,0 +1,1 @@
+//! Tree automata: compiling, inclusion, the Boolean operations, determinizing and minimizing.

@@ -1,0 +1,194 @@
+//! Messages that say what, where and what to do, and the error type that carries one.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::limits::Limit;
+
+/// The result of an operation that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A place in a file.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Location {
+    file: Arc<Path>,
+    line: u32,
+    column: u32,
+}
+
+impl Location {
+    /// Lines and columns count from 1; 0 stands for "not known".
+    pub(crate) fn new(file: Arc<Path>, line: u32, column: u32) -> Self {
+        Location { file, line, column }
+    }
+
+    /// The file, as the user named it or as another file referred to it.
+    pub fn file(&self) -> &Path {
+        &self.file
+    }
+
+    /// The line, counted from 1, unless the message is about the whole file.
+    pub fn line(&self) -> Option<u32> {
+        (self.line > 0).then_some(self.line)
+    }
+
+    /// The column in characters, counted from 1, where it is known.
+    pub fn column(&self) -> Option<u32> {
+        (self.column > 0).then_some(self.column)
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.file.display())?;
+        [self.line(), self.column()].into_iter().map_while(|n| n).try_for_each(|n| write!(f, ":{n}"))
+    }
+}
+
+/// Where a declaration stands, and what its author wrote about it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    pub location: Option<Location>,
+    /// Plain text.
+    pub documentation: Option<Arc<str>>,
+}
+
+impl From<Location> for Origin {
+    fn from(location: Location) -> Self {
+        Origin { location: Some(location), documentation: None }
+    }
+}
+
+/// A message for the user: what happened, where, and what to do about it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Diagnostic {
+    message: String,
+    location: Option<Location>,
+    notes: Vec<String>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Diagnostic { message: message.into(), location: None, notes: Vec::new() }
+    }
+
+    /// Sets the place, unless a more precise one is set already.
+    pub(crate) fn at(mut self, location: impl Into<Option<Location>>) -> Self {
+        self.location = self.location.or(location.into());
+        self
+    }
+
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    /// What happened, in one sentence.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Where it happened.
+    pub fn location(&self) -> Option<&Location> {
+        self.location.as_ref()
+    }
+
+    /// Details and remedies, a line each.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        if let Some(location) = &self.location {
+            write!(f, "\n  --> {location}")?;
+        }
+        self.notes.iter().try_for_each(|note| write!(f, "\n   = {note}"))
+    }
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file cannot be read or written.
+    Io,
+    /// A file is not well-formed, or its bytes contradict its encoding.
+    Syntax,
+    /// A schema has no clear meaning, or uses a construct outside XSD 1.0.
+    Schema,
+    /// The request does not fit the schemas, such as a root that none of them has.
+    Usage,
+    /// A limit was passed. It can be raised in [`Limits`](crate::Limits).
+    Limit(Limit),
+    /// The result depends on a question that hedgerow cannot decide.
+    Undecided,
+}
+
+/// Why an operation gave no result.
+#[derive(Clone, thiserror::Error)]
+#[error("{diagnostic}")]
+pub struct Error {
+    kind: ErrorKind,
+    diagnostic: Box<Diagnostic>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Error { kind, diagnostic: Box::new(Diagnostic::new(message)) }
+    }
+
+    pub(crate) fn syntax(message: impl Into<String>) -> Self {
+        Error::new(ErrorKind::Syntax, message)
+    }
+
+    pub(crate) fn schema(message: impl Into<String>) -> Self {
+        Error::new(ErrorKind::Schema, message)
+    }
+
+    pub(crate) fn undecided(message: impl Into<String>) -> Self {
+        Error::new(ErrorKind::Undecided, message)
+    }
+
+    /// `action` is a verb, as in "cannot read order.xsd".
+    pub(crate) fn io(action: &str, path: &Path, cause: &std::io::Error) -> Self {
+        Error::new(ErrorKind::Io, format!("cannot {action} {}: {cause}", path.display()))
+    }
+
+    /// Sets the place, unless a more precise one is set already.
+    pub(crate) fn at(mut self, location: impl Into<Option<Location>>) -> Self {
+        *self.diagnostic = self.diagnostic.at(location);
+        self
+    }
+
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+        self.diagnostic.notes.push(note.into());
+        self
+    }
+
+    /// What kind of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The message, with its place and remedy.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+}
+
+/// Shows the message, because that is what `?` in `main` and `unwrap` print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {}", self.kind, self.diagnostic)
+    }
+}
+
+impl From<Error> for Diagnostic {
+    fn from(error: Error) -> Self {
+        *error.diagnostic
+    }
+}

@@ -1,0 +1,1 @@
+//! The dtd format.

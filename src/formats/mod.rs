@@ -1,0 +1,7 @@
+//! Schema languages, a folder each: reading them into a T-grammar, and writing one out.
+
+mod dot;
+mod dtd;
+mod rng;
+mod tg;
+mod xsd;

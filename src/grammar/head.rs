@@ -1,0 +1,66 @@
+//! The attributes and the text of an element. Each is tested alone, so forty optional attributes cost forty tests.
+
+use super::{NameClass, Wildcard};
+use crate::diagnostic::Origin;
+use crate::values::{Literal, ValueSet};
+use crate::xml::Name;
+
+/// A set of attribute lists, times a set of texts.
+#[derive(Clone, Debug)]
+pub(crate) struct Head {
+    /// In the source's order, with distinct names. One that is optional and has no values is forbidden.
+    pub attributes: Vec<Attribute>,
+    /// Attributes that are not listed may have these names, and any value.
+    pub others: NameClass,
+    /// The `xs:anyAttribute` that `others` and the attributes of [`Scope::Wildcard`] spell out. Only writers need it.
+    pub wildcard: Option<Wildcard>,
+    /// All of the element's own character data, joined: any string in mixed content, white space in element-only
+    /// content, and the empty string in empty content.
+    pub text: ValueSet,
+}
+
+impl Head {
+    /// No attributes.
+    pub fn with_text(text: ValueSet) -> Self {
+        Head { attributes: Vec::new(), others: NameClass::none(), wildcard: None, text }
+    }
+
+    pub fn attribute(&self, name: &Name) -> Option<&Attribute> {
+        self.attributes.iter().find(|attribute| attribute.name == *name)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Attribute {
+    pub name: Name,
+    /// Its type. A fixed `preset` narrows it further.
+    pub values: ValueSet,
+    pub required: bool,
+    pub preset: Option<Preset>,
+    pub scope: Scope,
+    pub origin: Origin,
+}
+
+impl Attribute {
+    pub fn new(name: Name, values: ValueSet, required: bool) -> Self {
+        Attribute { name, values, required, preset: None, scope: Scope::Local, origin: Origin::default() }
+    }
+}
+
+/// How an attribute came to be in a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Scope {
+    Local,
+    /// By reference to a global declaration.
+    Global,
+    /// A global declaration that a lax or strict wildcard lets in.
+    Wildcard,
+}
+
+/// The value that an absent attribute or an empty element takes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Preset {
+    pub value: Literal,
+    /// Whether it is the only value allowed, rather than a default.
+    pub fixed: bool,
+}

@@ -1,0 +1,1 @@
+//! Learns a T-grammar from documents.

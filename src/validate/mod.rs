@@ -1,0 +1,1 @@
+//! Streams documents through the automaton.
