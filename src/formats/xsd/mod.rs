@@ -1,1 +1,4 @@
-//! The xsd format.
+//! W3C XML Schema 1.0.
+
+pub(crate) mod read;
+mod rules;

@@ -1,0 +1,1 @@
+//! Reads an XSD into a T-grammar.

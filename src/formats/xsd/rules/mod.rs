@@ -1,0 +1,1 @@
+//! The constraints that XSD puts on types.
