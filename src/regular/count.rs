@@ -43,6 +43,12 @@ impl Count {
         Count { min: self.min.min(other.min), max: self.max.zip(other.max).map(|(a, b)| a.max(b)) }
     }
 
+    /// The intersection of both, unless it is empty.
+    pub fn meet(self, other: Count) -> Option<Count> {
+        let count = Count { min: self.min.max(other.min), max: self.max.into_iter().chain(other.max).min() };
+        count.max.is_none_or(|max| count.min <= max).then_some(count)
+    }
+
     /// The union of both, if it has no gap.
     pub fn join(self, other: Count) -> Option<Count> {
         let reaches = |a: Count, b: Count| a.max.is_none_or(|max| max.saturating_add(1) >= b.min);

@@ -160,6 +160,26 @@ impl<S> Regex<S> {
         1 + self.parts().map(Self::size).sum::<usize>()
     }
 
+    pub fn depth(&self) -> usize {
+        1 + self.parts().map(Self::depth).max().unwrap_or(0)
+    }
+
+    /// A node of this kind over other parts, one for each of its own. A symbol is returned as it is.
+    pub fn with_parts(&self, parts: impl Iterator<Item = Self>) -> Self
+    where
+        S: Clone,
+    {
+        match self {
+            Regex::Symbol(_) => self.clone(),
+            Regex::Sequence(_) => Regex::sequence(parts),
+            Regex::Choice(_) => Regex::choice(parts),
+            Regex::All(_) => Regex::all(parts),
+            Regex::Repeat(_, count) => Regex::sequence(parts).repeat(*count),
+            Regex::Both(..) => parts.reduce(Regex::both).unwrap_or(Self::NOTHING),
+            Regex::Except(..) => parts.reduce(Regex::except).unwrap_or(Self::NOTHING),
+        }
+    }
+
     /// Every occurrence of a symbol, from left to right.
     pub fn symbols(&self) -> Vec<&S> {
         fn collect<'a, S>(regex: &'a Regex<S>, found: &mut Vec<&'a S>) {

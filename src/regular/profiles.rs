@@ -1,0 +1,319 @@
+//! The one question that the algebra asks of content models: given a word of a narrow expression, which of some wide
+//! expressions can accept it too? The set of those that do is the word's *profile*.
+//!
+//! Inclusion is "no word has the empty profile", emptiness is the case without wide expressions, and the subset
+//! construction wants every profile. The answer comes from an A* walk of the product automaton, which stays small
+//! by three exact reductions:
+//!
+//! - Wide expressions that plainly [cover](super::covers) the narrow one are left out.
+//! - Where no expression minds the order, only sorted words are tried, and a wide `All` forgets the members that can
+//!   no longer come. So an `All` of forty has about eighty states here, not 2^40.
+//! - Laps of a large count that all behave alike are [skipped](super::laps).
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use bit_set::BitSet;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
+
+use super::arena::{Arena, Expr, Symbol, Traits};
+use super::covers::covers;
+use super::{Cheapest, Word, laps};
+use crate::diagnostic::Result;
+use crate::limits::Limits;
+
+/// A kind of child: one symbol to the narrow expression, and any of several to the wide ones.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Letter<S> {
+    pub narrow: S,
+    /// Sorted.
+    pub wide: SmallVec<[S; 2]>,
+    pub cost: u64,
+}
+
+impl<S: Symbol> Letter<S> {
+    /// A letter that both sides read as `symbol`.
+    pub fn same(symbol: S) -> Self {
+        Letter { narrow: symbol, wide: smallvec::smallvec![symbol], cost: 1 }
+    }
+}
+
+pub(super) fn letters_of<S: Symbol>(letters: &[Letter<S>], symbol: S) -> Range<usize> {
+    let start = letters.partition_point(|letter| letter.narrow < symbol);
+    start..start + letters[start..].iter().take_while(|letter| letter.narrow == symbol).count()
+}
+
+/// Which profiles are wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Every,
+    /// At least those that contain no other.
+    Minimal,
+}
+
+pub(crate) struct Question<'a, S> {
+    pub narrow: Expr,
+    pub wides: &'a [Expr],
+    /// Sorted by narrow symbol. A narrow symbol without a letter cannot occur.
+    pub letters: &'a [Letter<S>],
+    pub goal: Goal,
+}
+
+pub(crate) struct Profile {
+    /// Positions in `wides`.
+    pub accepted_by: BitSet,
+    /// A cheapest word with this profile, as positions in `letters`.
+    pub word: Word<usize>,
+}
+
+/// A state of the product automaton. Wide expressions that have failed are left out.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct State {
+    pub narrow: Expr,
+    pub wides: SmallVec<[(u32, Expr); 2]>,
+}
+
+impl State {
+    pub fn exprs(&self) -> impl Iterator<Item = Expr> {
+        std::iter::once(self.narrow).chain(self.wides.iter().map(|&(_, expr)| expr))
+    }
+}
+
+/// The product automaton, built on demand.
+pub(super) struct Product<'a, S> {
+    pub arena: &'a mut Arena<S>,
+    letters: &'a [Letter<S>],
+}
+
+impl<S: Symbol> Product<'_, S> {
+    /// The wide expressions that accept here, if the narrow one does.
+    pub fn accepting(&self, state: &State) -> Option<impl Iterator<Item = usize>> {
+        let wides = state.wides.iter().filter(|&&(_, expr)| self.arena.is_nullable(expr));
+        self.arena.is_nullable(state.narrow).then(|| wides.map(|&(i, _)| i as usize))
+    }
+
+    /// The moves out of `state`, each with the letter that it reads, if any.
+    pub fn moves(&mut self, state: &State) -> Vec<(Option<usize>, State)> {
+        let mut moves = Vec::new();
+        let steps = self.arena.steps(state.narrow);
+        let mut steps = &steps[..];
+        let sorted_only = self.arena.is(state.narrow, Traits::UNORDERED)
+            && state.exprs().all(|expr| self.arena.is(expr, Traits::COMMUTATIVE));
+        if let (true, Some(&(first, _))) = (sorted_only, steps.first()) {
+            steps = &steps[..1];
+            let narrow = self.arena.restrict(state.narrow, |symbol| symbol != first);
+            if narrow != Expr::NOTHING {
+                moves.push((None, self.forgetful(State { narrow, wides: state.wides.clone() })));
+            }
+        }
+        for &(symbol, narrow) in steps {
+            for letter in letters_of(self.letters, symbol) {
+                let symbols = &self.letters[letter].wide;
+                let wides = state.wides.iter().map(|&(i, expr)| (i, self.arena.step_any(expr, symbols)));
+                let wides = wides.filter(|&(_, expr)| expr != Expr::NOTHING).collect();
+                moves.push((Some(letter), self.forgetful(State { narrow, wides })));
+            }
+        }
+        moves
+    }
+
+    /// Drops from unordered wide expressions the symbols that the narrow one cannot supply any more.
+    fn forgetful(&mut self, mut state: State) -> State {
+        if state.wides.iter().any(|&(_, expr)| self.arena.is(expr, Traits::UNORDERED)) {
+            let symbols = self.arena.symbols(state.narrow);
+            let letters = symbols.iter().flat_map(|&symbol| &self.letters[letters_of(self.letters, symbol)]);
+            let coming: FxHashSet<S> = letters.flat_map(|letter| letter.wide.iter().copied()).collect();
+            state.wides.retain(|(_, expr)| {
+                if self.arena.is(*expr, Traits::UNORDERED) {
+                    *expr = self.arena.restrict(*expr, |symbol| coming.contains(&symbol));
+                }
+                *expr != Expr::NOTHING
+            });
+        }
+        state
+    }
+}
+
+/// The cheapest known way into a state.
+struct Visit {
+    cost: u64,
+    from: Option<(usize, Move)>,
+    closed: bool,
+}
+
+enum Move {
+    Read(Option<usize>),
+    Laps(Vec<usize>, u64),
+}
+
+/// Estimated total cost, then fewest live expressions, then furthest along, then first found.
+type Priority = Reverse<(u64, usize, Reverse<u64>, usize)>;
+
+struct Walk<'a, S, F> {
+    product: Product<'a, S>,
+    remaining: Cheapest<F>,
+    visits: IndexMap<State, Visit, FxBuildHasher>,
+    queue: BinaryHeap<Priority>,
+    failed_skips: usize,
+}
+
+impl<S: Symbol> Arena<S> {
+    /// The profiles of the narrow expression's words, cheapest first. Costs the product's states times its letters.
+    pub fn profiles(&mut self, question: &Question<S>, limits: &Limits) -> Result<Vec<Profile>> {
+        let Question { narrow, wides, letters, goal } = *question;
+        let (mut certain, mut start) = (BitSet::new(), State { narrow, wides: SmallVec::new() });
+        for (&wide, i) in wides.iter().zip(0u32..).filter(|&(&wide, _)| wide != Expr::NOTHING) {
+            if covers(self, letters, narrow, wide) {
+                certain.insert(i as usize);
+            } else {
+                start.wides.push((i, wide));
+            }
+        }
+        let possible = u32::try_from(start.wides.len()).ok().and_then(|n| 1usize.checked_shl(n));
+        let cheapest_letter = |symbol| letters_of(letters, symbol).min_by_key(|&i| letters[i].cost);
+        let weight = self.weight();
+        let mut walk = Walk {
+            product: Product { arena: self, letters },
+            remaining: Cheapest::new(|symbol| cheapest_letter(symbol).map(|i| letters[i].cost)),
+            visits: IndexMap::default(),
+            queue: BinaryHeap::new(),
+            failed_skips: 0,
+        };
+        walk.reach(start, 0, None);
+        let mut found: IndexMap<BitSet, Word<usize>, FxBuildHasher> = IndexMap::default();
+        while let Some((index, state)) = walk.next() {
+            let grown = (walk.product.arena.weight() - weight) / WEIGHT_OF_A_STATE;
+            limits.check_states("comparing two content models", walk.visits.len().max(grown))?;
+            let settled = state.wides.is_empty() && !walk.product.arena.is_boolean(state.narrow);
+            let accepting = walk.product.accepting(&state).map(|wides| certain.iter().chain(wides).collect());
+            if let Some(profile) = accepting.or_else(|| settled.then(|| certain.clone()))
+                && !found.contains_key(&profile)
+            {
+                let mut word = walk.word_to(index);
+                let rest = walk.remaining.word(walk.product.arena, state.narrow).unwrap_or_default();
+                word.append(rest.map(&mut |&symbol| cheapest_letter(symbol).unwrap_or_default()), 1);
+                let is_least = profile == certain;
+                found.insert(profile, word);
+                if (goal == Goal::Minimal && is_least) || Some(found.len()) == possible {
+                    break;
+                }
+            }
+            if !(settled || (state.wides.is_empty() && found.contains_key(&certain))) {
+                walk.expand(index, &state);
+            }
+        }
+        Ok(found.into_iter().map(|(accepted_by, word)| Profile { accepted_by, word }).collect())
+    }
+
+    /// A shortest word of `narrow` that `wide` lacks.
+    pub fn counterexample(&mut self, narrow: Expr, wide: Expr, limits: &Limits) -> Result<Option<Word<S>>> {
+        if narrow == wide {
+            return Ok(None);
+        }
+        let letters: Vec<Letter<S>> = self.symbols(narrow).iter().copied().map(Letter::same).collect();
+        let question = Question { narrow, wides: &[wide], letters: &letters, goal: Goal::Minimal };
+        let rejected = self.profiles(&question, limits)?.into_iter().find(|profile| profile.accepted_by.is_empty());
+        Ok(rejected.map(|profile| profile.word.map(&mut |&i| letters[i].narrow)))
+    }
+
+    pub fn includes(&mut self, wide: Expr, narrow: Expr, limits: &Limits) -> Result<bool> {
+        Ok(self.counterexample(narrow, wide, limits)?.is_none())
+    }
+
+    /// A cheapest word of any expression, Boolean ones included. `price` is `None` for symbols that cannot be used.
+    pub fn cheapest_word(
+        &mut self,
+        expr: Expr,
+        price: impl Fn(S) -> Option<u64>,
+        limits: &Limits,
+    ) -> Result<Option<Word<S>>> {
+        if self.is_nullable(expr) || !self.is_boolean(expr) {
+            return Ok(Cheapest::new(price).word(self, expr));
+        }
+        let letter = |&narrow: &S| Some(Letter { narrow, wide: SmallVec::new(), cost: price(narrow)? });
+        let letters: Vec<Letter<S>> = self.symbols(expr).iter().filter_map(letter).collect();
+        let found =
+            self.profiles(&Question { narrow: expr, wides: &[], letters: &letters, goal: Goal::Minimal }, limits)?;
+        Ok(found.first().map(|profile| profile.word.map(&mut |&i| letters[i].narrow)))
+    }
+}
+
+/// Derivatives that take this much memory count as one state, so that the limit on states bounds memory too.
+pub(super) const WEIGHT_OF_A_STATE: usize = 100;
+
+impl<S: Symbol, F: Fn(S) -> Option<u64>> Walk<'_, S, F> {
+    fn reach(&mut self, state: State, cost: u64, from: Option<(usize, Move)>) {
+        if self.visits.get(&state).is_some_and(|known| known.closed || known.cost <= cost) {
+            return;
+        }
+        let Some(remaining) = self.remaining.cost(self.product.arena, state.narrow) else { return };
+        let live = state.wides.len();
+        let (index, _) = self.visits.insert_full(state, Visit { cost, from, closed: false });
+        self.queue.push(Reverse((cost.saturating_add(remaining), live, Reverse(cost), index)));
+    }
+
+    fn next(&mut self) -> Option<(usize, State)> {
+        loop {
+            let Reverse((.., index)) = self.queue.pop()?;
+            let (state, visit) = self.visits.get_index_mut(index)?;
+            if !std::mem::replace(&mut visit.closed, true) {
+                return Some((index, state.clone()));
+            }
+        }
+    }
+
+    fn expand(&mut self, index: usize, state: &State) {
+        // Where laps never turn out alike, stop paying for the test at every state.
+        let worth_trying = self.failed_skips < 200 || index.is_multiple_of(257);
+        if worth_trying && state.exprs().any(|expr| self.product.arena.is(expr, Traits::COUNTED)) {
+            self.skip_laps(index, state);
+        }
+        let cost = self.visits[index].cost;
+        for (letter, next) in self.product.moves(state) {
+            let price = letter.map_or(0, |letter| self.product.letters[letter].cost);
+            self.reach(next, cost.saturating_add(price), Some((index, Move::Read(letter))));
+        }
+    }
+
+    /// If `state` repeats a recent one but for its counts, jumps to just before the next count runs out.
+    fn skip_laps(&mut self, index: usize, state: &State) {
+        let (mut earlier, mut lap) = (index, Vec::new());
+        while let Some((before, Move::Read(Some(letter)))) = self.visits[earlier].from {
+            lap.insert(0, letter);
+            earlier = before;
+            let Some((previous, _)) = self.visits.get_index(earlier).filter(|_| lap.len() <= laps::LONGEST) else {
+                return;
+            };
+            let Some(room) = laps::room(self.product.arena, previous, state) else { continue };
+            match laps::skip(&mut self.product, previous, state, room) {
+                Some(laps::Skip { next, landing }) => {
+                    let lap_cost =
+                        lap.iter().map(|&letter| self.product.letters[letter].cost).fold(0, u64::saturating_add);
+                    let cost = self.visits[index].cost.saturating_add(lap_cost.saturating_mul(room));
+                    self.visits.entry(next).or_insert(Visit { cost: u64::MAX, from: None, closed: true });
+                    return self.reach(landing, cost, Some((index, Move::Laps(lap, room))));
+                }
+                None => self.failed_skips += 1,
+            }
+        }
+    }
+
+    fn word_to(&self, mut index: usize) -> Word<usize> {
+        let mut moves = Vec::new();
+        while let Some((before, last)) = &self.visits[index].from {
+            moves.push(last);
+            index = *before;
+        }
+        let mut word = Word::default();
+        for step in moves.into_iter().rev() {
+            match step {
+                Move::Read(letter) => word.append(letter.iter().copied().collect(), 1),
+                Move::Laps(lap, times) => word.append(lap.iter().copied().collect(), *times),
+            }
+        }
+        word
+    }
+}
