@@ -20,6 +20,7 @@ mod formats;
 
 mod infer;
 
+pub use automaton::XsiType;
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
 pub use limits::{Limit, Limits};
 pub use xml::Name;

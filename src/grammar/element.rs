@@ -33,6 +33,15 @@ impl Element {
         Element::new(NameClass::name(name), Typing::Declared(Declaration::new(ty)))
     }
 
+    /// The type from which `xsi:type` chooses, unless the cases are spelled out.
+    pub fn declared_type(&self) -> Option<TypeId> {
+        match &self.typing {
+            Typing::Declared(declaration) => Some(declaration.ty),
+            Typing::Undeclared { any_type, .. } => Some(*any_type),
+            Typing::Cases(_) => None,
+        }
+    }
+
     pub fn declaration(&self) -> Option<&Declaration> {
         match &self.typing {
             Typing::Declared(declaration) => Some(declaration),

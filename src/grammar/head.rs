@@ -45,6 +45,14 @@ impl Attribute {
     pub fn new(name: Name, values: ValueSet, required: bool) -> Self {
         Attribute { name, values, required, preset: None, scope: Scope::Local, origin: Origin::default() }
     }
+
+    /// The values that it may have in a document.
+    pub fn allowed(&self) -> ValueSet {
+        match &self.preset {
+            Some(Preset { value, fixed: true }) => self.values.equal_to(value),
+            _ => self.values.clone(),
+        }
+    }
 }
 
 /// How an attribute came to be in a type.
@@ -63,4 +71,15 @@ pub(crate) struct Preset {
     pub value: Literal,
     /// Whether it is the only value allowed, rather than a default.
     pub fixed: bool,
+}
+
+impl Preset {
+    /// The texts that an element with this preset may have, if its type allows `text`. The empty one stands for the value.
+    pub fn applied_to_text(&self, text: &ValueSet) -> ValueSet {
+        let written = if self.fixed { text.equal_to(&self.value) } else { text.clone() };
+        match text.contains(self.value.text(), &self.value) {
+            true => written.union(&ValueSet::empty_string()),
+            false => written.difference(&ValueSet::empty_string()),
+        }
+    }
 }

@@ -5,22 +5,27 @@
 //! [`Type`], which tests the others, each independently. Any number of rules may match one element, so a grammar can
 //! hold any regular set of documents.
 
+mod derivation;
+mod edit;
 mod element;
 mod group;
 mod head;
 mod key;
 mod name_class;
+mod partition;
 mod types;
 
 use std::sync::Arc;
 
 use index_vec::IndexVec;
 
+pub(crate) use edit::Link;
 pub(crate) use element::{Case, Declaration, Element, NilSet, Tags, Typing};
 pub(crate) use group::{Group, Model, Particle, Process, Role, Term, Wildcard};
 pub(crate) use head::{Attribute, Head, Preset, Scope};
 pub(crate) use key::{Key, KeyKind, KeyPath};
 pub(crate) use name_class::NameClass;
+pub(crate) use partition::{Matches, NameIndex};
 pub(crate) use types::{Base, Method, Methods, Type, TypeKind};
 
 index_vec::define_index_type! {

@@ -1,0 +1,289 @@
+//! From a T-grammar to a nondeterministic tree automaton.
+//!
+//! The states are the grammar's element rules. What is left to do is to spell out the choices that `xsi:type` and
+//! `xsi:nil` make, and to intern content models. Both happen on demand, so a run pays only for the rules that it meets.
+
+use std::sync::Arc;
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::grammar::{
+    Declaration, ElementId, Grammar, GroupId, Model, NameClass, NilSet, Preset, Tags, Term, TypeId, TypeKind, Typing,
+};
+use crate::regular::{Arena, Expr};
+use crate::values::ValueSet;
+use crate::xml::Name;
+
+/// Which uses of `xsi:type` count among the documents of a schema.
+///
+/// Taken literally, renaming any type breaks a schema, because a document may name it. This setting limits the
+/// documents that are *drawn* from a schema. A schema that must accept them is always read in full.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum XsiType {
+    /// Only to choose a complex type that properly derives from the declared one, and not where that is `xs:anyType`
+    /// or there is no declaration.
+    #[default]
+    Derived,
+    /// Every use that the standard allows.
+    All,
+    /// None.
+    None,
+}
+
+/// Which documents an automaton stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// Those that are drawn.
+    Drawn(XsiType),
+    /// Those that are drawn, and those whose `xsi:type` a rule lets pass without looking. Constructions keep these.
+    Kept(XsiType),
+}
+
+impl Reading {
+    /// As a validator reads the schema.
+    pub const FULL: Reading = Reading::Drawn(XsiType::All);
+
+    fn xsi_type(self) -> XsiType {
+        let (Reading::Drawn(xsi_type) | Reading::Kept(xsi_type)) = self;
+        xsi_type
+    }
+}
+
+index_vec::define_index_type! { pub(crate) struct ContentId = u32; }
+
+/// A type as one element has it. The type gives the attributes and `unless`; nil and presets change the rest.
+#[derive(Clone, Debug)]
+pub(crate) struct Content {
+    pub ty: TypeId,
+    pub text: ValueSet,
+    pub children: Expr,
+    /// Whether `xsi:nil` has emptied it.
+    pub is_nil: bool,
+}
+
+/// A transition into a state: an element with one of the state's names, these `xsi:` values, and this content.
+#[derive(Clone, Debug)]
+pub(crate) struct Branch {
+    pub tags: Tags,
+    pub nil: NilSet,
+    pub content: ContentId,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Variation {
+    Plain,
+    Nil,
+    Preset(Preset),
+}
+
+/// Its expressions belong to one [`Arena`], which every call must pass. Several automata can share that arena.
+#[derive(Clone)]
+pub(crate) struct Automaton<'g> {
+    pub grammar: &'g Grammar,
+    reading: Reading,
+    contents: IndexVec<ContentId, Content>,
+    content_ids: FxHashMap<(TypeId, Variation), ContentId>,
+    groups: IndexVec<GroupId, Option<Expr>>,
+    branches: IndexVec<ElementId, Option<Arc<[Branch]>>>,
+    types_by_name: Option<FxHashMap<&'g Name, SmallVec<[TypeId; 1]>>>,
+    derived: Option<IndexVec<TypeId, Vec<TypeId>>>,
+}
+
+impl std::ops::Index<ContentId> for Automaton<'_> {
+    type Output = Content;
+
+    fn index(&self, id: ContentId) -> &Content {
+        &self.contents[id]
+    }
+}
+
+impl<'g> Automaton<'g> {
+    pub fn new(grammar: &'g Grammar, reading: Reading) -> Self {
+        Automaton {
+            grammar,
+            reading,
+            contents: IndexVec::new(),
+            content_ids: FxHashMap::default(),
+            groups: index_vec![None; grammar.groups.len()],
+            branches: index_vec![None; grammar.elements.len()],
+            types_by_name: None,
+            derived: None,
+        }
+    }
+
+    /// The model of a document: one root.
+    pub fn start(&self, arena: &mut Arena<ElementId>) -> Expr {
+        let roots: Vec<Expr> = self.grammar.roots.iter().map(|&root| arena.symbol(root)).collect();
+        arena.choice(&roots)
+    }
+
+    pub fn model(&mut self, arena: &mut Arena<ElementId>, model: &Model) -> Expr {
+        arena.add(model, &mut |arena, particle| match particle.term {
+            Term::Element(element) => arena.symbol(element),
+            Term::Group(group) => self.groups[group].unwrap_or_else(|| {
+                let expr = self.model(arena, &self.grammar[group].model);
+                *self.groups[group].insert(expr)
+            }),
+        })
+    }
+
+    /// The contents that an element of this rule may have, given its `xsi:type` and one value of `xsi:nil`.
+    pub fn contents(
+        &mut self,
+        arena: &mut Arena<ElementId>,
+        element: ElementId,
+        tag: Option<&Name>,
+        nil: NilSet,
+    ) -> SmallVec<[ContentId; 1]> {
+        let (declaration, types): (_, SmallVec<[TypeId; 1]>) = match (&self.grammar[element].typing, tag) {
+            (Typing::Declared(declaration), None) => (declaration.clone(), [declaration.ty].into()),
+            (Typing::Declared(declaration), Some(tag)) => (declaration.clone(), self.types_named(tag)),
+            (&Typing::Undeclared { any_type, .. }, Some(tag)) => (Declaration::new(any_type), self.types_named(tag)),
+            _ => {
+                let branches = self.branches(arena, element);
+                let fitting = branches.iter().filter(|branch| branch.tags.contains(tag) && branch.nil.contains(nil));
+                return fitting.map(|branch| branch.content).collect();
+            }
+        };
+        let variations = self.variations(element);
+        let Some((_, variation)) = variations.into_iter().find(|(values, _)| values.contains(nil)) else {
+            return SmallVec::new();
+        };
+        let allowed =
+            |&ty: &TypeId| self.grammar.may_choose(&declaration, ty) && (tag.is_none() || self.draws(&declaration, ty));
+        let ty = types.into_iter().find(allowed);
+        ty.map(|ty| self.content(arena, ty, variation)).into_iter().collect()
+    }
+
+    /// All transitions into the state `element`, those without `xsi:type` first.
+    pub fn branches(&mut self, arena: &mut Arena<ElementId>, element: ElementId) -> Arc<[Branch]> {
+        if let Some(branches) = &self.branches[element] {
+            return branches.clone();
+        }
+        let mut branches = Vec::new();
+        if let Typing::Cases(cases) = &self.grammar[element].typing {
+            for case in cases {
+                let tags = Tags { absent: case.tags.absent, names: self.drawn_names(&case.tags.names) };
+                if !tags.is_empty() && !case.nil.is_empty() {
+                    branches.push(Branch {
+                        tags,
+                        nil: case.nil,
+                        content: self.content(arena, case.ty, Variation::Plain),
+                    });
+                }
+            }
+        }
+        for (tags, ty) in self.choices(element) {
+            for (nil, variation) in self.variations(element) {
+                branches.push(Branch { tags: tags.clone(), nil, content: self.content(arena, ty, variation) });
+            }
+        }
+        self.branches[element].insert(branches.into()).clone()
+    }
+
+    fn drawn_names(&self, names: &NameClass) -> NameClass {
+        match (self.reading, names.as_finite()) {
+            (Reading::Drawn(XsiType::None) | Reading::Kept(XsiType::None), Some(_)) => NameClass::none(),
+            (Reading::Drawn(XsiType::Derived | XsiType::None), None) => NameClass::none(),
+            _ => names.clone(),
+        }
+    }
+
+    /// The types that a declaration, or the lack of one, offers.
+    fn choices(&mut self, element: ElementId) -> Vec<(Tags, TypeId)> {
+        let grammar = self.grammar;
+        let (declaration, needs_tag) = match grammar[element].typing {
+            Typing::Declared(ref declaration) => (declaration.clone(), false),
+            Typing::Undeclared { any_type, strict } => (Declaration::new(any_type), strict),
+            Typing::Cases(_) => return Vec::new(),
+        };
+        let mut choices = Vec::new();
+        if !needs_tag && grammar.may_choose(&declaration, declaration.ty) {
+            choices.push((Tags::absent(), declaration.ty));
+        }
+        if self.reading.xsi_type() != XsiType::All && grammar[declaration.ty].kind == TypeKind::Any {
+            return choices;
+        }
+        let derived = self.derived.get_or_insert_with(|| grammar.directly_derived());
+        let mut family = grammar.all_members(declaration.ty);
+        family.push(declaration.ty);
+        let mut next = 0;
+        while let Some(&ty) = family.get(next) {
+            family.extend(&derived[ty]);
+            next += 1;
+        }
+        family.sort_unstable();
+        family.dedup();
+        family.retain(|&ty| self.draws(&declaration, ty) && grammar.may_choose(&declaration, ty));
+        choices.extend(family.into_iter().filter_map(|ty| Some((Tags::name(grammar[ty].name.clone()?), ty))));
+        choices
+    }
+
+    /// Whether the reading lets `xsi:type` name `ty` where the standard does.
+    fn draws(&self, declaration: &Declaration, ty: TypeId) -> bool {
+        match self.reading.xsi_type() {
+            XsiType::All => true,
+            XsiType::None => false,
+            XsiType::Derived => {
+                ty != declaration.ty
+                    && self.grammar[ty].kind == TypeKind::Complex
+                    && self.grammar[declaration.ty].kind != TypeKind::Any
+            }
+        }
+    }
+
+    fn variations(&self, element: ElementId) -> SmallVec<[(NilSet, Variation); 2]> {
+        let mut variations = SmallVec::new();
+        match &self.grammar[element].typing {
+            Typing::Declared(Declaration { nillable, preset, .. }) => {
+                let filled = if *nillable { NilSet::ABSENT | NilSet::FALSE } else { NilSet::ABSENT };
+                variations.push((filled, preset.clone().map_or(Variation::Plain, Variation::Preset)));
+                if *nillable && !preset.as_ref().is_some_and(|preset| preset.fixed) {
+                    variations.push((NilSet::TRUE, Variation::Nil));
+                }
+            }
+            Typing::Undeclared { .. } => variations.push((NilSet::ANY - NilSet::INVALID, Variation::Plain)),
+            Typing::Cases(_) => {}
+        }
+        variations
+    }
+
+    fn types_named(&mut self, name: &Name) -> SmallVec<[TypeId; 1]> {
+        let index = self.types_by_name.get_or_insert_with(|| {
+            let mut index: FxHashMap<_, SmallVec<_>> = FxHashMap::default();
+            for (id, ty) in self.grammar.types.iter_enumerated() {
+                ty.name.iter().for_each(|name| index.entry(name).or_default().push(id));
+            }
+            index
+        });
+        index.get(name).cloned().unwrap_or_default()
+    }
+
+    /// The type as it stands, whatever element has it.
+    pub fn plain_content(&mut self, arena: &mut Arena<ElementId>, ty: TypeId) -> ContentId {
+        self.content(arena, ty, Variation::Plain)
+    }
+
+    fn content(&mut self, arena: &mut Arena<ElementId>, ty: TypeId, variation: Variation) -> ContentId {
+        let key = (ty, variation);
+        if let Some(&id) = self.content_ids.get(&key) {
+            return id;
+        }
+        let (text, model) = (&self.grammar[ty].head.text, &self.grammar[ty].children);
+        let (text, children) = match &key.1 {
+            Variation::Plain => (text.clone(), self.model(arena, model)),
+            Variation::Nil => (ValueSet::empty_string(), Expr::EMPTY),
+            Variation::Preset(preset) => {
+                let children = self.model(arena, model);
+                let children = if preset.fixed { arena.both(children, Expr::EMPTY) } else { children };
+                (preset.applied_to_text(text), children)
+            }
+        };
+        let id = self.contents.push(Content { ty, text, children, is_nil: key.1 == Variation::Nil });
+        self.content_ids.insert(key, id);
+        id
+    }
+}
