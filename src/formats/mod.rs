@@ -2,6 +2,8 @@
 
 mod dot;
 mod dtd;
+mod dtd_output;
+mod naming;
 mod rng;
 mod tg;
 mod xsd;

@@ -1,0 +1,1 @@
+//! Writes a T-grammar as a DTD.

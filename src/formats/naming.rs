@@ -1,0 +1,1 @@
+//! Names for rules and namespaces in output.
