@@ -1,0 +1,257 @@
+//! A read-only tree for schemas and catalogs. Nodes lie in document order in one vector, and their strings in another.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::event::{Context, Handler, TagName};
+use super::input::Source;
+use super::name::{Prefixes, XML_NAMESPACE};
+use super::parser::Parser;
+use super::position::Position;
+use super::tag::{Tag, TagAttribute};
+use crate::diagnostic::{Error, ErrorKind, Location, Result};
+use crate::limits::Limits;
+
+index_vec::define_index_type! {
+    /// An element of a [`Tree`]. Ids rise in document order.
+    pub(crate) struct NodeId = u32;
+}
+
+#[derive(Clone, Copy)]
+struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+struct StoredName {
+    namespace: u32,
+    written: Span,
+    local: u32,
+}
+
+struct Element {
+    name: StoredName,
+    parent: Option<NodeId>,
+    /// The first node that is not inside it.
+    after: NodeId,
+    attributes: Span,
+    text: Span,
+    /// Those that it makes itself.
+    declarations: Span,
+    /// The nearest element around it that declares a namespace.
+    outer_scope: Option<NodeId>,
+    position: Position,
+}
+
+/// The elements of a document, with namespaces read.
+pub(crate) struct Tree {
+    file: Arc<Path>,
+    elements: index_vec::IndexVec<NodeId, Element>,
+    attributes: Vec<(StoredName, Span)>,
+    /// Prefixes and namespaces, those of each element in the order written.
+    declarations: Vec<(Span, u32)>,
+    namespaces: IndexSet<Arc<str>, FxBuildHasher>,
+    strings: String,
+    /// All character data in document order, so that the text below an element is one slice.
+    text: String,
+}
+
+impl Tree {
+    pub fn parse(source: &Source, limits: Limits) -> Result<Tree> {
+        let tree = Tree {
+            file: source.path.clone(),
+            elements: Default::default(),
+            attributes: Vec::new(),
+            declarations: Vec::new(),
+            namespaces: std::iter::once(Arc::default()).collect(),
+            strings: String::new(),
+            text: String::new(),
+        };
+        let mut builder = Builder { tree, open: None };
+        Parser::new(limits).parse_source(source, &mut builder)?;
+        Ok(builder.tree)
+    }
+
+    pub fn file(&self) -> &Arc<Path> {
+        &self.file
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        self.node(NodeId::new(0))
+    }
+
+    pub fn node(&self, id: NodeId) -> Node<'_> {
+        Node { tree: self, id }
+    }
+
+    fn string(&self, span: Span) -> &str {
+        &self.strings[span.range()]
+    }
+
+    fn name(&self, name: StoredName) -> TagName<'_> {
+        let local = self.string(Span { start: name.local, ..name.written });
+        TagName { namespace: &self.namespaces[name.namespace as usize], local, written: self.string(name.written) }
+    }
+}
+
+/// An element. It is also the scope of the prefixes in its attribute values.
+#[derive(Clone, Copy)]
+pub(crate) struct Node<'t> {
+    tree: &'t Tree,
+    id: NodeId,
+}
+
+impl<'t> Node<'t> {
+    fn element(self) -> &'t Element {
+        &self.tree.elements[self.id]
+    }
+
+    pub fn id(self) -> NodeId {
+        self.id
+    }
+
+    pub fn name(self) -> TagName<'t> {
+        self.tree.name(self.element().name)
+    }
+
+    /// That of its start tag.
+    pub fn location(self) -> Location {
+        self.element().position.in_file(&self.tree.file)
+    }
+
+    pub fn parent(self) -> Option<Node<'t>> {
+        self.element().parent.map(|id| self.tree.node(id))
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Node<'t>> + Clone {
+        let inside = move |id: NodeId| (id < self.element().after).then(|| self.tree.node(id));
+        std::iter::successors(inside(self.id + 1), move |child| inside(child.element().after))
+    }
+
+    /// Without the namespace declarations.
+    pub fn attributes(self) -> impl Iterator<Item = TagAttribute<'t>> + Clone {
+        let (tree, stored) = (self.tree, &self.tree.attributes[self.element().attributes.range()]);
+        stored.iter().map(move |&(name, value)| TagAttribute { name: tree.name(name), value: tree.string(value) })
+    }
+
+    /// The value of the attribute that is written as `name`: one in no namespace, or one such as `xml:lang`.
+    pub fn attribute(self, name: &str) -> Option<&'t str> {
+        let stored = &self.tree.attributes[self.element().attributes.range()];
+        let is_it = |written: Span| self.tree.strings.as_bytes()[written.range()] == *name.as_bytes();
+        stored.iter().find(|(name, _)| is_it(name.written)).map(|&(_, value)| self.tree.string(value))
+    }
+
+    /// All character data inside it, that of its descendants included.
+    pub fn text(self) -> &'t str {
+        &self.tree.text[self.element().text.range()]
+    }
+
+    /// Its own character data: the pieces before, between and after its children.
+    pub fn own_text(self) -> impl Iterator<Item = &'t str> {
+        let Span { mut start, end } = self.element().text;
+        self.children().map(|child| child.element().text).chain([Span { start: end, end }]).map(move |child| {
+            &self.tree.text[Span { start: std::mem::replace(&mut start, child.end), end: child.start }.range()]
+        })
+    }
+
+    /// The (prefix, namespace) pairs in scope, innermost first, hidden ones included. The empty prefix is the default
+    /// namespace, which is the empty string where it is undeclared.
+    pub fn prefixes(self) -> impl Iterator<Item = (&'t str, &'t Arc<str>)> {
+        let tree = self.tree;
+        std::iter::successors(Some(self.element()), |element| element.outer_scope.map(|id| &tree.elements[id]))
+            .flat_map(|element| &tree.declarations[element.declarations.range()])
+            .map(|&(prefix, namespace)| (tree.string(prefix), &tree.namespaces[namespace as usize]))
+    }
+}
+
+impl Prefixes for Node<'_> {
+    fn namespace_of(&self, prefix: &str) -> Option<&str> {
+        match self.prefixes().find(|&(declared, _)| declared == prefix) {
+            Some((_, namespace)) => Some(&**namespace).filter(|namespace| !namespace.is_empty()),
+            None => (prefix == "xml").then_some(XML_NAMESPACE),
+        }
+    }
+}
+
+struct Builder {
+    tree: Tree,
+    open: Option<NodeId>,
+}
+
+fn offset(len: usize) -> Result<u32> {
+    u32::try_from(len).map_err(|_| Error::new(ErrorKind::Io, "the file is too large for a schema"))
+}
+
+impl Builder {
+    fn string(&mut self, text: &str) -> Result<Span> {
+        let start = offset(self.tree.strings.len())?;
+        self.tree.strings.push_str(text);
+        Ok(Span { start, end: offset(self.tree.strings.len())? })
+    }
+
+    fn namespace(&mut self, namespace: &str) -> Result<u32> {
+        let namespaces = &mut self.tree.namespaces;
+        let known = if namespace.is_empty() { Some(0) } else { namespaces.get_index_of(namespace) };
+        offset(known.unwrap_or_else(|| namespaces.insert_full(namespace.into()).0))
+    }
+
+    fn name(&mut self, name: TagName<'_>) -> Result<StoredName> {
+        let written = self.string(name.written)?;
+        let local = written.end - offset(name.local.len())?;
+        Ok(StoredName { namespace: self.namespace(name.namespace)?, written, local })
+    }
+}
+
+impl Handler for Builder {
+    fn start(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
+        let (attributes, declarations) = (offset(self.tree.attributes.len())?, offset(self.tree.declarations.len())?);
+        for attribute in tag.attributes() {
+            let stored = (self.name(attribute.name)?, self.string(attribute.value)?);
+            self.tree.attributes.push(stored);
+        }
+        for (prefix, namespace) in context.declarations() {
+            let stored = (self.string(prefix)?, self.namespace(namespace)?);
+            self.tree.declarations.push(stored);
+        }
+        let text = offset(self.tree.text.len())?;
+        let element = Element {
+            name: self.name(tag.name)?,
+            parent: self.open,
+            after: self.tree.elements.next_idx(),
+            attributes: Span { start: attributes, end: offset(self.tree.attributes.len())? },
+            text: Span { start: text, end: text },
+            declarations: Span { start: declarations, end: offset(self.tree.declarations.len())? },
+            outer_scope: self.open.and_then(|id| {
+                let parent = &self.tree.elements[id];
+                if parent.declarations.range().is_empty() { parent.outer_scope } else { Some(id) }
+            }),
+            position: context.position(),
+        };
+        self.open = Some(self.tree.elements.push(element));
+        Ok(())
+    }
+
+    fn text(&mut self, text: &str, _: &Context<'_>) -> Result<()> {
+        self.tree.text.push_str(text);
+        Ok(())
+    }
+
+    fn end(&mut self, _: &Context<'_>) -> Result<()> {
+        if let Some(id) = self.open {
+            let (after, end) = (self.tree.elements.next_idx(), offset(self.tree.text.len())?);
+            let element = &mut self.tree.elements[id];
+            (element.after, element.text.end, self.open) = (after, end, element.parent);
+        }
+        Ok(())
+    }
+}
