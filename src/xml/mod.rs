@@ -8,6 +8,7 @@ mod chars;
 mod context;
 mod decode;
 mod documents;
+pub(crate) mod dtd;
 mod encoding;
 mod entities;
 mod event;

@@ -13,6 +13,7 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::Event;
 
 use super::chars::{excerpt, found, is_name_start, is_space, ncname_len, nmtoken_len, space_len};
+use super::dtd::read_doctype;
 use super::entities::{Ampersand, Entities, Expander};
 use super::event::{Aside, Context, Handler, Nesting, OpenElement, Place, TagName};
 use super::input::{Input, Source};
@@ -289,6 +290,7 @@ impl<'a, H: Handler> Run<'a, H> {
             }
             Event::DocType(_) if self.stage < Stage::AfterDoctype => {
                 self.stage = Stage::AfterDoctype;
+                self.declared = read_doctype(token, stretch.window, at, &mut self.entities)?;
             }
             Event::DocType(_) => return Err(Error::syntax("a DOCTYPE may only stand once, before the first element")),
             _ => return Err(Error::syntax("a CDATA section may only stand inside an element")),
