@@ -230,7 +230,14 @@ impl Loader<'_> {
         }
         document.imports.insert(namespace.into());
         let base = document.tree.file().clone();
-        let Some(file) = self.locate(&base, namespace, link.attribute("schemaLocation"))? else { return Ok(()) };
+        let location = link.attribute("schemaLocation");
+        let file = match self.locate(&base, namespace, location) {
+            Ok(Some(file)) => file,
+            Ok(None) => return Ok(()),
+            // Importing a local copy first is the usual way to keep a validator from following a URL.
+            Err(_) if self.later == LaterImports::Skip && self.first_files.contains_key(namespace) => location.unwrap_or_default().into(),
+            Err(error) => return Err(error),
+        };
         if let Some(first) = self.first_files.get(namespace).filter(|_| !self.trees.contains_key(&identity(&file))) {
             let (namespace, first) = (namespace.into(), first.clone());
             let skip = self.later == LaterImports::Skip || is_copy(&file, &first);
