@@ -235,7 +235,9 @@ impl Loader<'_> {
             Ok(Some(file)) => file,
             Ok(None) => return Ok(()),
             // Importing a local copy first is the usual way to keep a validator from following a URL.
-            Err(_) if self.later == LaterImports::Skip && self.first_files.contains_key(namespace) => location.unwrap_or_default().into(),
+            Err(_) if self.later == LaterImports::Skip && self.first_files.contains_key(namespace) => {
+                location.unwrap_or_default().into()
+            }
             Err(error) => return Err(error),
         };
         if let Some(first) = self.first_files.get(namespace).filter(|_| !self.trees.contains_key(&identity(&file))) {

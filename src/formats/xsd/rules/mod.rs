@@ -4,8 +4,9 @@
 //! Xerces departs from the standard, these follow Xerces. Each check needs only a grammar, and gives its reason as a
 //! sentence without a full stop.
 
+mod ambiguity;
 mod attributes;
-mod content;
+mod consistency;
 mod derivation;
 mod particles;
 mod shape;
@@ -13,7 +14,9 @@ mod shape;
 use std::cell::{Cell, OnceCell};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
+use self::shape::Shape;
 use crate::grammar::{ElementId, Grammar, GroupId, Term};
 
 pub(super) use attributes::{restricts_attributes, same_value};
@@ -77,6 +80,16 @@ impl<'g> Rules<'g> {
 
     fn is_sealed(&self, element: ElementId) -> bool {
         self.sealed.is_some_and(|sealed| sealed.contains(&element))
+    }
+
+    /// The declarations that a particle mentions.
+    fn elements(&self, leaf: Shape<'_>) -> SmallVec<[ElementId; 1]> {
+        self.spend(1);
+        match leaf {
+            Shape::Element(element) => smallvec![element],
+            Shape::Head(head, group) if !self.is_exhausted() => self.family(head, group).into(),
+            _ => SmallVec::new(),
+        }
     }
 
     /// A head and its substitution group, the abstract ones included.
