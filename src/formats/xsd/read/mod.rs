@@ -18,6 +18,8 @@ mod particles;
 mod simple;
 mod syntax;
 mod tag;
+#[cfg(test)]
+mod tests;
 mod warnings;
 mod wildcards;
 mod xpath;
