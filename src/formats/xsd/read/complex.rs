@@ -14,12 +14,12 @@ use crate::values::ValueSet;
 impl<'a> Reader<'a> {
     /// Its base must have been read.
     pub(super) fn read_complex_type(&mut self, id: TypeId, item: Item<'a>) -> Result<()> {
-        self.grammar.types[id] = self.complex_type(item).map_err(|error| error.at(item.location()))?;
+        self.grammar.types[id] = self.complex_type(id, item).map_err(|error| error.at(item.location()))?;
         self.name_type(id, item);
         Ok(())
     }
 
-    fn complex_type(&mut self, item: Item<'a>) -> Result<Type> {
+    fn complex_type(&mut self, id: TypeId, item: Item<'a>) -> Result<Type> {
         // Without a derivation, the type itself is a restriction of `xs:anyType`.
         let step = item.derivation().unwrap_or(item);
         let method = if step.tag == Tag::Extension { Method::Extension } else { Method::Restriction };
@@ -29,7 +29,9 @@ impl<'a> Reader<'a> {
             Tag::SimpleContent => (self.simple_content(step, base)?, Model::EMPTY),
             _ => self.complex_content(item, step, base)?,
         };
-        self.checked_extent(&children, item)?;
+        if !self.checked_extent(&children, item)?.emptiable {
+            self.needs_children.insert(id);
+        }
         if base.ty != ANY_TYPE {
             self.charge(self.grammar[base.ty].head.attributes.len())?;
         }
@@ -56,7 +58,7 @@ impl<'a> Reader<'a> {
                 return Err(error.note("restrict it in an `xs:simpleType`, and extend that"));
             }
             (Method::Restriction, Content::Simple) => inline.unwrap_or(base.ty),
-            (Method::Restriction, Content::Mixed) if Rules::new(&self.grammar).is_emptiable(&ty.children) => inline
+            (Method::Restriction, Content::Mixed) if !self.needs_children.contains(&base.ty) => inline
                 .ok_or_else(|| step.error(format!("{} is mixed, so this needs an `xs:simpleType` inside", name())))?,
             (_, content) => {
                 let error = step.error(format!(

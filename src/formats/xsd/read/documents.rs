@@ -124,7 +124,7 @@ struct Loader<'c> {
     /// By namespace.
     first_files: FxHashMap<Arc<str>, Arc<Path>>,
     tasks: Vec<Task>,
-    /// The constructs in chameleons, which one file can bring into any number of namespaces.
+    /// The constructs and documentation in chameleons, which one file can bring into any number of namespaces.
     copied: usize,
 }
 
@@ -189,7 +189,7 @@ impl Loader<'_> {
             parts: Vec::new(),
         };
         if document.is_chameleon {
-            self.copied += Item::root(&document).descendants().count();
+            self.copied += Item::root(&document).descendants().count() + root.text().len() / 64;
             super::check_copies(&self.context.limits, self.copied)?;
         }
         let links = Item::root(&document).children();

@@ -5,7 +5,7 @@ use super::item::Item;
 use super::order::in_dependency_order;
 use super::{ANY_TYPE, Reader};
 use crate::diagnostic::Result;
-use crate::formats::xsd::rules::{Content, Rules, may_substitute};
+use crate::formats::xsd::rules::{Content, may_substitute};
 use crate::grammar::{Declaration, Element, ElementId, Group, Model, NameClass, Preset, Role, Term, TypeId, Typing};
 use crate::regular::Regex;
 
@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
         let ty = &self.grammar[self.type_of(id)];
         match Content::of(ty) {
             Content::Simple => item.preset(&ty.head.text),
-            Content::Mixed if Rules::new(&self.grammar).is_emptiable(&ty.children) => item.preset(&ty.head.text),
+            Content::Mixed if !self.needs_children.contains(&self.type_of(id)) => item.preset(&ty.head.text),
             _ => Err(item
                 .error(format!("`{}` cannot have a default or fixed value", item.local_name()))
                 .note("its type needs simple content, or mixed content that requires no child")),

@@ -101,6 +101,8 @@ struct Reader<'a> {
     attribute_groups: Vec<Uses>,
     /// Those of the named groups, by number.
     extents: Vec<Extent>,
+    /// The types whose models are not emptiable.
+    needs_children: FxHashSet<TypeId>,
     /// The elements that are abstract or that others substitute, with their groups once a model mentions them.
     heads: IndexMap<ElementId, Option<GroupId>, FxBuildHasher>,
     /// The elements with `block="substitution"`.
@@ -121,6 +123,7 @@ impl<'a> Reader<'a> {
             attributes: Vec::new(),
             attribute_groups: Vec::new(),
             extents: Vec::new(),
+            needs_children: FxHashSet::default(),
             heads: IndexMap::default(),
             sealed: FxHashSet::default(),
             wildcards: FxHashMap::default(),

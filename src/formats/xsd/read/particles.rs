@@ -16,6 +16,8 @@ use crate::regular::{Count, Regex};
 pub(super) struct Extent {
     depth: usize,
     size: usize,
+    /// Whether it requires no child. The standard counts an empty choice as such.
+    pub emptiable: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -33,9 +35,8 @@ impl<'a> Reader<'a> {
             self.grammar.groups[number].model = self.particle(item.body(), 0)?.unwrap_or(Model::EMPTY);
         }
         let groups = in_dependency_order(index, Space::Group, |number, _| {
-            let mentioned = self.grammar.groups[number].model.symbols().into_iter().map(|particle| particle.term);
-            let groups = mentioned.filter_map(|term| if let Term::Group(id) = term { Some(id.index()) } else { None });
-            Ok(groups.filter(|&group| group < self.extents.len()).collect())
+            let mentions = self.grammar.groups[number].model.symbols();
+            Ok(mentions.into_iter().filter_map(|particle| self.named_group(particle)).collect())
         })?;
         for (number, item) in groups {
             self.extents[number] = self.checked_extent(&self.grammar.groups[number].model, item)?;
@@ -54,15 +55,32 @@ impl<'a> Reader<'a> {
     }
 
     fn extent(&self, model: &Model) -> Extent {
+        let element = Extent { depth: 0, size: 1, emptiable: false };
         match model {
-            Regex::Symbol(Particle { term: Term::Group(id), .. }) if id.index() < self.extents.len() => {
-                self.extents[id.index()]
+            Regex::Symbol(particle) => self.named_group(particle).map_or(element, |group| self.extents[group]),
+            Regex::Repeat(body, count) => {
+                let body = self.extent(body);
+                Extent { emptiable: body.emptiable || count.min == 0, ..body }
             }
-            Regex::Symbol(_) => Extent { depth: 0, size: 1 },
-            Regex::Repeat(body, _) => self.extent(body),
-            group => group.parts().map(|part| self.extent(part)).fold(Extent { depth: 1, size: 1 }, |whole, part| {
-                Extent { depth: whole.depth.max(part.depth + 1), size: whole.size.saturating_add(part.size) }
-            }),
+            group => {
+                let is_choice = matches!(group, Regex::Choice(parts) if !parts.is_empty());
+                let mut whole = Extent { depth: 1, size: 1, emptiable: !is_choice };
+                for part in group.parts().map(|part| self.extent(part)) {
+                    whole.depth = whole.depth.max(part.depth + 1);
+                    whole.size = whole.size.saturating_add(part.size);
+                    whole.emptiable =
+                        if is_choice { whole.emptiable || part.emptiable } else { whole.emptiable && part.emptiable };
+                }
+                whole
+            }
+        }
+    }
+
+    /// The number of the `xs:group` that it mentions, if it mentions one.
+    fn named_group(&self, particle: &Particle) -> Option<usize> {
+        match particle.term {
+            Term::Group(id) if id.index() < self.extents.len() => Some(id.index()),
+            _ => None,
         }
     }
 

@@ -95,7 +95,10 @@ fn documentation_becomes_plain_text() {
         ("One</documentation><appinfo>no</appinfo><documentation>Two", Some("One\n\nTwo")),
         ("Some <t:em>marked</t:em> prose &lt;", Some("Some marked prose <")),
         ("<p>One</p> <p>Two</p>", Some("One\nTwo")),
-        ("<t:C> <t:Definition>A box.</t:Definition> <t:Empty/> <t:Size>1</t:Size> </t:C>", Some("Definition: A box.\nSize: 1")),
+        (
+            "<t:C> <t:Definition>A box.</t:Definition> <t:Empty/> <t:Size>1</t:Size> </t:C>",
+            Some("Definition: A box.\nSize: 1"),
+        ),
         (" \n ", None),
     ] {
         let annotation = format!("<annotation><documentation>{markup}</documentation></annotation>");
@@ -118,7 +121,8 @@ fn chains_of_elements_and_types_have_no_limit() {
     let by_name = chain(5000, |n, next| {
         format!("<complexType name='T{n}'><sequence><element name='e' type='t:T{next}'/></sequence></complexType>")
     });
-    let inline = "<element name='e'><complexType><sequence>".repeat(5000) + &"</sequence></complexType></element>".repeat(5000);
+    let inline =
+        "<element name='e'><complexType><sequence>".repeat(5000) + &"</sequence></complexType></element>".repeat(5000);
     for body in [by_name + "<complexType name='T5000'/>", inline] {
         assert!(read(&body).unwrap().elements.len() > 5000);
     }
@@ -127,24 +131,34 @@ fn chains_of_elements_and_types_have_no_limit() {
 #[test]
 fn nesting_is_bounded() {
     let kinds: [fn(usize) -> String; 7] = [
-        |n| format!("<complexType name='T'>{}{}</complexType>", "<choice maxOccurs='2'>".repeat(n), "</choice>".repeat(n)),
+        |n| {
+            format!(
+                "<complexType name='T'>{}{}</complexType>",
+                "<choice maxOccurs='2'>".repeat(n),
+                "</choice>".repeat(n)
+            )
+        },
         |n| {
             let link = |n, next| format!("<group name='G{n}'><choice><group ref='t:G{next}'/></choice></group>");
             chain(n, link) + &format!("<group name='G{n}'><choice/></group>")
         },
         |n| {
-            let link = |n, next| format!("<attributeGroup name='A{next}'><attributeGroup ref='t:A{n}'/></attributeGroup>");
+            let link =
+                |n, next| format!("<attributeGroup name='A{next}'><attributeGroup ref='t:A{n}'/></attributeGroup>");
             chain(n, link) + "<attributeGroup name='A0'/>"
         },
         |n| {
             let link = |n, next| format!("<simpleType name='S{next}'><restriction base='t:S{n}'/></simpleType>");
-            chain(n, link) + "<simpleType name='S0'><list itemType='int'/></simpleType><element name='e' type='t:S9' fixed='1'/>"
+            chain(n, link)
+                + "<simpleType name='S0'><list itemType='int'/></simpleType><element name='e' type='t:S9' fixed='1'/>"
         },
         |n| {
             let (open, close) = ("<simpleType><union memberTypes='int'>".repeat(n), "</union></simpleType>".repeat(n));
             format!("<element name='e' default='1'>{open}{close}</element>")
         },
-        |n| chain(n, |n, next| format!("<element name='e{next}' substitutionGroup='t:e{n}'/>")) + "<element name='e0'/>",
+        |n| {
+            chain(n, |n, next| format!("<element name='e{next}' substitutionGroup='t:e{n}'/>")) + "<element name='e0'/>"
+        },
         |n| {
             let (open, close) = ("<sequence maxOccurs='2'><any/>".repeat(n), "</sequence>".repeat(n));
             format!(
@@ -167,11 +181,13 @@ fn growth_is_bounded() {
     });
     let doubling_unions =
         chain(90, |n, next| format!("<simpleType name='U{next}'><union memberTypes='t:U{n} t:U{n}'/></simpleType>"));
-    let wide_base = format!("<complexType name='B'><sequence>{}</sequence></complexType>", "<element name='a'/>".repeat(300));
+    let wide_base =
+        format!("<complexType name='B'><sequence>{}</sequence></complexType>", "<element name='a'/>".repeat(300));
     let extensions = chain(300, |n, _| {
         format!("<complexType name='D{n}'><complexContent><extension base='t:B'/></complexContent></complexType>")
     });
-    let wildcards = chain(300, |n, _| format!("<attribute name='a{n}'/><complexType name='T{n}'><anyAttribute/></complexType>"));
+    let wildcards =
+        chain(300, |n, _| format!("<attribute name='a{n}'/><complexType name='T{n}'><anyAttribute/></complexType>"));
     for body in [
         doubling_groups + "<group name='G0'><sequence/></group>",
         doubling_unions + "<simpleType name='U0'><restriction base='int'/></simpleType>",

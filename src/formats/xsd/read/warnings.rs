@@ -6,7 +6,7 @@ use super::item::Item;
 use super::tag::Tag;
 use crate::diagnostic::Diagnostic;
 use crate::formats::xsd::rules::{Check, MOST_STEPS, Rules, TOO_LARGE, restricts_attributes};
-use crate::grammar::{Method, TypeId};
+use crate::grammar::{Method, Model, TypeId};
 use crate::values::ValueSet;
 
 impl<'a> Reader<'a> {
@@ -39,10 +39,16 @@ impl<'a> Reader<'a> {
             warn(rules.restriction(ty, &self.grammar[base.ty]), &what, "reads the type as it is written");
         }
         if !rules.has_distinct_names(&ty.children) {
+            // A fault that an extension only inherits is reported at its base.
+            let extended = ty.base.filter(|base| base.method == Method::Extension).map(|base| &self.grammar[base.ty]);
+            let own = |check: &dyn Fn(&Model) -> Check| match check(&ty.children) {
+                fault @ Err(_) if extended.is_none_or(|base| check(&base.children) != fault) => fault,
+                _ => Ok(()),
+            };
             let what = || format!("the content of {} is ambiguous", subject(item));
-            warn(rules.unique_attribution(&ty.children), &what, "accepts children that fit in any way");
+            warn(own(&|model| rules.unique_attribution(model)), &what, "accepts children that fit in any way");
             let what = || format!("the content of {} is inconsistent", subject(item));
-            warn(rules.consistent_declarations(&ty.children), &what, "gives each child the type of its place");
+            warn(own(&|model| rules.consistent_declarations(model)), &what, "gives each child the type of its place");
         }
     }
 

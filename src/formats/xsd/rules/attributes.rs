@@ -1,6 +1,6 @@
 //! Whether the attributes of one type restrict or extend those of another.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Check;
 use crate::grammar::{Attribute, Head, Preset, Scope};
@@ -19,8 +19,15 @@ fn by_name(head: &Head) -> FxHashMap<&Name, &Attribute> {
 
 /// "Type Derivation OK (Simple)". Anonymous types with equal definitions count as one type.
 fn derives_from(derived: &Datatype, base: &Datatype) -> bool {
-    std::iter::successors(Some(derived), |ty| ty.base()).any(|ty| ty == base)
-        || base.members().iter().any(|member| derives_from(derived, member))
+    let ancestors: Vec<&Datatype> = std::iter::successors(Some(derived), |ty| ty.base()).collect();
+    let (mut pending, mut seen) = (vec![base], FxHashSet::default());
+    while let Some(candidate) = pending.pop() {
+        if ancestors.contains(&candidate) {
+            return true;
+        }
+        pending.extend(candidate.members().iter().filter(|&member| seen.insert(member)));
+    }
+    false
 }
 
 /// Whether the two are one value of the type `values`.

@@ -4,7 +4,7 @@ use super::attributes::{extends_attributes, restricts_attributes, restricts_valu
 use super::shape::{Compositor, Part, Shape};
 use super::{Check, Rules};
 use crate::grammar::{ElementId, Grammar, Model, Type, TypeKind};
-use crate::regular::{Count, Regex};
+use crate::regular::Regex;
 use crate::values;
 
 /// XSD's four content types.
@@ -49,7 +49,7 @@ impl Rules<'_> {
         }
         self.spend(derived.head.attributes.len() + base.head.attributes.len());
         restricts_attributes(&derived.head, &base.head)?;
-        let emptiable = || self.is_emptiable(&base.children);
+        let emptiable = || Part::of(self.grammar, &base.children).is_emptiable(self);
         match (Content::of(derived), Content::of(base)) {
             (Content::Simple, Content::Simple) if restricts_values(&derived.head.text, &base.head.text) => Ok(()),
             (Content::Simple, Content::Simple) => Err("the type of its text does not derive from the base's".into()),
@@ -90,11 +90,6 @@ impl Rules<'_> {
                 Ok(())
             }
         }
-    }
-
-    /// Whether a model matches no children at all, as the standard reckons it.
-    pub fn is_emptiable(&self, model: &Model) -> bool {
-        Part::of(self.grammar, model).range(self).includes(Count::NEVER)
     }
 
     /// Whether a model is an `xs:all`, perhaps optional or through a group.

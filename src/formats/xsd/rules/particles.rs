@@ -36,10 +36,6 @@ impl Rules<'_> {
         self.bounded(|| self.restricts(derived, base).map_err(|fault| self.explain(fault)))
     }
 
-    fn can_be_empty(&self, part: Part<'_>) -> bool {
-        part.count.min == 0 || part.range(self).min == 0
-    }
-
     fn open<'g>(&'g self, part: Part<'g>) -> Opened<'g> {
         let grammar = self.grammar;
         let mut part = part.unwrapped(grammar);
@@ -68,7 +64,7 @@ impl Rules<'_> {
             return Ok(());
         }
         match (derived.is_blank(self), base.is_blank(self)) {
-            (true, _) if !self.can_be_empty(base) => return Err(Fault::Lost(base)),
+            (true, _) if !base.is_emptiable(self) => return Err(Fault::Lost(base)),
             (false, true) => return Err(Fault::Unmatched(derived)),
             _ => {}
         }
@@ -177,7 +173,7 @@ impl Rules<'_> {
             let mut open = true;
             let reachable = base.iter().copied().enumerate().take_while(|&(_, candidate)| {
                 let reached = open;
-                open = reached && self.can_be_empty(candidate);
+                open = reached && candidate.is_emptiable(self);
                 reached
             });
             base = &base[self.find(child, reachable)? + 1..];
@@ -212,7 +208,7 @@ impl Rules<'_> {
     }
 
     fn all_emptiable<'g>(&'g self, mut parts: impl Iterator<Item = Part<'g>>) -> Outcome<'g> {
-        parts.find(|&part| !self.can_be_empty(part)).map_or(Ok(()), |part| Err(Fault::Lost(part)))
+        parts.find(|&part| !part.is_emptiable(self)).map_or(Ok(()), |part| Err(Fault::Lost(part)))
     }
 
     fn explain(&self, fault: Fault<'_>) -> String {

@@ -88,6 +88,10 @@ impl<'g> Part<'g> {
         ranges.reduce(combine).unwrap_or(Count::NEVER).times(self.count)
     }
 
+    pub fn is_emptiable(self, rules: &Rules<'g>) -> bool {
+        self.count.min == 0 || self.range(rules).min == 0
+    }
+
     /// The same without the groups that only wrap one particle.
     pub fn unwrapped(mut self, grammar: &'g Grammar) -> Self {
         while let (Shape::Group(_, [only]), Count::ONCE) = (self.shape, self.count) {
