@@ -14,7 +14,7 @@ use crate::xml::dtd::{ContentSpec, Dtd, ElementDeclaration, Particle, Term, Word
 pub(super) struct Contents<'a> {
     dtd: &'a Dtd,
     rules: &'a Rules,
-    /// The choice of all elements, which every `ANY` shares.
+    /// The choice of all elements, which every `ANY` shares. `Grammar::with_namespaces` knows it by its label.
     any: Option<GroupId>,
     /// The undeclared names that have had their warning.
     undeclared: FxHashSet<Word>,

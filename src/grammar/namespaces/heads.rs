@@ -1,0 +1,120 @@
+//! Attributes under namespaces: declarations and location hints go, and `xsi:type` and `xsi:nil` become a case.
+
+use super::Converter;
+use super::bindings::{Scope, declared_prefix, listed};
+use crate::diagnostic::Diagnostic;
+use crate::grammar::{Attribute, Head, Model, NameClass, NilSet, Tags, Type};
+use crate::xml::{Name, NoPrefixes, XSI_NAMESPACE};
+
+/// A head, split.
+struct Parts<'a> {
+    head: Head,
+    tags: Tags,
+    nil: NilSet,
+    /// The attributes that are no longer any.
+    dropped: Vec<&'a Attribute>,
+    /// Whether it requires an attribute that no document can have.
+    is_dead: bool,
+}
+
+impl Converter<'_> {
+    /// The type without its children, or with none possible if it is dead, and the `xsi:` values that it allows.
+    pub(super) fn attributes(&mut self, ty: &Type, scope: &Scope) -> (Type, Tags, NilSet) {
+        let own = self.split(&ty.head, ty, scope);
+        let mut unless = Vec::new();
+        for head in &ty.unless {
+            let other = self.split(head, ty, scope);
+            // An element escapes an exception by any attribute that it does not allow, even one that no longer counts.
+            let allows_dropped = own.dropped.iter().chain(&other.dropped).all(|it| allows(head, &ty.head, &it.name));
+            if allows_dropped && !other.is_dead {
+                unless.push(other.head);
+            } else if (&own.tags, own.nil) != (&other.tags, other.nil) {
+                let message = "a condition on `xsi:type` or `xsi:nil` is dropped beside namespaces, which lets in more";
+                self.warn(Diagnostic::new(message).at(ty.origin.location.clone()));
+            }
+        }
+        // Without a name, no `xsi:type` can choose it.
+        let label = ty.label.clone().or_else(|| ty.name.as_ref().map(|name| name.local().into()));
+        let children = if own.is_dead { Model::NOTHING } else { Model::EMPTY };
+        (Type { unless, label, origin: ty.origin.clone(), ..Type::new(own.head, children) }, own.tags, own.nil)
+    }
+
+    fn split<'a>(&mut self, head: &'a Head, ty: &Type, scope: &Scope) -> Parts<'a> {
+        let is_open_to = |name| head.others.contains_parts("", name);
+        let mut parts = Parts {
+            head: Head {
+                others: self.names(&head.others, None, scope, &ty.origin),
+                ..Head::with_text(head.text.clone())
+            },
+            tags: Tags {
+                absent: true,
+                names: if is_open_to("xsi:type") { NameClass::any() } else { NameClass::none() },
+            },
+            nil: if is_open_to("xsi:nil") { NilSet::ANY } else { NilSet::ABSENT },
+            dropped: Vec::new(),
+            is_dead: false,
+        };
+        for attribute in &head.attributes {
+            if declared_prefix(&attribute.name).is_none() {
+                let Some(name) = self.name(attribute.name.local(), false, scope, &attribute.origin) else {
+                    parts.is_dead |= attribute.required;
+                    continue;
+                };
+                match (name.namespace() == XSI_NAMESPACE, name.local()) {
+                    (true, "type") => parts.tags = self.tags(attribute, scope),
+                    (true, "nil") => parts.nil = nil_values(attribute),
+                    (true, "schemaLocation" | "noNamespaceSchemaLocation") => {}
+                    _ => {
+                        add(&mut parts.head, name, attribute);
+                        continue;
+                    }
+                }
+            }
+            parts.is_dead |= attribute.required && attribute.allowed().is_nothing();
+            parts.dropped.push(attribute);
+        }
+        parts
+    }
+
+    fn tags(&mut self, attribute: &Attribute, scope: &Scope) -> Tags {
+        let names = listed(&attribute.allowed()).map_or_else(NameClass::any, |values| {
+            NameClass::names(values.iter().filter_map(|value| self.name(value, true, scope, &attribute.origin)))
+        });
+        Tags { absent: !attribute.required, names }
+    }
+}
+
+/// Two prefixes may stand for one namespace, and then two attributes are one.
+fn add(head: &mut Head, name: Name, attribute: &Attribute) {
+    let added = Attribute { name, values: attribute.values.with_namespaces(), ..attribute.clone() };
+    let may_repeat = !added.name.namespace().is_empty();
+    match may_repeat.then(|| head.attributes.iter_mut().find(|earlier| earlier.name == added.name)).flatten() {
+        None => head.attributes.push(added),
+        Some(earlier) if earlier.required => {}
+        Some(earlier) if added.required => *earlier = added,
+        Some(earlier) => (earlier.values, earlier.preset) = (earlier.allowed().union(&added.allowed()), None),
+    }
+}
+
+/// Whether it is plain that `wide` allows whatever `narrow` does with the attribute `name`.
+fn allows(wide: &Head, narrow: &Head, name: &Name) -> bool {
+    match (wide.attribute(name), narrow.attribute(name)) {
+        (Some(wide), Some(narrow)) => {
+            (narrow.required || !wide.required) && narrow.allowed().difference(&wide.allowed()).is_nothing()
+        }
+        (Some(wide), None) => !wide.required && (!narrow.others.contains(name) || wide.allowed().is_any()),
+        (None, narrow) => wide.others.contains(name) || narrow.is_some_and(|it| it.allowed().is_nothing()),
+    }
+}
+
+fn nil_values(attribute: &Attribute) -> NilSet {
+    let allowed = attribute.allowed();
+    let allows = |values: [&str; 2]| values.iter().any(|value| allowed.contains(value, &NoPrefixes));
+    let is_boolean = |value: &str| matches!(value.trim(), "true" | "1" | "false" | "0");
+    let mut nil = NilSet::empty();
+    nil.set(NilSet::ABSENT, !attribute.required);
+    nil.set(NilSet::TRUE, allows(["true", "1"]));
+    nil.set(NilSet::FALSE, allows(["false", "0"]));
+    nil.set(NilSet::INVALID, listed(&allowed).is_none_or(|values| !values.iter().all(|value| is_boolean(value))));
+    nil
+}
