@@ -1,1 +1,79 @@
-//! Streams documents through the automaton.
+//! Streams documents through the tree automaton of a grammar.
+//!
+//! Any number of rules may match an element, so a run keeps a set of candidates for each open element, and a fault is
+//! reported only when it leaves none. [`machine`] turns those sets into states as they are met. In the usual case of one
+//! candidate, an element then costs one look-up in a hash table, and no allocation.
+
+mod attributes;
+mod explain;
+mod field;
+mod ids;
+mod keys;
+mod machine;
+mod plan;
+mod report;
+mod run;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+use crate::diagnostic::Result;
+use crate::grammar::{Grammar, Naming};
+use crate::limits::Limits;
+use crate::xml::{Entities, Input, Parser};
+use machine::Machine;
+pub use report::Validation;
+use run::Run;
+
+/// Checks any number of documents against one grammar, and keeps what it has compiled from one to the next.
+pub(crate) struct Validator<'g> {
+    machine: Machine<'g>,
+    entities: Option<&'g Entities>,
+    checks_keys: bool,
+}
+
+impl<'g> Validator<'g> {
+    pub fn new(grammar: &'g Grammar, limits: Limits) -> Self {
+        Validator { machine: Machine::new(grammar, limits), entities: None, checks_keys: true }
+    }
+
+    /// Lets documents use the entities of the DTD that the grammar was read from.
+    pub fn entities(self, entities: Option<&'g Entities>) -> Self {
+        Validator { entities, ..self }
+    }
+
+    /// Leaves out `unique`, `key`, `keyref`, ID and IDREF.
+    pub fn ignore_keys(self, ignore: bool) -> Self {
+        Validator { checks_keys: !ignore, ..self }
+    }
+
+    /// An ill-formed document is invalid. It is an error if the document cannot be read to a verdict.
+    pub fn validate(&mut self, input: Input<'_>) -> Result<Validation> {
+        let namespaces = self.machine.grammar.naming == Naming::Expanded;
+        let parser = Parser::new(self.machine.limits).namespaces(namespaces).entities(self.entities);
+        let mut run = Run::new(&mut self.machine, input.name().into(), self.checks_keys);
+        let parsed = parser.parse(input, &mut run);
+        run.finish(parsed)
+    }
+
+    /// Validates files in parallel, and gives the results in their order.
+    pub fn validate_files(&self, files: &[impl AsRef<Path> + Sync]) -> Vec<Result<Validation>> {
+        let (grammar, limits) = (self.machine.grammar, self.machine.limits);
+        let fresh = || Validator { machine: Machine::new(grammar, limits), ..*self };
+        if let [only] = files {
+            return vec![fresh().validate(Input::Path(only.as_ref()))];
+        }
+        let idle = Mutex::new(Vec::new());
+        let validate = |file: &Path| {
+            let mut validator = idle.lock().ok().and_then(|mut idle| idle.pop()).unwrap_or_else(fresh);
+            let result = validator.validate(Input::Path(file));
+            _ = idle.lock().map(|mut idle| idle.push(validator));
+            result
+        };
+        files.par_iter().map(|file| validate(file.as_ref())).collect()
+    }
+}

@@ -1,0 +1,69 @@
+//! Says what is wrong with the attributes of an element that fits none of its types.
+
+use itertools::Itertools;
+
+use super::explain::{declared_at, listing, why_not};
+use super::machine::{Machine, StateId};
+use super::plan::{AttributeTest, Plan, is_for_validator};
+use crate::diagnostic::Diagnostic;
+use crate::xml::{Context, Name, Tag, TagName, XML_NAMESPACE, excerpt};
+
+/// The problems under the type that comes closest. There is at least one.
+#[cold]
+pub(super) fn problems(machine: &Machine<'_>, state: StateId, tag: &Tag<'_>, context: &Context<'_>) -> Vec<Diagnostic> {
+    let each = machine.plans_of(state).map(|(_, plan)| problems_under(plan, tag, context));
+    let closest = each.filter(|problems| !problems.is_empty()).min_by_key(Vec::len);
+    let excluded = || format!("`{}` may not have this combination of attributes", tag.name.written);
+    let mut problems = closest.unwrap_or_else(|| vec![Diagnostic::new(excluded())]);
+    if machine[state].len() > 1 {
+        problems[0] = problems[0].clone().note("the other types that it may have here do not fit either");
+    }
+    problems
+}
+
+fn problems_under(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Vec<Diagnostic> {
+    let (element, tests) = (tag.name.written, &plan.attributes);
+    let mut problems = Vec::new();
+    for attribute in tag.attributes().filter(|attribute| !is_for_validator(attribute.name)) {
+        let (name, value) = (attribute.name, attribute.value);
+        match tests.find(name.namespace, name.local) {
+            Some(test) if test.allows(value, context) => {}
+            Some(AttributeTest { attribute, .. }) if !attribute.values.is_nothing() => {
+                let why = why_not(&attribute.values, attribute.preset.as_ref(), value, context);
+                let message = format!("the value {} of the attribute `{}` {why}", excerpt(value), name.written);
+                problems.push(declared_at(Diagnostic::new(message), &attribute.origin));
+            }
+            None if tests.head.others.contains_parts(name.namespace, name.local) => {}
+            _ => problems.push(unknown(plan, element, name)),
+        }
+        if problems.len() > super::report::MOST_PROBLEMS {
+            break;
+        }
+    }
+    for attribute in tests.head.attributes.iter().filter(|attribute| attribute.required) {
+        if tag.attribute(attribute.name.namespace(), attribute.name.local()).is_none() {
+            let message = format!("`{element}` lacks the required attribute {}", shown(&attribute.name));
+            problems.push(declared_at(Diagnostic::new(message), &attribute.origin));
+        }
+    }
+    problems
+}
+
+fn unknown(plan: &Plan<'_>, element: &str, name: TagName<'_>) -> Diagnostic {
+    let head = plan.attributes.head;
+    let allowed = head.attributes.iter().filter(|attribute| !attribute.values.is_nothing()).map(|it| &it.name);
+    let mut names = allowed.clone().map(shown).collect_vec();
+    names.extend((!head.others.is_empty()).then(|| head.others.to_string()));
+    let note = match allowed.clone().find(|allowed| allowed.local() == name.local) {
+        Some(meant) if meant.namespace().is_empty() => "it must be written without a prefix".to_owned(),
+        Some(meant) => format!("it must have a prefix that stands for \"{}\"", meant.namespace()),
+        None if names.is_empty() => "it takes no attributes".to_owned(),
+        None => format!("it takes {}", listing(names)),
+    };
+    let message = format!("`{element}` may not have the attribute `{}`", name.written);
+    declared_at(Diagnostic::new(message).note(note), &plan.ty.origin)
+}
+
+fn shown(name: &Name) -> String {
+    if name.namespace() == XML_NAMESPACE { format!("`xml:{}`", name.local()) } else { format!("`{name}`") }
+}

@@ -1,0 +1,216 @@
+//! Says why an element does not fit, in the names that the document and the schema use.
+
+use itertools::Itertools;
+
+use super::machine::{Edge, Machine, StateId};
+use super::plan::{Plan, TextMode};
+use crate::diagnostic::{Diagnostic, Origin};
+use crate::grammar::{Declaration, Element, ElementId, Grammar, NilSet, Preset, Typing};
+use crate::values::ValueSet;
+use crate::xml::{Context, Name, Position, Prefixes, Tag, XSI_NAMESPACE, excerpt, is_space, trim};
+
+/// The namespace given to an `xsi:type` that is no QName. No schema can mention it.
+pub(super) const NO_QNAME: &str = "\0";
+
+/// "a, b or c", cut short if there are many.
+pub(super) fn listing(mut items: Vec<String>) -> String {
+    const MOST: usize = 12;
+    if items.len() > MOST {
+        let others = items.drain(MOST - 2..items.len() - 1).count();
+        items.push(format!("{others} others"));
+    }
+    match items.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+pub(super) fn declared_at(problem: Diagnostic, origin: &Origin) -> Diagnostic {
+    match &origin.location {
+        Some(location) => problem.note(format!("see {location}")),
+        None => problem,
+    }
+}
+
+/// The end of a sentence that begins with the value `text`.
+pub(super) fn why_not(values: &ValueSet, preset: Option<&Preset>, text: &str, prefixes: &dyn Prefixes) -> String {
+    match preset {
+        Some(Preset { value, fixed: true }) => format!("is not the fixed value {}", excerpt(value.text())),
+        _ if values.contains(text, prefixes) => "is not allowed here".to_owned(),
+        _ => values.why_not(text, prefixes),
+    }
+}
+
+fn innermost<'a>(context: &'a Context<'_>) -> &'a str {
+    context.path().next_back().unwrap_or_default()
+}
+
+/// Whether an element can be written for the rule without `xsi:type` being all that it has.
+fn is_worth_naming(element: &Element) -> bool {
+    !matches!(
+        element.typing,
+        Typing::Undeclared { strict: true, .. } | Typing::Declared(Declaration { is_abstract: true, .. })
+    )
+}
+
+fn names(grammar: &Grammar, rules: &[ElementId]) -> Vec<String> {
+    let elements = || rules.iter().map(|&rule| &grammar[rule]).filter(|element| is_worth_naming(element));
+    let open = elements().filter(|element| element.names.as_finite().is_none());
+    // A lax wildcard brings all global elements along, which need no mention.
+    let is_covered = |name: &Name| open.clone().any(|element| element.names.contains_rest_of(name.namespace()));
+    let listed = elements().flat_map(|element| element.names.as_finite().unwrap_or_default());
+    let listed = listed.filter(|name| !is_covered(name)).map(|name| format!("`{}`", name.local()));
+    listed.chain(open.clone().map(|element| element.names.to_string())).unique().collect()
+}
+
+fn in_type(problem: Diagnostic, machine: &Machine<'_>, state: StateId) -> Diagnostic {
+    machine.plans_of(state).take(1).fold(problem, |problem, (_, plan)| declared_at(problem, &plan.ty.origin))
+}
+
+/// For a child that no rule takes in `state`, where `expected` may come.
+pub(super) fn misplaced(
+    machine: &Machine<'_>,
+    state: StateId,
+    expected: &[ElementId],
+    edge: &Edge,
+    tag: &Tag<'_>,
+    context: &Context<'_>,
+) -> Diagnostic {
+    let (grammar, name, parent) = (machine.grammar, tag.name.written, context.path().nth_back(1));
+    let named = expected.iter().map(|&rule| &grammar[rule]).find(|element| element.names.contains(&edge.name));
+    if let Some(element) = named.filter(|element| parent.is_some() || is_worth_naming(element) || edge.tag.is_some()) {
+        return declared_at(untyped(grammar, element, edge, tag), &element.origin);
+    }
+    let mut options = names(grammar, expected);
+    let problem = match parent {
+        None if options.is_empty() => Diagnostic::new("the schema accepts no document"),
+        None => Diagnostic::new(format!("`{name}` may not be the document element; expected {}", listing(options))),
+        Some(parent) if machine.plans_of(state).all(|(_, plan)| plan.is_nil) => {
+            Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which has xsi:nil=\"true\""))
+        }
+        Some(parent) if machine.plans_of(state).all(|(_, plan)| plan.ty.children.is_empty()) => {
+            Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which takes no elements"))
+        }
+        Some(parent) => {
+            options
+                .extend(machine[state].iter().any(|thread| thread.may_end).then(|| format!("the end of `{parent}`")));
+            match options.is_empty() {
+                true => Diagnostic::new(format!("`{name}` is not allowed here, nor is anything else")),
+                false => Diagnostic::new(format!("`{name}` is not allowed here; expected {}", listing(options))),
+            }
+        }
+    };
+    let mut listed = expected.iter().flat_map(|&rule| grammar[rule].names.as_finite().unwrap_or_default());
+    let problem = match listed.find(|meant| meant.local() == edge.name.local() && **meant != edge.name) {
+        Some(meant) => problem.note(format!("it is in {}, but must be in {}", namespace(&edge.name), namespace(meant))),
+        None => problem,
+    };
+    in_type(problem, machine, state)
+}
+
+fn namespace(name: &Name) -> String {
+    if name.namespace().is_empty() {
+        "no namespace".to_owned()
+    } else {
+        format!("the namespace \"{}\"", name.namespace())
+    }
+}
+
+/// For an element that has the name of the rule, but gets no type from it.
+fn untyped(grammar: &Grammar, element: &Element, edge: &Edge, tag: &Tag<'_>) -> Diagnostic {
+    let name = tag.name.written;
+    let written = |attribute| excerpt(tag.attribute(XSI_NAMESPACE, attribute).unwrap_or_default());
+    let chosen = grammar.types.iter().find(|ty| ty.name.is_some() && ty.name == edge.tag);
+    Diagnostic::new(match (&element.typing, &edge.tag) {
+        _ if edge.nil == NilSet::INVALID => format!("the value {} of `xsi:nil` is not a boolean", written("nil")),
+        (_, Some(tag)) if tag.namespace() == NO_QNAME => {
+            format!("the value {} of `xsi:type` is not a name with a declared prefix", written("type"))
+        }
+        (Typing::Cases(_), _) => {
+            format!("`{name}` may not have these values of `xsi:type` and `xsi:nil`, or lack them")
+        }
+        (Typing::Declared(it), _) if it.is_abstract => {
+            format!("`{name}` is abstract; use an element of its substitution group")
+        }
+        (Typing::Declared(it), _) if edge.nil != NilSet::ABSENT && !it.nillable => {
+            format!("`{name}` may not have `xsi:nil`, because it is not nillable")
+        }
+        (Typing::Declared(Declaration { preset: Some(Preset { fixed: true, .. }), .. }), _)
+            if edge.nil == NilSet::TRUE =>
+        {
+            format!("`{name}` may not be nil, because it has a fixed value")
+        }
+        (Typing::Declared(_), None) => {
+            format!("the type of `{name}` is abstract; choose a derived one with `xsi:type`")
+        }
+        (Typing::Undeclared { .. }, None) => {
+            format!("`{name}` in {} is not declared, and the wildcard here is strict", namespace(&edge.name))
+        }
+        (_, Some(tag)) => match chosen {
+            None => {
+                format!("`xsi:type` names `{}` in {}, which is not a type of the schema", tag.local(), namespace(tag))
+            }
+            Some(ty) if ty.is_abstract => format!("`xsi:type` names {}, which is abstract", written("type")),
+            Some(_) => format!(
+                "`xsi:type` names {}, which does not derive from the type of `{name}`, or is blocked",
+                written("type")
+            ),
+        },
+    })
+}
+
+/// For an element that ends in `state`, where `expected` must still come.
+pub(super) fn incomplete(
+    machine: &Machine<'_>,
+    state: StateId,
+    expected: &[ElementId],
+    context: &Context<'_>,
+) -> Diagnostic {
+    let (name, options) = (innermost(context), names(machine.grammar, expected));
+    let message = match options.is_empty() {
+        true => format!("`{name}` cannot be completed: it requires an element that the schema does not declare"),
+        false => format!("`{name}` ends too early; expected {}", listing(options)),
+    };
+    in_type(Diagnostic::new(message), machine, state)
+}
+
+/// For an element whose text fits none of `plans`, which is not empty. `text` is `None` if it was not kept.
+pub(super) fn wrong_value(plans: &[&Plan<'_>], text: Option<&str>, context: &Context<'_>) -> Diagnostic {
+    let (name, plan) = (innermost(context), plans[0]);
+    let problem = match text {
+        None => Diagnostic::new(format!("the text of `{name}` does not go with its attributes and children")),
+        Some(text) if matches!(plan.mode, TextMode::Blank | TextMode::Empty) => {
+            return stray(&format!("the text {}", excerpt(text)), Some(plan), context);
+        }
+        Some("") if plan.preset.is_none() => {
+            Diagnostic::new(format!("`{name}` is empty; expected {}", plan.ty.head.text.describe()))
+        }
+        Some(text) => {
+            let (value, prefixes) = plan.value(text, context);
+            let why = why_not(&plan.ty.head.text, plan.preset.filter(|_| !text.is_empty()), value, prefixes);
+            Diagnostic::new(format!("the value {} of `{name}` {why}", excerpt(value)))
+        }
+    };
+    let problem =
+        if plans.len() > 1 { problem.note("the other types that it may have here do not fit either") } else { problem };
+    declared_at(problem, &plan.ty.origin)
+}
+
+/// What to call a piece of text that may not be there, and where it begins.
+pub(super) fn text_at(text: &str, context: &Context<'_>) -> (String, Position) {
+    match text.find(|c| !is_space(c)) {
+        None => ("white space".to_owned(), context.position()),
+        Some(at) => (format!("the text {}", excerpt(trim(text))), context.position().after(&text.as_bytes()[..at])),
+    }
+}
+
+/// For `what`, which stands in an element that takes no text.
+pub(super) fn stray(what: &str, plan: Option<&Plan<'_>>, context: &Context<'_>) -> Diagnostic {
+    let why = match plan {
+        Some(plan) if plan.is_nil => "has xsi:nil=\"true\"",
+        Some(plan) if plan.mode == TextMode::Blank => "takes only elements",
+        _ => "must be empty",
+    };
+    let problem = Diagnostic::new(format!("{what} is not allowed in `{}`, which {why}", innermost(context)));
+    plan.into_iter().fold(problem, |problem, plan| declared_at(problem, &plan.ty.origin))
+}

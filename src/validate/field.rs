@@ -1,0 +1,88 @@
+//! The nodes that the paths of a key select, and their typed values.
+
+use itertools::Itertools;
+use smallvec::SmallVec;
+
+use super::machine::{Machine, StateId};
+use super::plan::{Plan, PlanId};
+use crate::grammar::{ElementId, KeyPath};
+use crate::values::{KeyValue, ValueSet};
+use crate::xml::{Context, Name, Prefixes, Tag};
+
+/// Whether the child steps of `path` lead along `names`, the elements below its starting point.
+pub(super) fn leads_along(path: &KeyPath, names: &[Name]) -> bool {
+    let fits = if path.descendants { names.len() >= path.steps.len() } else { names.len() == path.steps.len() };
+    fits && path.steps.iter().rev().zip(names.iter().rev()).all(|(step, name)| step.contains(name))
+}
+
+/// What a field finds at a node.
+#[derive(Clone, PartialEq)]
+pub(super) enum FieldValue {
+    Value {
+        value: KeyValue,
+        /// The start of its text, for messages.
+        shown: Box<str>,
+        is_nillable: bool,
+    },
+    Nil,
+    /// An element whose content is no value.
+    Complex,
+    /// The node is invalid, or the types that it may have disagree.
+    Unknown,
+}
+
+impl FieldValue {
+    fn of(values: &ValueSet, text: &str, prefixes: &dyn Prefixes, is_nillable: bool) -> FieldValue {
+        if !values.contains(text, prefixes) {
+            return FieldValue::Unknown;
+        }
+        let shown = text.char_indices().nth(64).map_or(text, |(end, _)| &text[..end]).into();
+        FieldValue::Value { value: values.key_value(text, prefixes), shown, is_nillable }
+    }
+
+    pub fn of_element(
+        machine: &Machine<'_>,
+        plans: &[PlanId],
+        rules: &[ElementId],
+        text: &str,
+        context: &Context<'_>,
+    ) -> FieldValue {
+        let is_nillable = rules.iter().all(|&rule| machine.grammar[rule].declaration().is_some_and(|it| it.nillable));
+        let value = |plan: &Plan<'_>| match plan.value(text, context) {
+            _ if !plan.is_simple() => FieldValue::Complex,
+            _ if plan.is_nil => FieldValue::Nil,
+            (text, prefixes) => FieldValue::of(&plan.ty.head.text, text, prefixes, is_nillable),
+        };
+        plans.iter().map(|&plan| value(&machine.plans[plan])).all_equal_value().unwrap_or(FieldValue::Unknown)
+    }
+
+    /// The values of the attributes whose names pass `is_selected`, defaults included.
+    pub fn of_attributes(
+        machine: &Machine<'_>,
+        state: StateId,
+        is_selected: impl Fn(&str, &str) -> bool,
+        tag: &Tag<'_>,
+        context: &Context<'_>,
+    ) -> SmallVec<[FieldValue; 1]> {
+        let under = |(_, plan): (PlanId, &Plan<'_>)| {
+            let mut values = SmallVec::new();
+            for given in tag.attributes().filter(|given| is_selected(given.name.namespace, given.name.local)) {
+                values.push(match plan.attributes.find(given.name.namespace, given.name.local) {
+                    Some(test) => FieldValue::of(&test.attribute.values, given.value, context, false),
+                    None => FieldValue::of(&ValueSet::any(), given.value, context, false),
+                });
+            }
+            for attribute in plan.attributes.defaults().map(|test| test.attribute) {
+                let (namespace, local) = (attribute.name.namespace(), attribute.name.local());
+                if let Some(preset) = &attribute.preset
+                    && is_selected(namespace, local)
+                    && tag.attribute(namespace, local).is_none()
+                {
+                    values.push(FieldValue::of(&attribute.values, preset.value.text(), &preset.value, false));
+                }
+            }
+            values
+        };
+        machine.plans_of(state).map(under).all_equal_value().unwrap_or_else(|_| [FieldValue::Unknown].into())
+    }
+}

@@ -1,0 +1,300 @@
+//! The automaton of a grammar, determinized along the documents that run through it.
+//!
+//! A state stands for the inside of an open element: the types that it may still have, each with what remains of its
+//! content model. Counts and wildcards can make states and edges without end, so the tables are only a cache. When they
+//! grow too large they are dropped, and the states of the open elements move to new ones.
+
+use std::hash::BuildHasher;
+
+use index_vec::IndexVec;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use super::plan::{Plan, PlanId, TextMode, same};
+use crate::automaton::{Automaton, Reading};
+use crate::diagnostic::Result;
+use crate::grammar::{Case, ElementId, Grammar, NilSet, Preset, TypeId, Typing};
+use crate::limits::Limits;
+use crate::regular::{Arena, Count, Expr};
+use crate::xml::Name;
+
+/// The size of the tables at which they are dropped, in the units of [`Arena::weight`]: about 12 MB.
+const CAPACITY: usize = if cfg!(test) { 1_000 } else { 1_500_000 };
+/// What a state or an edge adds to that size.
+const ENTRY_WEIGHT: usize = 24;
+
+index_vec::define_index_type! { pub(super) struct StateId = u32; }
+index_vec::define_index_type! { pub(super) struct EdgeId = u32; }
+
+/// A type that an element may still have.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Thread {
+    /// `None` for the document, which is the parent of its element.
+    pub plan: Option<PlanId>,
+    /// What may follow the children read so far.
+    pub rest: Expr,
+    pub may_end: bool,
+}
+
+pub(super) type Threads = SmallVec<[Thread; 1]>;
+pub(super) type Rules = SmallVec<[ElementId; 4]>;
+
+/// What a start tag shows before its attributes are tested.
+#[derive(Clone, Copy)]
+pub(super) struct Label<'a> {
+    pub namespace: &'a str,
+    pub local: &'a str,
+    /// The namespace and the local name that `xsi:type` gives.
+    pub tag: Option<(&'a str, &'a str)>,
+    pub nil: NilSet,
+}
+
+/// What a label leads to from one state.
+#[derive(Clone)]
+pub(super) struct Edge {
+    from: StateId,
+    pub name: Name,
+    pub tag: Option<Name>,
+    pub nil: NilSet,
+    /// The rules that may match, in order, each with a type that it offers. None if the child is out of place.
+    pub candidates: SmallVec<[(ElementId, PlanId); 1]>,
+    /// The state inside the child.
+    pub inside: StateId,
+    /// The parent's state after the child, if every candidate fits.
+    pub next: StateId,
+    pub mode: TextMode,
+    pub has_keys: bool,
+}
+
+pub(super) struct Machine<'g> {
+    pub grammar: &'g Grammar,
+    pub limits: Limits,
+    pub plans: IndexVec<PlanId, Plan<'g>>,
+    plan_ids: FxHashMap<(TypeId, bool, Option<&'g Preset>), PlanId>,
+    tables: Tables<'g>,
+    capacity: usize,
+}
+
+struct Tables<'g> {
+    automaton: Automaton<'g>,
+    arena: Arena<ElementId>,
+    states: IndexVec<StateId, Threads>,
+    state_ids: FxHashMap<Threads, StateId>,
+    edges: IndexVec<EdgeId, Edge>,
+    /// By a hash of state and label. Of two edges with one hash, only the later is found.
+    edge_ids: FxHashMap<u64, EdgeId>,
+    start: Option<StateId>,
+    weight: usize,
+}
+
+impl<'g> Tables<'g> {
+    fn new(grammar: &'g Grammar) -> Self {
+        Tables {
+            automaton: Automaton::new(grammar, Reading::FULL),
+            arena: Arena::default(),
+            states: IndexVec::new(),
+            state_ids: FxHashMap::default(),
+            edges: IndexVec::new(),
+            edge_ids: FxHashMap::default(),
+            start: None,
+            weight: 0,
+        }
+    }
+
+    fn weight(&self) -> usize {
+        self.weight + self.arena.weight()
+    }
+}
+
+impl std::ops::Index<StateId> for Machine<'_> {
+    type Output = [Thread];
+
+    #[inline]
+    fn index(&self, id: StateId) -> &[Thread] {
+        &self.tables.states[id]
+    }
+}
+
+impl std::ops::Index<EdgeId> for Machine<'_> {
+    type Output = Edge;
+
+    #[inline]
+    fn index(&self, id: EdgeId) -> &Edge {
+        &self.tables.edges[id]
+    }
+}
+
+impl<'g> Machine<'g> {
+    pub fn new(grammar: &'g Grammar, limits: Limits) -> Self {
+        let (plans, plan_ids) = Default::default();
+        Machine { grammar, limits, plans, plan_ids, tables: Tables::new(grammar), capacity: CAPACITY }
+    }
+
+    /// The state before the document element.
+    pub fn start(&mut self) -> StateId {
+        self.tables.start.unwrap_or_else(|| {
+            let roots = self.tables.automaton.start(&mut self.tables.arena);
+            let start = self.state([(None, roots)]);
+            *self.tables.start.insert(start)
+        })
+    }
+
+    /// The types that an element in `state` may still have.
+    #[inline]
+    pub fn plans_of(&self, state: StateId) -> impl Iterator<Item = (PlanId, &Plan<'g>)> + Clone {
+        self[state].iter().filter_map(|thread| thread.plan).map(|id| (id, &self.plans[id]))
+    }
+
+    fn state(&mut self, threads: impl IntoIterator<Item = (Option<PlanId>, Expr)>) -> StateId {
+        let Tables { arena, states, state_ids, weight, .. } = &mut self.tables;
+        let thread = |(plan, rest)| Thread { plan, rest, may_end: arena.is_nullable(rest) };
+        let mut threads: Threads = threads.into_iter().map(thread).collect();
+        threads.sort_unstable();
+        threads.dedup();
+        *state_ids.entry(threads).or_insert_with_key(|threads| {
+            *weight += ENTRY_WEIGHT + 3 * threads.len();
+            states.push(threads.clone())
+        })
+    }
+
+    /// `state` with only the types in `kept`.
+    pub fn narrow(&mut self, state: StateId, kept: &[PlanId]) -> StateId {
+        let threads = self[state].iter().filter(|thread| thread.plan.is_some_and(|plan| kept.contains(&plan)));
+        self.state(threads.map(|thread| (thread.plan, thread.rest)).collect::<SmallVec<[_; 4]>>())
+    }
+
+    /// The state after a child that fits `rules`, which are sorted.
+    pub fn step(&mut self, state: StateId, rules: &[ElementId]) -> StateId {
+        let Tables { arena, states, .. } = &mut self.tables;
+        let threads = states[state].iter().map(|thread| (thread.plan, arena.step_any(thread.rest, rules)));
+        let threads: SmallVec<[_; 4]> = threads.filter(|&(_, rest)| rest != Expr::NOTHING).collect();
+        self.state(threads)
+    }
+
+    /// The rules that may come next, sorted.
+    pub fn expected(&mut self, state: StateId) -> Vec<ElementId> {
+        let Tables { arena, states, .. } = &mut self.tables;
+        let mut rules = Vec::new();
+        states[state].iter().for_each(|thread| rules.extend(arena.steps(thread.rest).iter().map(|&(rule, _)| rule)));
+        rules.sort_unstable();
+        rules.dedup();
+        rules
+    }
+
+    /// The state to go on in after a child that is out of place. It takes the children of the type in any order, so
+    /// what it still rejects is a fault of its own, and no echo of the first.
+    pub fn lenient(&mut self, state: StateId) -> StateId {
+        let Tables { automaton, arena, states, .. } = &mut self.tables;
+        let thread = |thread: &Thread| {
+            let model = match thread.plan.map(|plan| &self.plans[plan]) {
+                Some(plan) if !plan.is_nil => automaton.model(arena, &plan.ty.children),
+                _ => Expr::EMPTY,
+            };
+            let symbols: Vec<Expr> = arena.symbols(model).iter().map(|&rule| arena.symbol(rule)).collect();
+            let any = arena.choice(&symbols);
+            (thread.plan, arena.repeat(any, Count::STAR))
+        };
+        let threads: Vec<_> = states[state].iter().map(thread).collect();
+        self.state(threads)
+    }
+
+    #[inline]
+    pub fn find_edge(&self, from: StateId, label: &Label<'_>) -> Option<EdgeId> {
+        let id = *self.tables.edge_ids.get(&hash(from, label))?;
+        let edge = &self[id];
+        let is_it = edge.from == from
+            && edge.nil == label.nil
+            && edge.name.local() == label.local
+            && same(edge.name.namespace(), label.namespace)
+            && edge.tag.as_ref().map(|tag| (tag.namespace(), tag.local())) == label.tag;
+        is_it.then_some(id)
+    }
+
+    pub fn add_edge(&mut self, from: StateId, label: &Label<'_>) -> EdgeId {
+        let grammar = self.grammar;
+        let tag = label.tag.map(|(namespace, local)| Name::new(namespace, local));
+        let (mut candidates, mut threads, mut rules) = (SmallVec::<[_; 1]>::new(), Vec::new(), Rules::new());
+        let is_named = |&rule: &ElementId| match grammar[rule].names.as_single() {
+            Some(name) => name.local() == label.local && name.namespace() == label.namespace,
+            None => grammar[rule].names.contains_parts(label.namespace, label.local),
+        };
+        for rule in self.expected(from).into_iter().filter(is_named) {
+            let Tables { automaton, arena, .. } = &mut self.tables;
+            for content in automaton.contents(arena, rule, tag.as_ref(), label.nil) {
+                let content = &automaton[content];
+                let preset = grammar[rule].declaration().and_then(|it| it.preset.as_ref()).filter(|_| !content.is_nil);
+                let plan = *(self.plan_ids.entry((content.ty, content.is_nil, preset)))
+                    .or_insert_with(|| self.plans.push(Plan::new(grammar, content, preset)));
+                candidates.push((rule, plan));
+                threads.push((Some(plan), content.children));
+                rules.extend((rules.last() != Some(&rule)).then_some(rule));
+            }
+        }
+        let modes = candidates.iter().map(|&(_, plan)| self.plans[plan].mode);
+        let edge = Edge {
+            from,
+            name: Name::new(label.namespace, label.local),
+            tag,
+            nil: label.nil,
+            mode: modes.reduce(TextMode::join).unwrap_or(TextMode::Ignore),
+            has_keys: rules.iter().any(|&rule| !grammar[rule].keys.is_empty()),
+            inside: self.state(threads),
+            next: self.step(from, &rules),
+            candidates,
+        };
+        let tag_len = label.tag.map_or(0, |(namespace, local)| namespace.len() + local.len());
+        self.tables.weight +=
+            ENTRY_WEIGHT + edge.candidates.len() + (label.namespace.len() + label.local.len() + tag_len) / 8;
+        let id = self.tables.edges.push(edge);
+        self.tables.edge_ids.insert(hash(from, label), id);
+        id
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.tables.weight() > self.capacity
+    }
+
+    /// Drops the tables, and renumbers the states and edges that are `in_use`.
+    pub fn collect<'a>(
+        &mut self,
+        in_use: impl Iterator<Item = (&'a mut StateId, Option<&'a mut EdgeId>)>,
+    ) -> Result<()> {
+        let old = std::mem::replace(&mut self.tables, Tables::new(self.grammar));
+        let mut moved: FxHashMap<StateId, StateId> = FxHashMap::default();
+        let mut move_state = |machine: &mut Self, id: StateId| {
+            *moved.entry(id).or_insert_with(|| {
+                let thread = |it: &Thread| (it.plan, machine.tables.arena.add_plain(&old.arena.to_regex(it.rest)));
+                let threads: Vec<_> = old.states[id].iter().map(thread).collect();
+                machine.state(threads)
+            })
+        };
+        for (state, edge) in in_use {
+            *state = move_state(self, *state);
+            if let Some(id) = edge {
+                let mut edge = old.edges[*id].clone();
+                for state in [&mut edge.from, &mut edge.inside, &mut edge.next] {
+                    *state = move_state(self, *state);
+                }
+                self.tables.weight += ENTRY_WEIGHT;
+                *id = self.tables.edges.push(edge);
+            }
+        }
+        self.capacity = CAPACITY + 2 * self.tables.weight();
+        self.limits.check_states("validating the document", self.tables.arena.weight() / ENTRY_WEIGHT)
+    }
+
+    /// Whether the rule is that of a wildcard that skips, under which keys see nothing.
+    pub fn is_skipped(&self, rule: ElementId) -> bool {
+        let skips = |case: &Case| case.nil == NilSet::ANY && case.tags.names.is_open();
+        matches!(&self.grammar[rule].typing, Typing::Cases(cases) if matches!(&cases[..], [only] if skips(only)))
+            && self.grammar[rule].names.as_finite().is_none()
+    }
+}
+
+/// Namespaces are long and few, so only their ends are hashed.
+#[inline]
+fn hash(from: StateId, label: &Label<'_>) -> u64 {
+    let namespace = label.namespace.as_bytes();
+    let end = namespace.last_chunk().map_or(0, |&end| u64::from_le_bytes(end));
+    FxBuildHasher.hash_one((from, end, namespace.len(), label.local, label.tag, label.nil))
+}

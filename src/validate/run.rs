@@ -1,0 +1,318 @@
+//! The run of one document: a stack with a frame for each open element, moved by the parser's events.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::field::FieldValue;
+use super::ids::Ids;
+use super::keys::Keys;
+use super::machine::{EdgeId, Label, Machine, Rules, StateId};
+use super::plan::{Plan, PlanId, TextMode};
+use super::report::{Report, Validation};
+use super::{attributes, explain};
+use crate::diagnostic::Result;
+use crate::grammar::{Naming, NilSet};
+use crate::limits::Limit;
+use crate::values::ValueSet;
+use crate::xml::{Aside, Context, Handler, Position, Prefixes, Tag, XSI_NAMESPACE, is_blank, split_qname, trim};
+
+/// Types that an element may still have.
+pub(super) type Plans = SmallVec<[PlanId; 4]>;
+
+struct Frame {
+    /// The edge that led into the element.
+    edge: EdgeId,
+    state: StateId,
+    mode: TextMode,
+    /// Where its text begins in [`Run::text`].
+    text: usize,
+    /// Where its exceptions begin in [`Run::exceptions`].
+    exceptions: usize,
+}
+
+pub(super) struct Run<'a, 'g> {
+    machine: &'a mut Machine<'g>,
+    report: Report,
+    /// The state around the document element.
+    document: StateId,
+    frames: Vec<Frame>,
+    /// How deep the parser is in an element that no rule fits.
+    skipping: usize,
+    /// What has been kept of the open elements' text, joined.
+    text: String,
+    /// The texts that would rule out a type of an open element, given the attributes that it has.
+    exceptions: Vec<(PlanId, &'g ValueSet)>,
+    ids: Ids,
+    keys: Keys<'g>,
+    checks_keys: bool,
+}
+
+impl<'a, 'g> Run<'a, 'g> {
+    pub fn new(machine: &'a mut Machine<'g>, file: Arc<Path>, checks_keys: bool) -> Self {
+        Run {
+            document: machine.start(),
+            keys: Keys::new(machine.limits),
+            machine,
+            report: Report::new(file),
+            frames: Vec::new(),
+            skipping: 0,
+            text: String::new(),
+            exceptions: Vec::new(),
+            ids: Ids::new(checks_keys),
+            checks_keys,
+        }
+    }
+
+    pub fn finish(mut self, parsed: Result<()>) -> Result<Validation> {
+        let checked = parsed.and_then(|()| self.ids.finish(&mut self.report));
+        self.report.finish(checked)
+    }
+
+    /// That of the innermost open element, or of the document.
+    #[inline]
+    fn state(&mut self) -> &mut StateId {
+        self.frames.last_mut().map_or(&mut self.document, |frame| &mut frame.state)
+    }
+
+    #[inline]
+    fn edge(&mut self, label: &Label<'_>) -> Result<EdgeId> {
+        let from = *self.state();
+        self.machine.find_edge(from, label).map_or_else(|| self.new_edge(label), Ok)
+    }
+
+    #[cold]
+    fn new_edge(&mut self, label: &Label<'_>) -> Result<EdgeId> {
+        if self.machine.is_full() {
+            let frames = self.frames.iter_mut().map(|frame| (&mut frame.state, Some(&mut frame.edge)));
+            self.machine.collect(frames.chain([(&mut self.document, None)]))?;
+        }
+        let from = *self.state();
+        Ok(self.machine.add_edge(from, label))
+    }
+
+    /// Reports an element that no rule takes here, and gives the edge to go on with, if its parent knows it at all.
+    #[cold]
+    fn recover(
+        &mut self,
+        edge: EdgeId,
+        label: &Label<'_>,
+        tag: &Tag<'_>,
+        context: &Context<'_>,
+    ) -> Result<Option<EdgeId>> {
+        let state = *self.state();
+        let expected = self.machine.expected(state);
+        self.report
+            .element(explain::misplaced(self.machine, state, &expected, &self.machine[edge], tag, context), context)?;
+        // Neither its absence nor the text around it deserves a second complaint.
+        *self.state() = self.machine.lenient(state);
+        if let Some(parent) = self.frames.last_mut().filter(|parent| parent.mode != TextMode::Blank) {
+            parent.mode = TextMode::Ignore;
+        }
+        let edge = self.edge(label)?;
+        if self.machine[edge].candidates.is_empty() {
+            self.skipping = 1;
+            self.ids.has_gaps = true;
+            self.keys.has_gaps = true;
+            return Ok(None);
+        }
+        Ok(Some(edge))
+    }
+
+    /// Tests the attributes, and gives the state with only the types that they fit.
+    #[inline]
+    fn attributes(&mut self, state: StateId, tag: &Tag<'_>, context: &Context<'_>) -> Result<StateId> {
+        let mut fitting = Plans::new();
+        for (id, plan) in self.machine.plans_of(state) {
+            if !plan.attributes.accept(tag.attributes(), context) {
+                continue;
+            }
+            let before = self.exceptions.len();
+            let exceptions = plan.unless.iter().filter(|exception| exception.accept(tag.attributes(), context));
+            self.exceptions.extend(exceptions.map(|exception| (id, &exception.head.text)));
+            if self.exceptions[before..].iter().any(|(_, text)| text.is_any()) {
+                self.exceptions.truncate(before);
+            } else {
+                fitting.push(id);
+            }
+        }
+        if fitting.is_empty() {
+            let problems = attributes::problems(self.machine, state, tag, context);
+            problems.into_iter().try_for_each(|problem| self.report.element(problem, context))?;
+            return Ok(state);
+        }
+        Ok(if fitting.len() == self.machine[state].len() { state } else { self.machine.narrow(state, &fitting) })
+    }
+
+    /// The types that the element fits, now that it has ended. If there is none, that is reported, and all are given.
+    #[inline]
+    fn content(&mut self, frame: &Frame, context: &Context<'_>) -> Result<Plans> {
+        let (text, exceptions) = (&self.text[frame.text..], &self.exceptions[frame.exceptions..]);
+        let fits = |&id: &PlanId| {
+            frame.mode < TextMode::Digest
+                || self.machine.plans[id].text.contains(text, context)
+                    && !exceptions.iter().any(|&(of, texts)| of == id && texts.contains(text, context))
+        };
+        let ended = self.machine[frame.state].iter().filter(|thread| thread.may_end).filter_map(|thread| thread.plan);
+        let fitting: Plans = ended.filter(fits).collect();
+        if fitting.is_empty() { self.unfit(frame, context) } else { Ok(fitting) }
+    }
+
+    #[cold]
+    fn unfit(&mut self, frame: &Frame, context: &Context<'_>) -> Result<Plans> {
+        let ended = self.machine[frame.state].iter().filter(|thread| thread.may_end).filter_map(|thread| thread.plan);
+        let ended: Vec<&Plan<'_>> = ended.map(|plan| &self.machine.plans[plan]).collect();
+        if ended.is_empty() {
+            let expected = self.machine.expected(frame.state);
+            self.report.here(explain::incomplete(self.machine, frame.state, &expected, context), context)?;
+        } else {
+            let text = Some(&self.text[frame.text..]).filter(|_| frame.mode == TextMode::Collect);
+            self.report.element(explain::wrong_value(&ended, text, context), context)?;
+        }
+        Ok(self.machine.plans_of(frame.state).map(|(id, _)| id).collect())
+    }
+
+    /// Gives the rules that remain once the element's own keys are checked.
+    fn end_keys(&mut self, frame: &Frame, plans: &Plans, rules: Rules, context: &Context<'_>) -> Result<Rules> {
+        let (machine, text) = (&*self.machine, &self.text[frame.text..]);
+        let value = || match frame.mode {
+            TextMode::Collect => FieldValue::of_element(machine, plans, &rules, text, context),
+            _ => FieldValue::Unknown,
+        };
+        self.keys.fill(value, &mut self.report, context);
+        self.keys.end(machine.grammar, rules, &mut self.report, context)
+    }
+
+    /// Reports what may not stand in the open element, and lets the rest of its text pass.
+    #[cold]
+    fn reject(&mut self, what: &str, position: Position, context: &Context<'_>) -> Result<()> {
+        let Some(frame) = self.frames.last_mut() else { return Ok(()) };
+        frame.mode = TextMode::Ignore;
+        let plan = self.machine.plans_of(frame.state).next().map(|(_, plan)| plan);
+        let problem = explain::stray(what, plan, context);
+        self.report.add(self.report.place_in(problem, position, context))
+    }
+}
+
+#[inline]
+fn label<'a>(tag: &Tag<'a>, context: &'a Context<'_>) -> Label<'a> {
+    let mut label = Label { namespace: tag.name.namespace, local: tag.name.local, tag: None, nil: NilSet::ABSENT };
+    for attribute in tag.attributes().filter(|attribute| attribute.name.namespace == XSI_NAMESPACE) {
+        match (attribute.name.local, trim(attribute.value)) {
+            ("type", value) => label.tag = Some(resolve(value, context).unwrap_or((explain::NO_QNAME, value))),
+            ("nil", "true" | "1") => label.nil = NilSet::TRUE,
+            ("nil", "false" | "0") => label.nil = NilSet::FALSE,
+            ("nil", _) => label.nil = NilSet::INVALID,
+            _ => {}
+        }
+    }
+    label
+}
+
+fn resolve<'a>(qname: &'a str, prefixes: &'a dyn Prefixes) -> Option<(&'a str, &'a str)> {
+    let (prefix, local) = split_qname(qname)?;
+    Some((prefixes.namespace_of(prefix).or(prefix.is_empty().then_some(""))?, local))
+}
+
+impl Handler for Run<'_, '_> {
+    #[inline]
+    fn start(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
+        if self.skipping > 0 {
+            self.skipping += 1;
+            return Ok(());
+        }
+        let label = label(tag, context);
+        let mut edge = self.edge(&label)?;
+        if self.machine[edge].candidates.is_empty() {
+            let Some(lenient) = self.recover(edge, &label, tag, context)? else { return Ok(()) };
+            edge = lenient;
+        }
+        let exceptions = self.exceptions.len();
+        let state = self.attributes(self.machine[edge].inside, tag, context)?;
+        let machine = &*self.machine;
+        if machine.plans_of(state).any(|(_, plan)| !plan.attributes.roles.is_empty()) {
+            self.ids.attributes(machine, state, tag, &mut self.report, context)?;
+        }
+        let mut mode = machine[edge].mode;
+        if (self.keys.is_active() || machine[edge].has_keys && self.checks_keys)
+            && self.keys.start(machine, &machine[edge], state, tag, &mut self.report, context)?
+        {
+            mode = TextMode::Collect;
+        }
+        self.frames.push(Frame { edge, state, mode, text: self.text.len(), exceptions });
+        Ok(())
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str, context: &Context<'_>) -> Result<()> {
+        let Some(frame) = self.frames.last().filter(|_| self.skipping == 0) else { return Ok(()) };
+        match frame.mode {
+            TextMode::Ignore => {}
+            TextMode::Blank if is_blank(text) => {}
+            TextMode::Blank | TextMode::Empty => {
+                let (what, position) = explain::text_at(text, context);
+                self.reject(&what, position, context)?;
+            }
+            TextMode::Digest if !is_blank(text) => self.text.replace_range(frame.text.., "x"),
+            TextMode::Digest if self.text.len() == frame.text => self.text.push(' '),
+            TextMode::Digest => {}
+            TextMode::Collect => {
+                self.text.push_str(text);
+                if self.text.len() > self.machine.limits.token_size {
+                    return Err(Limit::TokenSize.passed("the text of an element", self.machine.limits.token_size));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn end(&mut self, context: &Context<'_>) -> Result<()> {
+        if self.skipping > 0 {
+            self.skipping -= 1;
+            return Ok(());
+        }
+        let Some(frame) = self.frames.pop() else { return Ok(()) };
+        let plans = self.content(&frame, context)?;
+        if frame.mode == TextMode::Collect && plans.iter().any(|&id| !self.machine.plans[id].text_roles.is_empty()) {
+            self.ids.text(self.machine, &plans, &self.text[frame.text..], &mut self.report, context)?;
+        }
+        let edge = &self.machine[frame.edge];
+        let mut next = edge.next;
+        if edge.candidates.len() > 1 || self.keys.is_active() {
+            let fitting = edge.candidates.iter().filter(|(_, plan)| plans.contains(plan));
+            let mut rules: Rules = fitting.map(|&(rule, _)| rule).collect();
+            rules.dedup();
+            if self.keys.is_active() {
+                rules = self.end_keys(&frame, &plans, rules, context)?;
+            }
+            if rules.len() < self.machine[frame.edge].candidates.len() {
+                let from = *self.state();
+                next = self.machine.step(from, &rules);
+            }
+        }
+        *self.state() = next;
+        self.text.truncate(frame.text);
+        self.exceptions.truncate(frame.exceptions);
+        Ok(())
+    }
+
+    /// A DTD's `EMPTY` means no markup either, and white space between elements must be written as it is.
+    fn aside(&mut self, aside: Aside, context: &Context<'_>) -> Result<()> {
+        let is_dtd = self.machine.grammar.naming == Naming::AsWritten;
+        let Some(frame) = self.frames.last().filter(|_| is_dtd && self.skipping == 0) else { return Ok(()) };
+        let (what, is_text) = match aside {
+            Aside::Comment => ("a comment", false),
+            Aside::Instruction => ("a processing instruction", false),
+            Aside::EntityReference => ("an entity reference", false),
+            Aside::CData => ("a CDATA section", true),
+            Aside::CharacterReference => ("a character reference", true),
+        };
+        match frame.mode {
+            TextMode::Empty => self.reject(what, context.position(), context),
+            TextMode::Blank if is_text => self.reject(what, context.position(), context),
+            _ => Ok(()),
+        }
+    }
+}
