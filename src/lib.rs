@@ -1,26 +1,43 @@
 //! Set algebra on XML schemas.
+//!
+//! A [`Schema`] is the set of documents that an XSD, a DTD or a T-grammar accepts. Schemas can be united, intersected,
+//! subtracted, compared, minimized and written out again. Every answer is exact or says that it is not, and every no
+//! comes with a document that shows it.
+//!
+//! ```
+//! use hedgerow::{Format, Schema, Verdict};
+//!
+//! let merged = Schema::open("grammars/acme.xsd")?.union(&Schema::open("grammars/globex.dtd")?)?.minimize()?;
+//! match merged.subsumes(&Schema::open("grammars/ours.xsd")?)? {
+//!     Verdict::Yes => println!("{}", merged.export(Format::Xsd)?.text()),
+//!     Verdict::No(witness) => println!("{witness}"),
+//!     Verdict::Undecided(reason) => eprintln!("{reason}"),
+//! }
+//! # Ok::<(), hedgerow::Error>(())
+//! ```
 #![allow(dead_code, unused_imports)]
 
+mod automaton;
+mod compare;
 mod diagnostic;
+mod files;
+mod formats;
+mod grammar;
+mod infer;
 mod limits;
-
+mod regular;
+mod schema;
+mod validate;
+mod values;
+mod witness;
 mod xml;
 
-mod regular;
-
-mod values;
-
-mod grammar;
-
-mod automaton;
-
-mod validate;
-
-mod formats;
-
-mod infer;
-
-pub use automaton::XsiType;
+pub use automaton::{Class, XsiType};
+pub use compare::{Document, Verdict, Witness};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
+pub use formats::{Export, Format, Widening};
+pub use grammar::NamePattern;
 pub use limits::{Limit, Limits};
+pub use schema::*;
+pub use validate::Validation;
 pub use xml::Name;

@@ -72,7 +72,7 @@ impl Default for Limits {
             depth: 100_000,
             token_size: 100_000_000,
             states: 500_000,
-            witness_size: 2_000_000,
+            witness_size: 1_000_000,
         }
     }
 }

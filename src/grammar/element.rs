@@ -42,6 +42,12 @@ impl Element {
         }
     }
 
+    /// Its one type, if it looks at no `xsi:` attribute, as the rule of a skip wildcard does.
+    pub fn skipped_type(&self) -> Option<TypeId> {
+        let Typing::Cases(cases) = &self.typing else { return None };
+        cases.first().filter(|only| cases.len() == 1 && **only == Case::always(only.ty)).map(|only| only.ty)
+    }
+
     pub fn declaration(&self) -> Option<&Declaration> {
         match &self.typing {
             Typing::Declared(declaration) => Some(declaration),

@@ -24,6 +24,15 @@ pub(crate) enum Term {
     Group(GroupId),
 }
 
+impl Term {
+    pub fn as_element(self) -> Option<ElementId> {
+        match self {
+            Term::Element(element) => Some(element),
+            Term::Group(_) => None,
+        }
+    }
+}
+
 impl From<Term> for Model {
     fn from(term: Term) -> Model {
         Regex::Symbol(Particle { term, origin: Origin::default() })

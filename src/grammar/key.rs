@@ -15,6 +15,24 @@ pub(crate) struct Key {
     pub origin: Origin,
 }
 
+impl Key {
+    /// Whether both have one name and one meaning.
+    pub fn is_same_as(&self, other: &Key) -> bool {
+        self.name == other.name
+            && self.kind == other.kind
+            && self.selector == other.selector
+            && self.fields == other.fields
+    }
+
+    /// Whether it has the fields of `other`, in any order, and plainly selects all that `other` does.
+    pub fn covers(&self, other: &Key) -> bool {
+        let within = |a: &Key, b: &Key| a.fields.iter().all(|field| b.fields.contains(field));
+        within(self, other)
+            && within(other, self)
+            && other.selector.iter().all(|path| self.selector.iter().any(|own| own.covers(path)))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum KeyKind {
     Unique,
@@ -32,4 +50,25 @@ pub(crate) struct KeyPath {
     pub steps: Vec<NameClass>,
     /// A last step to an attribute, in fields only.
     pub attribute: Option<NameClass>,
+}
+
+impl KeyKind {
+    pub fn describe(&self) -> &'static str {
+        match self {
+            KeyKind::Unique => "unique constraint",
+            KeyKind::Key => "key",
+            KeyKind::Reference(_) => "keyref",
+        }
+    }
+}
+
+impl KeyPath {
+    fn covers(&self, other: &KeyPath) -> bool {
+        let fits = if self.descendants {
+            self.steps.len() <= other.steps.len()
+        } else {
+            !other.descendants && self.steps.len() == other.steps.len()
+        };
+        fits && self.steps.iter().rev().zip(other.steps.iter().rev()).all(|(own, step)| own.includes(step))
+    }
 }

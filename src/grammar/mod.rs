@@ -12,7 +12,10 @@ mod group;
 mod head;
 mod key;
 mod name_class;
+mod namespaces;
 mod partition;
+mod rename;
+mod roots;
 mod types;
 
 use std::sync::Arc;
@@ -26,6 +29,7 @@ pub(crate) use head::{Attribute, Head, Preset, Scope};
 pub(crate) use key::{Key, KeyKind, KeyPath};
 pub(crate) use name_class::NameClass;
 pub(crate) use partition::{Matches, NameIndex};
+pub use roots::NamePattern;
 pub(crate) use types::{Base, Method, Methods, Type, TypeKind};
 
 index_vec::define_index_type! {
@@ -60,6 +64,15 @@ pub(crate) enum Naming {
     Expanded,
     /// As a DTD does: `xlink:href` is a name in no namespace, and `xmlns` and `xsi:type` are ordinary attributes.
     AsWritten,
+}
+
+impl Grammar {
+    /// The complex types, without the one that stands for what a wildcard skips.
+    pub fn complex_type_count(&self) -> usize {
+        let skipped: std::collections::BTreeSet<TypeId> =
+            self.elements.iter().filter_map(Element::skipped_type).collect();
+        self.types.iter_enumerated().filter(|(id, ty)| ty.kind == TypeKind::Complex && !skipped.contains(id)).count()
+    }
 }
 
 impl std::ops::Index<ElementId> for Grammar {

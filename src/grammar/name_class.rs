@@ -82,6 +82,12 @@ impl NameClass {
         self.contains_rest_of(namespace) != listed.is_ok()
     }
 
+    /// `rename` must give different namespaces different names.
+    pub fn with_namespaces_renamed(&self, rename: impl Fn(&Arc<str>) -> Arc<str>) -> Self {
+        let names = self.names.iter().map(|name| Name::new(rename(&name.namespace), name.local.clone()));
+        NameClass { open: self.open, namespaces: sorted(self.namespaces.iter().map(&rename)), names: sorted(names) }
+    }
+
     pub fn complement(mut self) -> Self {
         self.open = !self.open;
         self

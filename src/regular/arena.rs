@@ -1,11 +1,12 @@
 //! Interned expressions. Constructors simplify and then intern, so equality is an integer comparison, and an
 //! expression can serve as a state of the automaton that its derivatives span. Counts and `All` stay symbolic.
 
+use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Count, Regex};
 
@@ -103,6 +104,11 @@ impl<S: Symbol> Arena<S> {
     /// Whether it has an intersection or a difference, and so may have no word without being `Expr::NOTHING`.
     pub fn is_boolean(&self, expr: Expr) -> bool {
         self.is(expr, Traits::BOOLEAN)
+    }
+
+    /// Whether it has an `All`.
+    pub fn is_unordered(&self, expr: Expr) -> bool {
+        self.is(expr, Traits::UNORDERED)
     }
 
     fn intern(&mut self, node: Node<S>) -> Expr {
@@ -332,7 +338,7 @@ impl<S: Symbol> Arena<S> {
         if let Some(symbols) = &self.entries[expr].symbols {
             return symbols.clone();
         }
-        let (mut symbols, mut pending, mut seen) = (Vec::new(), vec![expr], rustc_hash::FxHashSet::default());
+        let (mut symbols, mut pending, mut seen) = (Vec::new(), vec![expr], FxHashSet::default());
         while let Some(expr) = pending.pop() {
             match (self.node(expr), &self.entries[expr].symbols) {
                 (Node::Symbol(symbol), _) => symbols.push(*symbol),
@@ -345,6 +351,27 @@ impl<S: Symbol> Arena<S> {
         symbols.dedup();
         self.weight += symbols.len() / 2;
         self.entries[expr].symbols.insert(symbols.into()).clone()
+    }
+
+    /// Each symbol of `exprs`, sorted, with the least symbol that occurs in just the same choices and nowhere else.
+    pub fn interchangeable(&self, exprs: &[Expr]) -> Vec<(S, S)> {
+        let mut places: BTreeMap<S, Vec<Expr>> = BTreeMap::new();
+        let (mut pending, mut seen) = (exprs.to_vec(), FxHashSet::default());
+        while let Some(expr) = pending.pop() {
+            if !seen.insert(expr) {
+                continue;
+            }
+            let is_choice = matches!(self.node(expr), Node::Choice(_));
+            let parts = if matches!(self.node(expr), Node::Symbol(_)) { vec![expr] } else { self.parts(expr) };
+            for part in parts {
+                match self.node(part) {
+                    Node::Symbol(symbol) if is_choice || part == expr => places.entry(*symbol).or_default().push(expr),
+                    _ => pending.push(part),
+                }
+            }
+        }
+        let mut first: FxHashMap<Vec<Expr>, S> = FxHashMap::default();
+        places.into_iter().map(|(symbol, places)| (symbol, *first.entry(places).or_insert(symbol))).collect()
     }
 
     /// Replaces each symbol by an expression. The caveat of [`Regex::substitute`] applies.

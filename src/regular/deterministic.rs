@@ -11,7 +11,8 @@ use itertools::Itertools;
 use petgraph::graphmap::DiGraphMap;
 
 use super::{Count, Dfa, Regex};
-use crate::limits::Limits;
+use crate::diagnostic::Result;
+use crate::limits::{Limit, Limits};
 
 /// Counts up to this are unfolded where they must be.
 const LARGEST_UNFOLDED: u64 = 24;
@@ -51,6 +52,19 @@ impl<S: Clone + Eq + Hash> Regex<S> {
                 (Notation::Dtd, _) => !self.has(&|part| is_all(part) || !part.as_repeat().1.is_plain()),
             }
             && self.ambiguity().is_none()
+    }
+
+    /// The same words without `Both` and `Except`. It fails if that would take too large an automaton or expression.
+    pub fn without_boolean(&self, limits: &Limits) -> Result<Self> {
+        let plain = self.rewritten_for(Notation::Plain);
+        if plain.exact {
+            return Ok(plain.regex);
+        }
+        let (numbered, symbols) = self.numbered();
+        let regex = Dfa::of(&numbered, limits)?.to_regex(limits.states);
+        Ok(regex
+            .ok_or_else(|| Limit::States.passed("unfolding a content model", limits.states))?
+            .map(&mut |&i| symbols[i].clone()))
     }
 
     /// An expression that `notation` can write. One that it can write already comes back unchanged.

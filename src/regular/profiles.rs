@@ -52,6 +52,8 @@ pub(crate) enum Goal {
     Every,
     /// At least those that contain no other.
     Minimal,
+    /// Only that of the words which all wide expressions accept.
+    Full,
 }
 
 pub(crate) struct Question<'a, S> {
@@ -158,6 +160,8 @@ struct Walk<'a, S, F> {
     visits: IndexMap<State, Visit, FxBuildHasher>,
     queue: BinaryHeap<Priority>,
     failed_skips: usize,
+    /// States with fewer live wide expressions are not worth a visit.
+    needed: usize,
 }
 
 impl<S: Symbol> Arena<S> {
@@ -172,6 +176,7 @@ impl<S: Symbol> Arena<S> {
                 start.wides.push((i, wide));
             }
         }
+        let needed = if goal == Goal::Full { wides.len() - certain.count() } else { 0 };
         let possible = u32::try_from(start.wides.len()).ok().and_then(|n| 1usize.checked_shl(n));
         let cheapest_letter = |symbol| letters_of(letters, symbol).min_by_key(|&i| letters[i].cost);
         let weight = self.weight();
@@ -181,6 +186,7 @@ impl<S: Symbol> Arena<S> {
             visits: IndexMap::default(),
             queue: BinaryHeap::new(),
             failed_skips: 0,
+            needed,
         };
         walk.reach(start, 0, None);
         let mut found: IndexMap<BitSet, Word<usize>, FxBuildHasher> = IndexMap::default();
@@ -188,16 +194,17 @@ impl<S: Symbol> Arena<S> {
             let grown = (walk.product.arena.weight() - weight) / WEIGHT_OF_A_STATE;
             limits.check_states("comparing two content models", walk.visits.len().max(grown))?;
             let settled = state.wides.is_empty() && !walk.product.arena.is_boolean(state.narrow);
-            let accepting = walk.product.accepting(&state).map(|wides| certain.iter().chain(wides).collect());
+            let accepting = walk.product.accepting(&state).map(|wides| certain.iter().chain(wides).collect::<BitSet>());
             if let Some(profile) = accepting.or_else(|| settled.then(|| certain.clone()))
                 && !found.contains_key(&profile)
+                && (goal != Goal::Full || profile.count() == wides.len())
             {
                 let mut word = walk.word_to(index);
                 let rest = walk.remaining.word(walk.product.arena, state.narrow).unwrap_or_default();
                 word.append(rest.map(&mut |&symbol| cheapest_letter(symbol).unwrap_or_default()), 1);
                 let is_least = profile == certain;
                 found.insert(profile, word);
-                if (goal == Goal::Minimal && is_least) || Some(found.len()) == possible {
+                if goal == Goal::Full || (goal == Goal::Minimal && is_least) || Some(found.len()) == possible {
                     break;
                 }
             }
@@ -246,7 +253,9 @@ pub(super) const WEIGHT_OF_A_STATE: usize = 100;
 
 impl<S: Symbol, F: Fn(S) -> Option<u64>> Walk<'_, S, F> {
     fn reach(&mut self, state: State, cost: u64, from: Option<(usize, Move)>) {
-        if self.visits.get(&state).is_some_and(|known| known.closed || known.cost <= cost) {
+        if state.wides.len() < self.needed
+            || self.visits.get(&state).is_some_and(|known| known.closed || known.cost <= cost)
+        {
             return;
         }
         let Some(remaining) = self.remaining.cost(self.product.arena, state.narrow) else { return };

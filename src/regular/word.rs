@@ -57,6 +57,15 @@ impl<L> Word<L> {
         self.cost(&|_| 1)
     }
 
+    /// The letters, with each run counted once.
+    pub fn mentions(&self) -> Vec<&L> {
+        let piece = |piece| match piece {
+            &Piece::Letter(ref letter) => vec![letter],
+            Piece::Times(word, _) => word.mentions(),
+        };
+        self.0.iter().flat_map(piece).collect()
+    }
+
     /// Spells the word, lazily.
     pub fn letters(&self) -> Box<dyn Iterator<Item = &L> + '_> {
         Box::new(self.0.iter().flat_map(|piece| -> Box<dyn Iterator<Item = &L>> {

@@ -1,0 +1,176 @@
+//! Brainerd's partition refinement: two states are one if either can stand for the other among any children.
+//!
+//! Blocks start from which states are final and under which names they can occur. Then a block is split until putting
+//! one of its states for another never changes the block of the parent. That test is a question about profiles: every
+//! wide model is read twice, once as it is and once with the exchange. So counts and `All` stay symbolic here too.
+//! Within one model, states that occur in the same choices are not told apart, which keeps large choices cheap.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use bit_set::BitSet;
+use index_vec::{IndexVec, index_vec};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::determinize::{StateId, Subsets};
+use super::{ModelId, Pairing, Workspace};
+use crate::diagnostic::Result;
+use crate::grammar::{ElementId, Matches};
+use crate::regular::{Expr, Goal, Letter, Question};
+
+/// For each state, the first of its block.
+pub(super) fn representatives(subsets: &Subsets, space: &mut Workspace) -> Result<IndexVec<StateId, StateId>> {
+    let mut refinement = Refinement::new(subsets, space);
+    let mut blocks = refinement.first_blocks();
+    loop {
+        let before = blocks.len();
+        blocks.iter().for_each(|block| block.iter().for_each(|&state| refinement.representative[state] = block[0]));
+        let mut split: Vec<Vec<StateId>> = Vec::new();
+        for block in blocks {
+            let first = split.len();
+            for state in block {
+                let mut home = first;
+                while home < split.len() && !refinement.are_alike(split[home][0], state, space)? {
+                    home += 1;
+                }
+                match split.get_mut(home) {
+                    Some(block) => block.push(state),
+                    None => split.push(vec![state]),
+                }
+            }
+        }
+        blocks = split;
+        if blocks.len() == before {
+            return Ok(refinement.representative);
+        }
+    }
+}
+
+/// What an exchange does to the profile of the children: `None` if some word is then accepted by nothing.
+type Changes = Option<Rc<[(BitSet, BitSet)]>>;
+
+struct Refinement<'a, 'g> {
+    subsets: &'a Subsets<'g>,
+    representative: IndexVec<StateId, StateId>,
+    /// For each model, the kinds of state that it can tell apart, each as the model's symbols in one such state.
+    kinds: IndexVec<ModelId, Vec<Matches<ElementId>>>,
+    /// For each state, its kind in each model that mentions it, sorted.
+    occurrences: IndexVec<StateId, Vec<(ModelId, usize)>>,
+    changes: FxHashMap<(ModelId, usize, Option<usize>), Changes>,
+}
+
+impl<'a, 'g> Refinement<'a, 'g> {
+    fn new(subsets: &'a Subsets<'g>, space: &mut Workspace) -> Self {
+        let representative: IndexVec<StateId, StateId> = subsets.ids().collect();
+        let mut occurrences = index_vec![Vec::new(); representative.len()];
+        let mut kinds = IndexVec::new();
+        for (id, model) in subsets.pairing.models.iter_enumerated() {
+            let mut symbols_of: IndexMap<StateId, BTreeSet<ElementId>, FxBuildHasher> = IndexMap::default();
+            for (symbol, stands_for) in
+                space.arena.interchangeable(&model.wides).into_iter().filter(|_| id != Pairing::START)
+            {
+                subsets.containing[symbol]
+                    .iter()
+                    .for_each(|&state| _ = symbols_of.entry(state).or_default().insert(stands_for));
+            }
+            let mut distinct: IndexSet<Matches<ElementId>, FxBuildHasher> = IndexSet::default();
+            for (state, symbols) in symbols_of {
+                occurrences[state].push((id, distinct.insert_full(symbols.into_iter().collect()).0));
+            }
+            kinds.push(distinct.into_iter().collect());
+        }
+        Refinement { subsets, representative, kinds, occurrences, changes: FxHashMap::default() }
+    }
+
+    fn first_blocks(&self) -> Vec<Vec<StateId>> {
+        let pairing = &self.subsets.pairing;
+        let mut parents: IndexVec<StateId, Vec<usize>> = index_vec![Vec::new(); self.representative.len()];
+        for (label, pairs) in self.subsets.labels().values().enumerate() {
+            let models: BTreeSet<ModelId> =
+                pairs.iter().flat_map(|&pair| &pairing.pairs[pair].cases).map(|case| case.model).collect();
+            let symbols: BTreeSet<ElementId> =
+                models.into_iter().flat_map(|model| &pairing.models[model].slots).map(|slot| slot.symbol).collect();
+            for &state in symbols.into_iter().flat_map(|symbol| &self.subsets.containing[symbol]) {
+                if parents[state].last() != Some(&label) {
+                    parents[state].push(label);
+                }
+            }
+        }
+        let finals = self.subsets.finals();
+        let mut blocks: IndexMap<_, Vec<StateId>, FxBuildHasher> = IndexMap::default();
+        self.subsets.ids().for_each(|state| blocks.entry((finals[state], &parents[state])).or_default().push(state));
+        blocks.into_values().collect()
+    }
+
+    fn are_alike(&mut self, a: StateId, b: StateId, space: &mut Workspace) -> Result<bool> {
+        Ok(self.can_replace(a, b, space)? && self.can_replace(b, a, space)?)
+    }
+
+    /// Whether every parent that has `old` among its children keeps its block when `new` takes that place.
+    fn can_replace(&mut self, old: StateId, new: StateId, space: &mut Workspace) -> Result<bool> {
+        let (subsets, pairing) = (self.subsets, &self.subsets.pairing);
+        for position in 0..self.occurrences[old].len() {
+            let (model, kind) = self.occurrences[old][position];
+            let others = &self.occurrences[new];
+            let other = others.binary_search_by_key(&model, |occurrence| occurrence.0).ok().map(|i| others[i].1);
+            if other == Some(kind) {
+                continue;
+            }
+            let Some(changes) = self.changes(model, kind, other, space)? else { return Ok(false) };
+            for &(pair, case) in &pairing.models[model].users {
+                let case = &pairing.pairs[pair].cases[case];
+                let block = |head: &BitSet, children: &BitSet| {
+                    subsets.state(&case.outcome(head, children)).map(|state| self.representative[state])
+                };
+                let keeps_block =
+                    |head: &BitSet| changes.iter().all(|(before, after)| block(head, before) == block(head, after));
+                if !case.heads.iter().all(|head| keeps_block(&head.accepted_by)) {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    fn changes(&mut self, model: ModelId, old: usize, new: Option<usize>, space: &mut Workspace) -> Result<Changes> {
+        if let Some(known) = self.changes.get(&(model, old, new)) {
+            return Ok(known.clone());
+        }
+        let (kinds, pair) = (&self.kinds[model], &self.subsets.pairing.models[model]);
+        let own = space.arena.symbols(pair.narrow);
+        // The second reading of each wide model has its symbols shifted past those of the grammar.
+        let shifted = |symbol: ElementId| symbol + self.subsets.containing.len();
+        let mut letters = Vec::new();
+        let exchange = (&kinds[old], new.map_or(&[][..], |new| &kinds[new]));
+        for (before, after) in kinds.iter().map(|kind| (kind, &kind[..])).chain([exchange]) {
+            let wide: Matches<ElementId> = before.iter().copied().chain(after.iter().copied().map(shifted)).collect();
+            let readable = before.iter().filter(|symbol| own.binary_search(symbol).is_ok());
+            letters.extend(readable.map(|&narrow| Letter { narrow, wide: wide.clone(), cost: 1 }));
+        }
+        letters.sort_by_key(|letter| letter.narrow);
+        let mut wides: Vec<Expr> = pair.wides.to_vec();
+        wides.extend(
+            pair.wides
+                .iter()
+                .map(|&wide| space.arena.substitute(wide, &mut |arena, symbol| arena.symbol(shifted(symbol)))),
+        );
+        let half = pair.wides.len();
+
+        let exchanged = Question { narrow: pair.narrow, wides: &wides[half..], letters: &letters, goal: Goal::Minimal };
+        let dies =
+            space.arena.profiles(&exchanged, &space.limits)?.iter().any(|profile| profile.accepted_by.is_empty());
+        let mut changes = None;
+        if !dies {
+            let profiles =
+                space.arena.profiles(&Question { wides: &wides, goal: Goal::Every, ..exchanged }, &space.limits)?;
+            let halves = profiles.iter().map(|profile| {
+                let (before, after): (BitSet, BitSet) = profile.accepted_by.iter().partition(|&i| i < half);
+                (before, after.iter().map(|i| i - half).collect())
+            });
+            changes = Some(halves.filter(|(before, after)| before != after).collect());
+        }
+        self.changes.insert((model, old, new), changes.clone());
+        Ok(changes)
+    }
+}

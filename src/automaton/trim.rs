@@ -1,0 +1,90 @@
+//! Dropping the rules that no document uses.
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashSet;
+
+use super::{Automaton, Reading, Smallest, Workspace, XsiType};
+use crate::diagnostic::Result;
+use crate::grammar::{ElementId, Grammar, GroupId, Model, Term, TypeId, Typing};
+use crate::regular::{Count, Expr, Regex};
+
+/// The same documents, without the rules that can never be finished or reached. Untouched models keep their shape.
+///
+/// Afterwards every element that a reachable model mentions occurs in some word of it. Types that only an `xsi:type`
+/// which is not drawn could choose are dropped, unless another derives from them.
+pub(crate) fn trimmed(grammar: &Grammar, xsi_type: XsiType, space: &mut Workspace) -> Result<Grammar> {
+    let mut automaton = Automaton::new(grammar, Reading::Kept(xsi_type));
+    let smallest = Smallest::find(&mut automaton, space)?.certain()?;
+    let mut result = grammar.clone();
+    let mut inhabited: IndexVec<TypeId, bool> = index_vec![false; grammar.types.len()];
+    let mut trimmer = Trimmer { grammar, smallest: &smallest, groups: index_vec![None; grammar.groups.len()] };
+    for element in grammar.elements.indices().filter(|&element| smallest.tree(element).is_some()) {
+        for branch in automaton.branches(&mut space.arena, element).iter() {
+            inhabited[automaton[branch.content].ty] |= smallest.is_inhabited(&automaton, branch.content, space)?;
+        }
+        if let Typing::Cases(cases) = &mut result.elements[element].typing {
+            cases.retain(|case| inhabited[case.ty]);
+        }
+    }
+    for (id, ty) in result.types.iter_mut_enumerated() {
+        ty.children = trimmer.model(&ty.children);
+        let content = inhabited[id].then(|| automaton.plain_content(&mut space.arena, id));
+        let model = content.map_or(Expr::EMPTY, |content| smallest.trim(automaton[content].children, space));
+        if space.arena.is_boolean(model) {
+            let used = used_symbols(model, space)?;
+            if used.len() < space.arena.symbols(model).len() {
+                let kept = |element| if used.contains(&element) { Model::from(element) } else { Regex::NOTHING };
+                ty.children = grammar.expand(&grammar[id].children, &mut { kept });
+            }
+        }
+    }
+    result.groups.iter_mut().for_each(|group| group.model = trimmer.model(&group.model));
+    result.roots.retain(|&root| smallest.tree(root).is_some());
+    Ok(result.pruned(|ty| inhabited[ty]))
+}
+
+/// The symbols that occur in some word. Only a Boolean expression can mention others.
+fn used_symbols(model: Expr, space: &mut Workspace) -> Result<FxHashSet<ElementId>> {
+    let symbols = space.arena.symbols(model);
+    let mut used = FxHashSet::default();
+    for &symbol in symbols.iter() {
+        if !used.contains(&symbol) {
+            let others: Vec<Expr> =
+                symbols.iter().filter(|&&other| other != symbol).map(|&other| space.arena.symbol(other)).collect();
+            let others = space.arena.choice(&others);
+            let without = space.arena.repeat(others, Count::STAR);
+            let word = space.arena.counterexample(model, without, &space.limits)?;
+            used.extend(word.iter().flat_map(|word| word.mentions()));
+        }
+    }
+    Ok(used)
+}
+
+struct Trimmer<'a> {
+    grammar: &'a Grammar,
+    smallest: &'a Smallest,
+    /// Whether each group has no word left.
+    groups: IndexVec<GroupId, Option<bool>>,
+}
+
+impl Trimmer<'_> {
+    fn model(&mut self, model: &Model) -> Model {
+        match model {
+            Regex::Symbol(particle) if self.is_dead(particle.term) => Regex::NOTHING,
+            _ if model.symbols().iter().any(|particle| self.is_dead(particle.term)) => {
+                model.with_parts(model.parts().map(|part| self.model(part)))
+            }
+            _ => model.clone(),
+        }
+    }
+
+    fn is_dead(&mut self, term: Term) -> bool {
+        match term {
+            Term::Element(element) => self.smallest.is_dead(element),
+            Term::Group(group) => self.groups[group].unwrap_or_else(|| {
+                let is_dead = self.model(&self.grammar[group].model).is_nothing();
+                *self.groups[group].insert(is_dead)
+            }),
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! `subsumes`.
+
+use std::path::PathBuf;
+
+use hedgerow::Verdict;
+use serde_json::json;
+
+use super::flags::{OperandFlags, Report, suggest_mapping};
+use super::messages::{self, GREEN, Outcome, RED, Status, YELLOW};
+
+/// A longer witness would bury the answer.
+const MOST_LINES: usize = 200;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The schema that must accept the documents
+    wide: PathBuf,
+    /// The schema that they are drawn from
+    narrow: PathBuf,
+    /// On a no, save the document that WIDE rejects here instead of printing it
+    #[arg(long, value_name = "FILE")]
+    witness: Option<PathBuf>,
+    /// How to print the answer
+    #[arg(long, default_value = "text")]
+    format: Report,
+    #[command(flatten)]
+    flags: OperandFlags,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let schemas = args.flags.load(&[&args.wide, &args.narrow])?;
+    let verdict = schemas[0].subsumes(&schemas[1])?;
+    let (wide, narrow) = (args.wide.display(), args.narrow.display());
+    let (status, text, json) = match &verdict {
+        Verdict::Yes => {
+            if schemas[1].roots().is_empty() {
+                messages::note(format_args!("{narrow} has no such root, so it has no documents to accept"));
+            }
+            (
+                Status::Yes,
+                format!("{GREEN}yes{GREEN:#}: {wide} accepts every document of {narrow}\n"),
+                json!({"verdict": "yes"}),
+            )
+        }
+        Verdict::Undecided(reason) => {
+            let json = json!({"verdict": "undecided", "reason": messages::diagnostic_json(reason)});
+            (Status::Undecided, format!("{YELLOW}undecided{YELLOW:#}: {reason}\n"), json)
+        }
+        Verdict::No(witness) => {
+            suggest_mapping(&schemas[1], &schemas[0]);
+            let document = witness.document();
+            let shown = match args.witness.as_ref().filter(|path| path.as_os_str() != "-") {
+                Some(path) => {
+                    document.write_to(path).map(|()| format!("   = the document is in {}\n", path.display()))?
+                }
+                None if args.witness.is_none() && document.as_str().lines().count() > MOST_LINES => {
+                    "   = the document is long; save it with --witness FILE\n".to_owned()
+                }
+                None => format!("\n{document}"),
+            };
+            let (path, reason) = (witness.path(), witness.reason());
+            let json = json!({"verdict": "no", "path": path, "message": reason, "witness": document.as_str()});
+            (
+                Status::No,
+                format!("{RED}no{RED:#}: {wide} rejects a document of {narrow}\n   = at {path}: {reason}\n{shown}"),
+                json,
+            )
+        }
+    };
+    match args.format {
+        Report::Text => messages::print_styled(text)?,
+        Report::Json => messages::print_json(&json)?,
+    }
+    // Freeing two large grammars takes longer than the rest of the run's end.
+    std::mem::forget(schemas);
+    Ok(status)
+}

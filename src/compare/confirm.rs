@@ -1,0 +1,140 @@
+//! From an example tree to a witness: repair its keys, write it, and have the validator confirm both verdicts.
+
+use super::{Document, Settings, Witness};
+use crate::automaton::{Child, Pairing, Workspace};
+use crate::diagnostic::{Diagnostic, Error, Result};
+use crate::grammar::{Grammar, Naming};
+use crate::validate::Validator;
+use crate::witness::{Draft, Editor, Spelling, Written};
+use crate::xml::{Entities, Input};
+
+/// Repairs choose at random, so a failed one is tried again this often.
+const ATTEMPTS: u64 = 6;
+
+/// One side of a question.
+#[derive(Clone, Copy)]
+pub(crate) struct Operand<'g> {
+    /// In the naming that both sides share.
+    pub grammar: &'g Grammar,
+    /// As a validator reads it. It differs only for a DTD beside a schema with namespaces.
+    pub literal: &'g Grammar,
+    pub entities: Option<&'g Entities>,
+}
+
+impl<'g> Operand<'g> {
+    pub fn of(grammar: &'g Grammar) -> Self {
+        Operand { grammar, literal: grammar, entities: None }
+    }
+
+    pub fn validator(&self, settings: Settings) -> Validator<'g> {
+        Validator::new(self.literal, settings.limits).entities(self.entities)
+    }
+
+    /// The ways to write a draft so that this side can accept it, the best first.
+    pub fn spellings(&self, editor: &mut Editor, beside: Option<Operand>) -> Vec<Written> {
+        let free = Spelling { prefixes: &self.grammar.prefixes, fixed: false, on_root: true };
+        if self.grammar.naming == Naming::AsWritten {
+            let bare = editor.write(free);
+            let is_declared = editor.declare_namespaces();
+            let declared = Some(editor.write(free)).filter(|declared| is_declared && declared.xml != bare.xml);
+            return declared.into_iter().chain([bare]).collect();
+        }
+        let dtd =
+            [Some(*self), beside].into_iter().flatten().find(|operand| operand.literal.naming == Naming::AsWritten);
+        let fixed = dtd.into_iter().flat_map(|dtd| {
+            [true, false].map(|on_root| Spelling { prefixes: &dtd.grammar.prefixes, fixed: true, on_root })
+        });
+        fixed.chain([free]).map(|spelling| editor.write(spelling)).collect()
+    }
+}
+
+/// Makes documents that one schema accepts and another rejects.
+pub(crate) struct Confirmer<'g> {
+    accepting: Operand<'g>,
+    rejecting: Operand<'g>,
+    settings: Settings,
+    must_accept: Validator<'g>,
+    must_reject: Validator<'g>,
+    /// Why the latest attempt was not valid where it should be.
+    obstacle: Option<Diagnostic>,
+}
+
+impl<'g> Confirmer<'g> {
+    pub fn new(accepting: Operand<'g>, rejecting: Operand<'g>, settings: Settings) -> Self {
+        let must_reject = rejecting.validator(settings).ignore_keys(settings.ignore_keys);
+        Confirmer {
+            accepting,
+            rejecting,
+            settings,
+            must_accept: accepting.validator(settings),
+            must_reject,
+            obstacle: None,
+        }
+    }
+
+    /// `document` is a tree of the pairing's narrow automaton that the wide one rejects.
+    pub fn witness(&mut self, document: &Child, pairing: &mut Pairing<'g>, space: &mut Workspace) -> Result<Witness> {
+        for seed in 0..ATTEMPTS {
+            if let Some(witness) = self.attempt(document, seed, pairing, space, |_| Ok(true))? {
+                return Ok(witness);
+            }
+        }
+        if self.settings.ignore_keys {
+            let strict =
+                std::mem::replace(&mut self.must_accept, self.accepting.validator(self.settings).ignore_keys(true));
+            let witness = self.attempt(document, 0, pairing, space, |_| Ok(true));
+            self.must_accept = strict;
+            if let Some(witness) = witness? {
+                return Ok(witness);
+            }
+        }
+        let draft = Draft::of(document, space)?;
+        let place = draft.marked.unwrap_or(Draft::ROOT);
+        let error = Error::undecided(format!(
+            "the schemas differ at {}, but no valid document was found that shows it",
+            draft.path(place)
+        ));
+        let obstacle = self.obstacle.take().map_or("the attempts were valid under both".to_owned(), |obstacle| {
+            format!("in the last attempt, {}", obstacle.message())
+        });
+        Err(error.at(self.accepting.grammar[draft.nodes[place].element].origin.location.clone()).note(obstacle))
+    }
+
+    /// One try, with `edit` changing the draft before its keys are repaired.
+    pub fn attempt(
+        &mut self,
+        document: &Child,
+        seed: u64,
+        pairing: &mut Pairing<'g>,
+        space: &mut Workspace,
+        edit: impl FnOnce(&mut Editor) -> Result<bool>,
+    ) -> Result<Option<Witness>> {
+        let mut editor = Editor::new(Draft::of(document, space)?, &mut pairing.narrow, &pairing.smallest, space, seed);
+        if !edit(&mut editor)? {
+            return Ok(None);
+        }
+        editor.repair()?;
+        let mut best: Option<(usize, Witness)> = None;
+        for Written { xml, marked_lines } in self.accepting.spellings(&mut editor, Some(self.rejecting)) {
+            let input = Input::text("witness.xml", &xml);
+            if let Some(problem) = self.must_accept.validate(input)?.problems().first() {
+                self.obstacle = Some(problem.clone());
+                continue;
+            }
+            let validation = self.must_reject.validate(input)?;
+            let problems = validation.problems();
+            if let Some(first) =
+                problems.first().filter(|_| best.as_ref().is_none_or(|(fewest, _)| problems.len() < *fewest))
+            {
+                let path = editor.draft.path(editor.draft.marked.unwrap_or(Draft::ROOT));
+                let details = first.notes().iter().filter(|note| !note.starts_with("at "));
+                let reason = details.fold(first.message().to_owned(), |reason, note| format!("{reason}; {note}"));
+                best = Some((problems.len(), Witness { document: Document(xml), path, reason, lines: marked_lines }));
+            }
+            if problems.len() == 1 {
+                break;
+            }
+        }
+        Ok(best.map(|(_, witness)| witness))
+    }
+}

@@ -1,0 +1,114 @@
+//! Keeping the keys of a result honest: dropping those that no longer hold, and saying so.
+
+use itertools::Itertools;
+
+use super::Settings;
+use super::gaps::{self, GapKind, role_name};
+use super::subsumes::pairing;
+use crate::automaton::{Mode, Workspace};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::grammar::{ElementId, Grammar, TypeId};
+use crate::values::{Roles, ValueSet};
+use crate::xml::Name;
+
+enum Removal {
+    Key(ElementId, Name),
+    Role(Roles, TypeId, Option<Name>),
+    References,
+}
+
+/// Takes from `result` each identity constraint that a document of `source` might break, and returns a notice of each.
+/// Dropping one can undermine the references to it, so this goes on until none is left to drop.
+pub(crate) fn drop_unsupported_keys(
+    result: &mut Grammar,
+    source: &Grammar,
+    settings: Settings,
+) -> Result<Vec<Diagnostic>> {
+    let mut notices = Vec::new();
+    while gaps::has_constraints(result) {
+        let mut space = Workspace::new(settings.limits);
+        let gaps = gaps::find(&pairing(source, result, Mode::Aligned, settings, &mut space)?, &mut space);
+        let mut removals = Vec::new();
+        for gap in gaps {
+            let (removal, message) = match gap.kind {
+                GapKind::Key(key) => {
+                    (Removal::Key(gap.element, key.name.clone()), format!("{} is dropped", gap.subject(result)))
+                }
+                GapKind::Role(role, ty, ref attribute) => (
+                    Removal::Role(role, ty, attribute.clone()),
+                    format!("{} is no longer an {}", gap.place(result), role_name(role)),
+                ),
+                GapKind::LostId(_) => (
+                    Removal::References,
+                    "IDREFs become plain names, because some of their targets are no longer IDs".to_owned(),
+                ),
+            };
+            let notice = Diagnostic::new(message).note("it does not hold of all the documents of the result");
+            notices.push(if matches!(removal, Removal::References) { notice } else { notice.at(gap.location) });
+            removals.push(removal);
+        }
+        let mut changed = false;
+        for removal in removals {
+            changed |= remove(result, removal);
+        }
+        if !changed {
+            break;
+        }
+    }
+    Ok(if settings.ignore_keys {
+        Vec::new()
+    } else {
+        notices.into_iter().unique_by(|notice| notice.message().to_owned()).collect()
+    })
+}
+
+fn remove(grammar: &mut Grammar, removal: Removal) -> bool {
+    let strip = |values: &mut ValueSet, role: Roles| {
+        let has_role = values.roles().contains(role);
+        if has_role {
+            *values = values.without_roles(role);
+        }
+        has_role
+    };
+    match removal {
+        Removal::Key(element, name) => {
+            grammar.elements[element].keys.extract_if(.., |key| key.name == name).count() > 0
+        }
+        Removal::Role(role, ty, None) => strip(&mut grammar.types[ty].head.text, role),
+        Removal::Role(role, ty, Some(name)) => {
+            let attribute = grammar.types[ty].head.attributes.iter_mut().find(|attribute| attribute.name == name);
+            attribute.is_some_and(|attribute| strip(&mut attribute.values, role))
+        }
+        Removal::References => {
+            let heads = grammar.types.iter_mut().map(|ty| &mut ty.head);
+            let values = heads.flat_map(|head| {
+                head.attributes.iter_mut().map(|attribute| &mut attribute.values).chain([&mut head.text])
+            });
+            values.map(|values| strip(values, Roles::IDREF)).filter(|&stripped| stripped).count() > 0
+        }
+    }
+}
+
+/// Notices for a difference or a complement, which lack the documents that `subtracted` rejects only by a key.
+pub(crate) fn unchecked_keys(
+    minuend: Option<&Grammar>,
+    subtracted: &Grammar,
+    settings: Settings,
+) -> Result<Vec<Diagnostic>> {
+    if settings.ignore_keys || !gaps::has_constraints(subtracted) {
+        return Ok(Vec::new());
+    }
+    let why = "keys are beyond tree automata; pass --ignore-keys to leave them out of the question";
+    let Some(minuend) = minuend else {
+        return Ok(vec![
+            Diagnostic::new("the result lacks the documents that break only a key, an ID or an IDREF").note(why),
+        ]);
+    };
+    let mut space = Workspace::new(settings.limits);
+    let gaps = gaps::find(&pairing(minuend, subtracted, Mode::Aligned, settings, &mut space)?, &mut space);
+    let notice = |gap: &gaps::Gap| {
+        let message = format!("the result lacks any document that breaks only {}", gap.subject(subtracted));
+        Diagnostic::new(message).at(gap.location.clone()).note(why)
+    };
+    Ok(gaps.iter().map(notice).unique_by(|notice| notice.message().to_owned()).collect())
+}

@@ -1,0 +1,24 @@
+//! Explaining how two schemas differ, each claim with a document that shows it.
+
+mod breach;
+mod confirm;
+mod gaps;
+mod key_loss;
+mod subsumes;
+mod verdict;
+
+pub(crate) use confirm::{Confirmer, Operand};
+pub(crate) use key_loss::{drop_unsupported_keys, unchecked_keys};
+pub(crate) use subsumes::subsumes;
+pub use verdict::{Document, Verdict, Witness};
+
+use crate::automaton::XsiType;
+use crate::limits::Limits;
+
+/// What the user has said about how schemas are compared.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Settings {
+    pub limits: Limits,
+    pub xsi_type: XsiType,
+    pub ignore_keys: bool,
+}

@@ -1,0 +1,137 @@
+//! Writing a grammar in some language, and checking the text against it.
+
+use std::path::{Path, PathBuf};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::Format;
+use crate::compare::{Settings, Witness};
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
+use crate::files::write_atomically;
+use crate::grammar::{Grammar, NamePattern};
+
+/// Stands for the stem of the main file's name, which is not known until it is written. No XML text can hold it.
+pub(super) const STEM: &str = "\u{FFFF}";
+const IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+
+pub(crate) struct Request<'a> {
+    pub grammar: &'a Grammar,
+    pub format: Format,
+    pub depth: Option<usize>,
+    pub settings: Settings,
+    /// What the roots were narrowed to. XSD and DTD cannot mark roots, so they are compared under these.
+    pub root_patterns: &'a [NamePattern],
+    pub is_minimal: bool,
+    pub has_lost_keys: bool,
+    pub inputs: &'a [PathBuf],
+    pub notices: Vec<Diagnostic>,
+}
+
+/// A place where an [`Export`] accepts more than its schema.
+#[derive(Clone, Debug)]
+pub struct Widening {
+    pub(super) diagnostic: Diagnostic,
+    pub(super) witness: Option<Witness>,
+}
+
+impl Widening {
+    /// What was widened, and where its source stands.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+
+    /// A document that is let in there, unless none was found whose keys hold.
+    pub fn witness(&self) -> Option<&Witness> {
+        self.witness.as_ref()
+    }
+}
+
+/// A schema as text, with what is known of its fidelity.
+#[derive(Clone, Debug, Default)]
+pub struct Export {
+    pub(super) main: String,
+    /// Each with what follows the stem in its file name.
+    pub(super) siblings: Vec<(String, String)>,
+    pub(super) widenings: Vec<Widening>,
+    pub(super) notices: Vec<Diagnostic>,
+    /// Whether it is known or feared to differ, apart from the widenings.
+    pub(super) is_lossy: bool,
+    pub(super) is_empty: bool,
+    pub(super) types: usize,
+    pub(super) states: Option<usize>,
+    pub(super) inputs: Vec<PathBuf>,
+}
+
+impl Export {
+    /// The text of the main file. If there are siblings, it names them as if it were `schema.xsd`.
+    pub fn text(&self) -> String {
+        self.main.replace(STEM, "schema")
+    }
+
+    /// How many further files it takes: an XSD has one for each further namespace.
+    pub fn sibling_count(&self) -> usize {
+        self.siblings.len()
+    }
+
+    /// Whether the text is known to accept just the schema's documents, keys included.
+    pub fn is_exact(&self) -> bool {
+        self.widenings.is_empty() && !self.is_lossy
+    }
+
+    /// Whether the schema has no documents, and so the text has no roots.
+    pub fn is_empty(&self) -> bool {
+        self.is_empty
+    }
+
+    /// The places where the format forced a superset.
+    pub fn widenings(&self) -> &[Widening] {
+        &self.widenings
+    }
+
+    /// What else was lost or assumed, such as keys that were dropped.
+    pub fn notices(&self) -> &[Diagnostic] {
+        &self.notices
+    }
+
+    /// The complex types that were written, counted as by [`Schema::type_count`](crate::Schema::type_count).
+    pub fn type_count(&self) -> usize {
+        self.types
+    }
+
+    /// The element states, if a minimal automaton was written.
+    pub fn states(&self) -> Option<usize> {
+        self.states
+    }
+
+    /// Writes the main file to `path` and its siblings beside it, and returns their paths.
+    ///
+    /// A failure leaves all earlier files as they were. It is an error if a sibling would replace a file that the schema
+    /// was read from.
+    pub fn write_to(&self, path: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+        let path = path.as_ref();
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let in_uri = utf8_percent_encode(&stem, IN_URI).to_string();
+        let inputs: Vec<PathBuf> = self
+            .inputs
+            .iter()
+            .filter(|_| !self.siblings.is_empty())
+            .filter_map(|input| input.canonicalize().ok())
+            .collect();
+        let mut files = vec![(path.to_owned(), self.main.replace(STEM, &in_uri))];
+        for (ending, text) in &self.siblings {
+            let sibling = path.with_file_name(format!("{stem}{ending}"));
+            if sibling.canonicalize().is_ok_and(|sibling| inputs.contains(&sibling)) {
+                let error =
+                    Error::new(ErrorKind::Usage, format!("the sibling {} would replace an input", sibling.display()));
+                return Err(error.note("write under another name, or into another folder"));
+            }
+            files.push((sibling, text.replace(STEM, &in_uri)));
+        }
+        write_atomically(&files.iter().map(|(path, text)| (path.clone(), text.as_str())).collect::<Vec<_>>())?;
+        Ok(files.into_iter().map(|(path, _)| path).collect())
+    }
+}
+
+pub(crate) fn export(request: Request) -> Result<Export> {
+    Err(Error::new(ErrorKind::Usage, format!("{} output is not built yet", request.format)))
+}

@@ -1,0 +1,111 @@
+//! Choosing the document elements of a grammar by name.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::{Element, ElementId, Grammar, NameClass, Naming, Typing};
+use crate::diagnostic::{Error, ErrorKind};
+use crate::xml::{Name, is_name};
+
+/// A name as the user gives it: `{namespace}local`, `{}local` for no namespace, or `local` for any namespace.
+///
+/// ```
+/// let pattern: hedgerow::NamePattern = "{urn:acme}order".parse()?;
+/// assert_eq!(pattern.to_string(), "{urn:acme}order");
+/// # Ok::<(), hedgerow::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct NamePattern {
+    namespace: Option<Arc<str>>,
+    local: Arc<str>,
+}
+
+impl FromStr for NamePattern {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (namespace, local) = match text.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')) {
+            Some((namespace, local)) => (Some(namespace.into()), local),
+            None => (None, text),
+        };
+        if !is_name(local) {
+            let error = Error::new(ErrorKind::Usage, format!("`{text}` is not an element name"));
+            return Err(error.note("write `local` for any namespace, or `{namespace}local`"));
+        }
+        Ok(NamePattern { namespace, local: local.into() })
+    }
+}
+
+impl fmt::Display for NamePattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.namespace.iter().try_for_each(|namespace| write!(f, "{{{namespace}}}"))?;
+        f.write_str(&self.local)
+    }
+}
+
+impl Grammar {
+    /// The names that `patterns` mean here. "Any namespace" is any that the grammar mentions, or none.
+    /// A DTD's names are matched without regard to namespace, with or without their prefix.
+    pub fn names_matching(&self, patterns: &[NamePattern]) -> NameClass {
+        let mentioned = || self.elements.iter().flat_map(|element| element.names.mentioned_names());
+        let wildcards = self.elements.iter().flat_map(|element| element.names.mentioned_namespaces()).cloned();
+        let namespaces: BTreeSet<Arc<str>> =
+            mentioned().map(|name| name.namespace.clone()).chain(wildcards).chain(["".into()]).collect();
+        let unprefixed = |name: &str| name.rsplit(':').next().unwrap_or_default().to_owned();
+        NameClass::names(patterns.iter().flat_map(|pattern| match (self.naming, &pattern.namespace) {
+            (Naming::AsWritten, _) => {
+                let prefixed = mentioned().filter(|name| unprefixed(name.local()) == *pattern.local).cloned();
+                prefixed.chain([Name::unqualified(pattern.local.clone())]).collect()
+            }
+            (Naming::Expanded, Some(namespace)) => vec![Name::new(namespace.clone(), unprefixed(&pattern.local))],
+            (Naming::Expanded, None) => {
+                namespaces.iter().map(|namespace| Name::new(namespace.clone(), unprefixed(&pattern.local))).collect()
+            }
+        }))
+    }
+
+    /// Keeps only the documents whose root has one of these names.
+    pub fn narrow_roots(&mut self, patterns: &[NamePattern]) {
+        let names = self.names_matching(patterns);
+        for root in std::mem::take(&mut self.roots) {
+            let kept = self[root].names.intersection(&names);
+            if kept == self[root].names {
+                self.roots.push(root);
+            } else if !kept.is_empty() {
+                self.roots.push(self.elements.push(Element { names: kept, ..self[root].clone() }));
+            }
+        }
+    }
+
+    /// The roots in runs within which no two compete for a name. Those of a union fall into its operands.
+    pub fn operands(&self) -> Vec<&[ElementId]> {
+        let (mut runs, mut start, mut seen) = (Vec::new(), 0, FxHashSet::default());
+        for (position, &root) in self.roots.iter().enumerate() {
+            let ends_an_xsd =
+                position > start && matches!(self[self.roots[position - 1]].typing, Typing::Undeclared { .. });
+            let is_declared = !matches!(self[root].typing, Typing::Undeclared { .. });
+            if ends_an_xsd || (is_declared && seen.contains(&self[root].names)) {
+                runs.push(&self.roots[start..position]);
+                seen.clear();
+                start = position;
+            }
+            seen.insert(&self[root].names);
+        }
+        runs.extend((start < self.roots.len()).then(|| &self.roots[start..]));
+        runs
+    }
+
+    pub fn root_names(&self) -> Vec<Name> {
+        self.declared_roots().filter_map(|root| root.names.as_finite()).flatten().unique().cloned().collect()
+    }
+
+    /// The rules for the document element, without XSD's allowance for an undeclared one that has an `xsi:type`.
+    pub fn declared_roots(&self) -> impl Iterator<Item = &Element> {
+        self.roots.iter().map(|&root| &self[root]).filter(|root| !matches!(root.typing, Typing::Undeclared { .. }))
+    }
+}

@@ -1,0 +1,191 @@
+//! The public face of the library: a [`Schema`] is a set of documents, and its methods are the algebra.
+
+mod algebra;
+mod inference;
+mod info;
+mod options;
+mod output;
+mod questions;
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use inference::*;
+pub use info::Info;
+pub use options::Options;
+pub use output::{ExportOptions, Samples};
+
+use crate::automaton::Workspace;
+use crate::compare::Settings;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::formats::Format;
+use crate::grammar::{ElementId, Grammar, NamePattern, Naming};
+use crate::xml::Entities;
+
+/// A set of XML documents, read from an XSD, a DTD or a T-grammar, inferred, or computed from others.
+///
+/// It is cheap to clone, and can be shared between threads. An operation on several schemas follows the [`Options`] of
+/// the one that it is called on.
+///
+/// ```
+/// use hedgerow::Schema;
+///
+/// let strict = Schema::parse("<!ELEMENT list (item+)> <!ELEMENT item EMPTY>")?;
+/// let lenient = Schema::parse("<!ELEMENT list (item*)> <!ELEMENT item EMPTY>")?;
+/// assert!(lenient.subsumes(&strict)?.is_yes());
+/// # Ok::<(), hedgerow::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Schema {
+    grammar: Arc<Grammar>,
+    settings: Settings,
+    format: Format,
+    /// Those of a DTD, which documents may use.
+    entities: Option<Arc<Entities>>,
+    warnings: Vec<Diagnostic>,
+    /// Every file that went into it.
+    inputs: Vec<PathBuf>,
+    /// What the roots were narrowed to, if they were.
+    root_patterns: Vec<NamePattern>,
+    /// The roots of a DTD before they were narrowed. Its namespaces follow from all of them.
+    all_roots: Option<Vec<ElementId>>,
+    /// Whether it is to be written in the smallest form that each format has.
+    is_minimal: bool,
+    /// Whether an operation dropped a key on the way here.
+    has_lost_keys: bool,
+}
+
+impl Schema {
+    /// Reads a file with the default [`Options`]. Its language is told by its content; `-` is standard input.
+    ///
+    /// ```
+    /// let schema = hedgerow::Schema::open("grammars/acme.xsd")?;
+    /// assert_eq!(schema.format(), hedgerow::Format::Xsd);
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn open(path: impl AsRef<Path>) -> Result<Schema> {
+        Options::new().open(path)
+    }
+
+    /// Reads a schema from text with the default [`Options`]. Files that it names are sought from the current folder.
+    pub fn parse(text: &str) -> Result<Schema> {
+        Options::new().parse("schema", text)
+    }
+
+    fn new(grammar: Grammar, format: Format, settings: Settings) -> Schema {
+        let (entities, warnings, inputs, root_patterns, all_roots) = Default::default();
+        let grammar = Arc::new(grammar);
+        Schema {
+            grammar,
+            settings,
+            format,
+            entities,
+            warnings,
+            inputs,
+            root_patterns,
+            all_roots,
+            is_minimal: false,
+            has_lost_keys: false,
+        }
+    }
+
+    /// The language that it was read from. A result has that of its first operand, and an inferred schema XSD.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// What reading or computing it had to say: faults that leave the meaning clear, assumptions, and dropped keys.
+    /// A result does not repeat the warnings of its operands.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Whether a document element can have this name.
+    pub fn has_root(&self, name: &NamePattern) -> bool {
+        let names = self.grammar.names_matching(std::slice::from_ref(name));
+        self.grammar.declared_roots().any(|root| root.names.overlaps(&names))
+    }
+
+    /// Only the documents whose root has one of these names. No names leave the schema as it is.
+    ///
+    /// ```
+    /// let schema = hedgerow::Schema::parse("<!ELEMENT list (item*)> <!ELEMENT item EMPTY>")?;
+    /// let lists = schema.with_roots(&["list".parse()?]);
+    /// assert!(!lists.validate_str("<item/>")?.is_valid());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_roots(mut self, names: &[NamePattern]) -> Schema {
+        if !names.is_empty() {
+            if self.grammar.naming == Naming::AsWritten {
+                self.all_roots.get_or_insert_with(|| self.grammar.roots.clone());
+            }
+            Arc::make_mut(&mut self.grammar).narrow_roots(names);
+            self.root_patterns = names.to_vec();
+        }
+        self
+    }
+
+    /// Whether some element, attribute or type has a name in `namespace`. A DTD's are those of its `xmlns` defaults.
+    pub fn uses_namespace(&self, namespace: &str) -> Result<bool> {
+        Ok(self.expanded(&mut Vec::new())?.uses_namespace(namespace))
+    }
+
+    /// The same documents with the namespace `old` renamed to `new`, so that versions can meet across that change.
+    /// The empty string stands for no namespace. A schema that does not use `old`, or uses `new` already, stays as it is.
+    pub fn map_namespace(&self, old: &str, new: &str) -> Result<Schema> {
+        let mut warnings = self.warnings.clone();
+        let grammar = self.expanded(&mut warnings)?;
+        if !grammar.uses_namespace(old) || grammar.uses_namespace(new) {
+            return Ok(self.clone());
+        }
+        let mut grammar = grammar.into_owned();
+        grammar.swap_namespaces(old, new);
+        let values = grammar.types.iter().flat_map(|ty| {
+            ty.head.attributes.iter().map(|attribute| attribute.allowed()).chain([ty.head.text.clone()])
+        });
+        let mut qualified_names =
+            values.filter(|values| values.reads_prefixes()).filter_map(|values| values.enumerated()).flatten();
+        if qualified_names.any(|name| name.bindings().iter().any(|(_, namespace)| **namespace == *old)) {
+            warnings.push(Diagnostic::new(format!(
+                "QName values in \"{old}\" keep their namespace; only names are mapped"
+            )));
+        }
+        Ok(Schema { grammar: Arc::new(grammar), warnings, entities: None, all_roots: None, ..self.clone() })
+    }
+
+    /// The grammar with namespaces, which for a DTD come from its `xmlns` defaults.
+    fn expanded(&self, warnings: &mut Vec<Diagnostic>) -> Result<Cow<'_, Grammar>> {
+        if self.grammar.naming == Naming::Expanded {
+            return Ok(Cow::Borrowed(&self.grammar));
+        }
+        let mut whole = Cow::Borrowed(&*self.grammar);
+        self.all_roots.iter().for_each(|roots| whole.to_mut().roots.clone_from(roots));
+        let (mut grammar, assumed) = whole.with_namespaces(&self.settings.limits)?;
+        warnings.extend(assumed);
+        if self.all_roots.is_some() {
+            grammar.narrow_roots(&self.root_patterns);
+        }
+        Ok(Cow::Owned(grammar))
+    }
+
+    /// The grammars of several schemas in one naming: as written if all are, and else with namespaces.
+    fn alike<'a>(schemas: &[&'a Schema], warnings: &mut Vec<Diagnostic>) -> Result<Vec<Cow<'a, Grammar>>> {
+        let as_written = schemas.iter().all(|schema| schema.grammar.naming == Naming::AsWritten);
+        schemas
+            .iter()
+            .map(|schema| if as_written { Ok(Cow::Borrowed(&*schema.grammar)) } else { schema.expanded(warnings) })
+            .collect()
+    }
+
+    fn workspace(&self) -> Workspace {
+        Workspace::new(self.settings.limits)
+    }
+}
+
+impl std::fmt::Debug for Schema {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Schema").field("format", &self.format).field("inputs", &self.inputs).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,95 @@
+//! Questions about schemas and documents.
+
+use std::path::{Path, PathBuf};
+
+use super::Schema;
+use crate::automaton::{Automaton, Reading, Smallest};
+use crate::compare::{self, Operand, Verdict};
+use crate::diagnostic::Result;
+use crate::grammar::Grammar;
+use crate::validate::{Validation, Validator};
+use crate::xml::{Input, find_documents};
+
+impl Schema {
+    /// Whether this schema accepts every document that `narrow` accepts. A no comes with a document that it rejects.
+    ///
+    /// ```
+    /// use hedgerow::{Schema, Verdict};
+    ///
+    /// let some = Schema::parse("<!ELEMENT list (item+)> <!ELEMENT item EMPTY>")?;
+    /// let any = Schema::parse("<!ELEMENT list (item*)> <!ELEMENT item EMPTY>")?;
+    /// let Verdict::No(witness) = some.subsumes(&any)? else { unreachable!() };
+    /// assert_eq!(witness.document().as_str(), "<list/>\n");
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn subsumes(&self, narrow: &Schema) -> Result<Verdict> {
+        let grammars = Schema::alike(&[self, narrow], &mut Vec::new())?;
+        compare::subsumes(self.operand(&grammars[0]), narrow.operand(&grammars[1]), self.settings)
+    }
+
+    /// Whether both accept the same documents. A no comes with a document that only one accepts.
+    pub fn equivalent_to(&self, other: &Schema) -> Result<Verdict> {
+        let other = Schema { settings: self.settings, ..other.clone() };
+        Ok(match self.subsumes(&other)? {
+            no @ Verdict::No(_) => no,
+            first => match other.subsumes(self)? {
+                Verdict::Yes => first,
+                second => second,
+            },
+        })
+    }
+
+    /// Whether no document has the structure and values that it asks for. Keys are not considered.
+    ///
+    /// ```
+    /// assert!(hedgerow::Schema::parse("<!ELEMENT loop (loop)>")?.is_empty()?);
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn is_empty(&self) -> Result<bool> {
+        let mut automaton = Automaton::new(&self.grammar, Reading::Drawn(self.settings.xsi_type));
+        let smallest = Smallest::find(&mut automaton, &mut self.workspace())?;
+        let has_document = self.grammar.roots.iter().any(|&root| smallest.tree(root).is_some());
+        Ok(!has_document && smallest.certain().map(|_| true)?)
+    }
+
+    /// Streams a file through the automaton; `-` is standard input. An ill-formed document is invalid, and an unreadable
+    /// one an error.
+    ///
+    /// ```
+    /// let schema = hedgerow::Schema::open("grammars/acme.xsd")?;
+    /// assert!(schema.validate("grammars/orders/acme.xml")?.is_valid());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn validate(&self, path: impl AsRef<Path>) -> Result<Validation> {
+        self.validator().validate(Input::Path(path.as_ref()))
+    }
+
+    /// Validates a document in memory.
+    pub fn validate_str(&self, xml: &str) -> Result<Validation> {
+        self.validator().validate(Input::text("document", xml))
+    }
+
+    /// Validates files, and the documents below folders, in parallel. The results come in the order of the paths.
+    pub fn validate_all(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Vec<(PathBuf, Result<Validation>)> {
+        let found: Vec<_> = paths.into_iter().map(|path| (path.as_ref().to_owned(), find_documents([path]))).collect();
+        let files: Vec<&PathBuf> = found.iter().filter_map(|(_, files)| files.as_ref().ok()).flatten().collect();
+        let mut results = self.validator().validate_files(&files).into_iter();
+        let with_results = |(path, files): (PathBuf, Result<Vec<PathBuf>>)| match files {
+            Ok(files) => files.into_iter().zip(results.by_ref()).collect(),
+            Err(error) => vec![(path, Err(error))],
+        };
+        found.into_iter().flat_map(with_results).collect()
+    }
+
+    fn validator(&self) -> Validator<'_> {
+        self.operand(&self.grammar).validator(self.settings).ignore_keys(self.settings.ignore_keys)
+    }
+
+    /// `grammar` is this schema's own, or that with namespaces.
+    pub(super) fn operand<'a>(&'a self, grammar: &'a Grammar) -> Operand<'a> {
+        Operand { grammar, literal: &self.grammar, entities: self.entities.as_deref() }
+    }
+}

@@ -1,0 +1,203 @@
+//! Random documents of modest size.
+//!
+//! A document grows breadth first from a budget of elements. Each choice favours the rules that earlier choices, in this
+//! document or an earlier one, took least, so a few documents reach many optional branches.
+
+use std::collections::VecDeque;
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashSet;
+
+use super::draft::Node;
+use super::{Draft, Editor, NodeId};
+use crate::automaton::{Automaton, Branch, Child, ContentId, Reading, Smallest, Value, Workspace, XsiType};
+use crate::diagnostic::Result;
+use crate::grammar::{Attribute, ElementId, Grammar, Naming, NilSet, Scope};
+use crate::limits::{Limit, Limits};
+use crate::regular::Expr;
+use crate::values::{Literal, Roles, ValueSet};
+use crate::xml::Name;
+
+/// No element gets more optional children than this.
+const MOST_CHILDREN: usize = 12;
+
+pub(crate) struct Sampler<'g> {
+    automaton: Automaton<'g>,
+    smallest: Smallest,
+    space: Workspace,
+    rng: fastrand::Rng,
+    uses: IndexVec<ElementId, u32>,
+    /// Elements that may still be added beyond those that are required.
+    budget: u64,
+}
+
+impl<'g> Sampler<'g> {
+    pub fn new(grammar: &'g Grammar, xsi_type: XsiType, limits: Limits, seed: u64) -> Result<Self> {
+        let (mut automaton, mut space) = (Automaton::new(grammar, Reading::Drawn(xsi_type)), Workspace::new(limits));
+        let smallest = Smallest::find(&mut automaton, &mut space)?;
+        let (rng, uses) = (fastrand::Rng::with_seed(seed), index_vec![0; grammar.elements.len()]);
+        Ok(Sampler { automaton, smallest, space, rng, uses, budget: 0 })
+    }
+
+    /// A document with up to `budget` optional elements and its keys not yet repaired, or `None` if there is none.
+    pub fn draw(&mut self, budget: u64) -> Result<Option<Editor<'_, 'g>>> {
+        self.budget = self.rng.u64(budget / 3..=budget);
+        let roots = self.roots();
+        let Some(&root) = self.pick(&roots, |sampler, &root| sampler.novelty(root)) else {
+            return self.smallest.doubts.first().cloned().map_or(Ok(None), Err);
+        };
+        let mut draft = Draft::default();
+        let mut pending = VecDeque::from_iter(self.add(root, None, &mut draft)?);
+        while let Some(node) = pending.pop_front() {
+            let depth = draft.ancestry(node).take(20).count();
+            for element in self.children(draft.nodes[node].content, depth)? {
+                let child = self.add(element, Some(node), &mut draft)?;
+                draft.nodes[node].children.extend(child);
+                pending.extend(child);
+            }
+            if draft.nodes.len() > self.space.limits.witness_size {
+                return Err(Limit::WitnessSize.passed("a sample", self.space.limits.witness_size));
+            }
+        }
+        let seed = self.rng.u64(..);
+        Ok(Some(Editor::new(draft, &mut self.automaton, &self.smallest, &mut self.space, seed)))
+    }
+
+    /// The roots that are no other element's child, if there are any: those are what the schema is for.
+    fn roots(&self) -> Vec<ElementId> {
+        let grammar = self.automaton.grammar;
+        let named = grammar.groups.iter().filter(|group| !matches!(group.role, crate::grammar::Role::Wildcard(_)));
+        let models = grammar.types.iter().map(|ty| &ty.children).chain(named.map(|group| &group.model));
+        let children: FxHashSet<ElementId> =
+            models.flat_map(|model| model.symbols()).filter_map(|particle| particle.term.as_element()).collect();
+        let alive: Vec<ElementId> =
+            grammar.roots.iter().copied().filter(|&root| self.smallest.tree(root).is_some()).collect();
+        let tops: Vec<ElementId> = alive.iter().copied().filter(|root| !children.contains(root)).collect();
+        let own_namespace = |root: &ElementId| grammar[*root].names.as_single().map(|name| name.namespace.clone());
+        let main = tops.first().and_then(own_namespace);
+        if tops.is_empty() { alive } else { tops.iter().copied().filter(|root| own_namespace(root) == main).collect() }
+    }
+
+    fn novelty(&self, element: ElementId) -> f64 {
+        let is_made_up = self.automaton.grammar[element].names.as_finite().is_none();
+        (if is_made_up { 0.2 } else { 1.0 }) / f64::from(1 + self.uses[element])
+    }
+
+    fn pick<'a, T>(&mut self, items: &'a [T], weight: impl Fn(&Self, &T) -> f64) -> Option<&'a T> {
+        let weights: Vec<f64> = items.iter().map(|item| weight(self, item)).collect();
+        let mut left = self.rng.f64() * weights.iter().sum::<f64>();
+        let mut candidates = items.iter().zip(weights).filter(|(_, weight)| *weight > 0.0);
+        candidates.find_map(|(item, weight)| {
+            left -= weight;
+            (left <= 0.0).then_some(item)
+        })
+    }
+
+    fn size(&self, element: ElementId) -> Option<u64> {
+        Some(self.space.trees[self.smallest.tree(element)?].size)
+    }
+
+    fn children(&mut self, content: ContentId, depth: usize) -> Result<Vec<ElementId>> {
+        let mut model = self.smallest.trim(self.automaton[content].children, &mut self.space);
+        let mut children = Vec::new();
+        while self.budget > 0 && children.len() < MOST_CHILDREN {
+            let goes_on = if depth == 1 { 0.95 } else { 0.9 - 0.06 * depth as f64 };
+            if self.space.arena.is_nullable(model) && self.rng.f64() > goes_on {
+                break;
+            }
+            // A step that leaves more choices skips less of a sequence.
+            let steps = self.space.arena.steps(model);
+            let steps: Vec<(ElementId, Expr, usize)> =
+                steps.iter().map(|&(symbol, next)| (symbol, next, self.space.arena.steps(next).len())).collect();
+            let weight = |sampler: &Self, &(symbol, _, choices): &(ElementId, Expr, usize)| {
+                let affordable = sampler.size(symbol).is_some_and(|size| size <= sampler.budget + 3);
+                (if affordable { 1.0 } else { 1e-6 }) * sampler.novelty(symbol) * (1.0 + choices as f64).powi(2)
+            };
+            let Some(&(symbol, next, _)) = self.pick(&steps, weight) else { break };
+            if self.size(symbol).is_none_or(|size| size > 50 * self.budget)
+                || self.smallest.children(&self.automaton, next, &mut self.space)?.is_none()
+            {
+                break;
+            }
+            self.budget = self.budget.saturating_sub(self.size(symbol).unwrap_or(1));
+            self.uses[symbol] += 1;
+            children.push(symbol);
+            model = next;
+        }
+        let rest = self.smallest.children(&self.automaton, model, &mut self.space)?.unwrap_or_default();
+        children.extend(
+            rest.letters().take(self.space.limits.witness_size).map(|child| self.space.trees[child.tree].element),
+        );
+        Ok(children)
+    }
+
+    fn add(&mut self, element: ElementId, parent: Option<NodeId>, draft: &mut Draft) -> Result<Option<NodeId>> {
+        let Some(tree) = self.smallest.tree(element) else { return Ok(None) };
+        let name = Child::of(&self.automaton.grammar[element].names, tree).name;
+        let (mut content, mut tag, mut nil) = {
+            let tree = &self.space.trees[tree];
+            (tree.content, tree.tag.clone(), tree.nil)
+        };
+        let branches = self.automaton.branches(&mut self.space.arena, element);
+        let weight =
+            |sampler: &Self, branch: &Branch| match (branch.tags.absent, sampler.automaton[branch.content].is_nil) {
+                (true, false) => 1.0,
+                (true, true) => 0.1,
+                (false, is_nil) => (if is_nil { 0.03 } else { 0.3 }) / branches.len() as f64,
+            };
+        if let Some(branch) = self.pick(&branches, weight).filter(|_| self.budget > 0)
+            && self.smallest.is_inhabited(&self.automaton, branch.content, &mut self.space)?
+        {
+            content = branch.content;
+            tag = if branch.tags.absent { None } else { branch.tags.names.example("Other") };
+            nil = branch.nil.iter().next().unwrap_or(NilSet::ABSENT);
+        }
+        let Some(plainest) = self.smallest.head(content) else { return Ok(None) };
+        let (mut attributes, mut text) = (plainest.attributes.clone(), plainest.text.clone());
+        let ty = &self.automaton.grammar[self.automaton[content].ty];
+        if ty.unless.is_empty() {
+            attributes = self.attributes(&ty.head.attributes)?;
+            let is_mixed = self.automaton[content].children != Expr::EMPTY;
+            if text.cell != ValueSet::blank() && !(is_mixed && self.rng.bool()) {
+                text = self.value(text.cell.clone(), name.local())?.unwrap_or(text);
+            }
+        }
+        Ok(Some(draft.nodes.push(Node {
+            name,
+            element,
+            content,
+            tag,
+            nil,
+            attributes,
+            text,
+            parent,
+            children: Vec::new(),
+        })))
+    }
+
+    fn attributes(&mut self, listed: &[Attribute]) -> Result<Vec<(Name, Value)>> {
+        let chance = if self.budget == 0 && self.rng.bool() { 0.0 } else { (1.5 / listed.len() as f64).min(0.5) };
+        let mut attributes = Vec::new();
+        for attribute in listed {
+            let local = attribute.name.local();
+            let is_markup = self.automaton.grammar.naming == Naming::AsWritten
+                && (local.starts_with("xmlns") || local.starts_with("xsi:"));
+            let is_awkward =
+                is_markup || attribute.scope == Scope::Wildcard || attribute.values.roles().contains(Roles::ENTITY);
+            if attribute.required || (!is_awkward && self.rng.f64() < chance) {
+                let value = match attribute.preset.as_ref().filter(|preset| preset.fixed) {
+                    Some(preset) => Some(Value { literal: preset.value.clone(), cell: attribute.allowed() }),
+                    None => self.value(attribute.allowed(), local)?,
+                };
+                attributes.extend(value.map(|value| (attribute.name.clone(), value)));
+            }
+        }
+        Ok(attributes)
+    }
+
+    fn value(&mut self, cell: ValueSet, hint: &str) -> Result<Option<Value>> {
+        let literal: Option<Literal> = self.space.solver.sample(&cell, &mut self.rng, hint).unwrap_or(None);
+        let literal = literal.map_or_else(|| self.space.solver.example(&cell), |literal| Ok(Some(literal)))?;
+        Ok(literal.map(|literal| Value { literal, cell }))
+    }
+}
