@@ -64,6 +64,19 @@ pub(super) struct Edge {
     pub next: StateId,
     pub mode: TextMode,
     pub has_keys: bool,
+    /// The type, if there is one candidate, and it has no keys, roles or exceptions.
+    pub plain: Option<PlanId>,
+}
+
+impl Edge {
+    #[inline]
+    fn is(&self, from: StateId, label: &Label<'_>) -> bool {
+        self.from == from
+            && self.nil == label.nil
+            && self.name.local() == label.local
+            && same(self.name.namespace(), label.namespace)
+            && self.tag.as_ref().map(|tag| (tag.namespace(), tag.local())) == label.tag
+    }
 }
 
 pub(super) struct Machine<'g> {
@@ -79,6 +92,8 @@ struct Tables<'g> {
     automaton: Automaton<'g>,
     arena: Arena<ElementId>,
     states: IndexVec<StateId, Threads>,
+    /// The edge that left each state last. Documents repeat themselves, so it is tried first.
+    latest: IndexVec<StateId, EdgeId>,
     state_ids: FxHashMap<Threads, StateId>,
     edges: IndexVec<EdgeId, Edge>,
     /// By a hash of state and label. Of two edges with one hash, only the later is found.
@@ -93,6 +108,7 @@ impl<'g> Tables<'g> {
             automaton: Automaton::new(grammar, Reading::FULL),
             arena: Arena::default(),
             states: IndexVec::new(),
+            latest: IndexVec::new(),
             state_ids: FxHashMap::default(),
             edges: IndexVec::new(),
             edge_ids: FxHashMap::default(),
@@ -146,13 +162,14 @@ impl<'g> Machine<'g> {
     }
 
     fn state(&mut self, threads: impl IntoIterator<Item = (Option<PlanId>, Expr)>) -> StateId {
-        let Tables { arena, states, state_ids, weight, .. } = &mut self.tables;
+        let Tables { arena, states, latest, state_ids, weight, .. } = &mut self.tables;
         let thread = |(plan, rest)| Thread { plan, rest, may_end: arena.is_nullable(rest) };
         let mut threads: Threads = threads.into_iter().map(thread).collect();
         threads.sort_unstable();
         threads.dedup();
         *state_ids.entry(threads).or_insert_with_key(|threads| {
             *weight += ENTRY_WEIGHT + 3 * threads.len();
+            latest.push(EdgeId::new(0));
             states.push(threads.clone())
         })
     }
@@ -199,15 +216,13 @@ impl<'g> Machine<'g> {
     }
 
     #[inline]
-    pub fn find_edge(&self, from: StateId, label: &Label<'_>) -> Option<EdgeId> {
-        let id = *self.tables.edge_ids.get(&hash(from, label))?;
-        let edge = &self[id];
-        let is_it = edge.from == from
-            && edge.nil == label.nil
-            && edge.name.local() == label.local
-            && same(edge.name.namespace(), label.namespace)
-            && edge.tag.as_ref().map(|tag| (tag.namespace(), tag.local())) == label.tag;
-        is_it.then_some(id)
+    pub fn find_edge(&mut self, from: StateId, label: &Label<'_>) -> Option<EdgeId> {
+        let Tables { latest, edges, edge_ids, .. } = &mut self.tables;
+        let latest = &mut latest[from];
+        if !edges.get(*latest).is_some_and(|edge| edge.is(from, label)) {
+            *latest = edge_ids.get(&hash(from, label)).copied().filter(|&id| edges[id].is(from, label))?;
+        }
+        Some(*latest)
     }
 
     pub fn add_edge(&mut self, from: StateId, label: &Label<'_>) -> EdgeId {
@@ -231,13 +246,19 @@ impl<'g> Machine<'g> {
             }
         }
         let modes = candidates.iter().map(|&(_, plan)| self.plans[plan].mode);
+        let has_keys = rules.iter().any(|&rule| !grammar[rule].keys.is_empty());
+        let plain = match candidates[..] {
+            [(_, only)] if !has_keys && self.plans[only].is_plain() => Some(only),
+            _ => None,
+        };
         let edge = Edge {
             from,
             name: Name::new(label.namespace, label.local),
             tag,
             nil: label.nil,
             mode: modes.reduce(TextMode::join).unwrap_or(TextMode::Ignore),
-            has_keys: rules.iter().any(|&rule| !grammar[rule].keys.is_empty()),
+            has_keys,
+            plain,
             inside: self.state(threads),
             next: self.step(from, &rules),
             candidates,

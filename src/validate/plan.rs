@@ -79,6 +79,11 @@ impl<'g> Plan<'g> {
         }
     }
 
+    /// Whether testing its attributes, its text and its children is all that there is to do.
+    pub fn is_plain(&self) -> bool {
+        self.unless.is_empty() && self.text_roles.is_empty() && self.attributes.roles.is_empty()
+    }
+
     /// Whether its content is a value, as the field of a key needs.
     pub fn is_simple(&self) -> bool {
         let is_untyped = matches!(self.ty.head.text.shape(), Shape::Any | Shape::Blank)

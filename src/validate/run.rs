@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::field::FieldValue;
 use super::ids::Ids;
 use super::keys::Keys;
-use super::machine::{EdgeId, Label, Machine, Rules, StateId};
+use super::machine::{Edge, EdgeId, Label, Machine, Rules, StateId, Thread};
 use super::plan::{Plan, PlanId, TextMode};
 use super::report::{Report, Validation};
 use super::{attributes, explain};
@@ -92,6 +92,59 @@ impl<'a, 'g> Run<'a, 'g> {
         Ok(self.machine.add_edge(from, label))
     }
 
+    /// Starts an element that is not plain, or that has a fault.
+    #[inline(never)]
+    fn start_in_full(
+        &mut self,
+        mut edge: EdgeId,
+        label: &Label<'_>,
+        tag: &Tag<'_>,
+        context: &Context<'_>,
+    ) -> Result<()> {
+        if self.machine[edge].candidates.is_empty() {
+            let Some(lenient) = self.recover(edge, label, tag, context)? else { return Ok(()) };
+            edge = lenient;
+        }
+        let exceptions = self.exceptions.len();
+        let state = self.attributes(self.machine[edge].inside, tag, context)?;
+        let machine = &*self.machine;
+        if machine.plans_of(state).any(|(_, plan)| !plan.attributes.roles.is_empty()) {
+            self.ids.attributes(machine, state, tag, &mut self.report, context)?;
+        }
+        let mut mode = machine[edge].mode;
+        if (self.keys.is_active() || machine[edge].has_keys && self.checks_keys)
+            && self.keys.start(machine, &machine[edge], state, tag, &mut self.report, context)?
+        {
+            mode = TextMode::Collect;
+        }
+        self.frames.push(Frame { edge, state, mode, text: self.text.len(), exceptions });
+        Ok(())
+    }
+
+    /// Ends such an element, and gives its parent's next state.
+    #[inline(never)]
+    fn end_in_full(&mut self, frame: &Frame, context: &Context<'_>) -> Result<StateId> {
+        let plans = self.content(frame, context)?;
+        if frame.mode == TextMode::Collect && plans.iter().any(|&id| !self.machine.plans[id].text_roles.is_empty()) {
+            self.ids.text(self.machine, &plans, &self.text[frame.text..], &mut self.report, context)?;
+        }
+        let edge = &self.machine[frame.edge];
+        let mut next = edge.next;
+        if edge.candidates.len() > 1 || self.keys.is_active() {
+            let fitting = edge.candidates.iter().filter(|(_, plan)| plans.contains(plan));
+            let mut rules: Rules = fitting.map(|&(rule, _)| rule).collect();
+            rules.dedup();
+            if self.keys.is_active() {
+                rules = self.end_keys(frame, &plans, rules, context)?;
+            }
+            if rules.len() < self.machine[frame.edge].candidates.len() {
+                let from = *self.state();
+                next = self.machine.step(from, &rules);
+            }
+        }
+        Ok(next)
+    }
+
     /// Reports an element that no rule takes here, and gives the edge to go on with, if its parent knows it at all.
     #[cold]
     fn recover(
@@ -121,7 +174,6 @@ impl<'a, 'g> Run<'a, 'g> {
     }
 
     /// Tests the attributes, and gives the state with only the types that they fit.
-    #[inline]
     fn attributes(&mut self, state: StateId, tag: &Tag<'_>, context: &Context<'_>) -> Result<StateId> {
         let mut fitting = Plans::new();
         for (id, plan) in self.machine.plans_of(state) {
@@ -146,7 +198,6 @@ impl<'a, 'g> Run<'a, 'g> {
     }
 
     /// The types that the element fits, now that it has ended. If there is none, that is reported, and all are given.
-    #[inline]
     fn content(&mut self, frame: &Frame, context: &Context<'_>) -> Result<Plans> {
         let (text, exceptions) = (&self.text[frame.text..], &self.exceptions[frame.exceptions..]);
         let fits = |&id: &PlanId| {
@@ -223,25 +274,15 @@ impl Handler for Run<'_, '_> {
             return Ok(());
         }
         let label = label(tag, context);
-        let mut edge = self.edge(&label)?;
-        if self.machine[edge].candidates.is_empty() {
-            let Some(lenient) = self.recover(edge, &label, tag, context)? else { return Ok(()) };
-            edge = lenient;
-        }
-        let exceptions = self.exceptions.len();
-        let state = self.attributes(self.machine[edge].inside, tag, context)?;
-        let machine = &*self.machine;
-        if machine.plans_of(state).any(|(_, plan)| !plan.attributes.roles.is_empty()) {
-            self.ids.attributes(machine, state, tag, &mut self.report, context)?;
-        }
-        let mut mode = machine[edge].mode;
-        if (self.keys.is_active() || machine[edge].has_keys && self.checks_keys)
-            && self.keys.start(machine, &machine[edge], state, tag, &mut self.report, context)?
+        let edge = self.edge(&label)?;
+        let Edge { inside: state, mode, plain, .. } = self.machine[edge];
+        if !self.keys.is_active()
+            && plain.is_some_and(|plan| self.machine.plans[plan].attributes.accept(tag.attributes(), context))
         {
-            mode = TextMode::Collect;
+            self.frames.push(Frame { edge, state, mode, text: self.text.len(), exceptions: self.exceptions.len() });
+            return Ok(());
         }
-        self.frames.push(Frame { edge, state, mode, text: self.text.len(), exceptions });
-        Ok(())
+        self.start_in_full(edge, &label, tag, context)
     }
 
     #[inline]
@@ -274,24 +315,14 @@ impl Handler for Run<'_, '_> {
             return Ok(());
         }
         let Some(frame) = self.frames.pop() else { return Ok(()) };
-        let plans = self.content(&frame, context)?;
-        if frame.mode == TextMode::Collect && plans.iter().any(|&id| !self.machine.plans[id].text_roles.is_empty()) {
-            self.ids.text(self.machine, &plans, &self.text[frame.text..], &mut self.report, context)?;
-        }
-        let edge = &self.machine[frame.edge];
-        let mut next = edge.next;
-        if edge.candidates.len() > 1 || self.keys.is_active() {
-            let fitting = edge.candidates.iter().filter(|(_, plan)| plans.contains(plan));
-            let mut rules: Rules = fitting.map(|&(rule, _)| rule).collect();
-            rules.dedup();
-            if self.keys.is_active() {
-                rules = self.end_keys(&frame, &plans, rules, context)?;
-            }
-            if rules.len() < self.machine[frame.edge].candidates.len() {
-                let from = *self.state();
-                next = self.machine.step(from, &rules);
-            }
-        }
+        let Edge { next, plain, .. } = self.machine[frame.edge];
+        let fits = |plan: PlanId| {
+            matches!(self.machine[frame.state], [Thread { may_end: true, .. }])
+                && (frame.mode < TextMode::Digest
+                    || self.machine.plans[plan].text.contains(&self.text[frame.text..], context))
+        };
+        let next =
+            if !self.keys.is_active() && plain.is_some_and(fits) { next } else { self.end_in_full(&frame, context)? };
         *self.state() = next;
         self.text.truncate(frame.text);
         self.exceptions.truncate(frame.exceptions);

@@ -50,10 +50,47 @@ pub(crate) fn is_nmtoken(text: &str) -> bool {
 
 /// The prefix, which may be empty, and the local part, if `text` is a QName.
 pub(crate) fn split_qname(text: &str) -> Option<(&str, &str)> {
-    match text.split_once(':') {
-        Some((prefix, local)) => (is_ncname(prefix) && is_ncname(local)).then_some((prefix, local)),
-        None => is_ncname(text).then_some(("", text)),
+    WrittenName::at(text).filter(|name| name.text.len() == text.len())?.split()
+}
+
+/// A name, cut at its first colon.
+#[derive(Clone, Copy)]
+pub(super) struct WrittenName<'a> {
+    pub text: &'a str,
+    /// The length of the part before the first colon, which is all of it if there is none.
+    first: usize,
+    has_more_colons: bool,
+}
+
+impl<'a> WrittenName<'a> {
+    /// The name that `text` begins with.
+    #[inline]
+    pub fn at(text: &'a str) -> Option<Self> {
+        if !starts_name(text) {
+            return None;
+        }
+        let first = ncname_len(text);
+        let is_colon = |at: usize| text.as_bytes().get(at) == Some(&b':');
+        let second = if is_colon(first) { first + 1 + ncname_len(&text[first + 1..]) } else { first };
+        let len = if is_colon(second) { nmtoken_len(text) } else { second };
+        Some(WrittenName { text: &text[..len], first, has_more_colons: len > second })
     }
+
+    pub fn has_colon(self) -> bool {
+        self.first < self.text.len()
+    }
+
+    /// The prefix, which may be empty, and the local part, if it is a QName.
+    #[inline]
+    pub fn split(self) -> Option<(&'a str, &'a str)> {
+        let Some(local) = self.text.get(self.first + 1..) else { return Some(("", self.text)) };
+        (self.first > 0 && !self.has_more_colons && starts_name(local)).then(|| (&self.text[..self.first], local))
+    }
+}
+
+#[inline]
+fn starts_name(text: &str) -> bool {
+    text.as_bytes().first().is_some_and(u8::is_ascii_alphabetic) || text.starts_with(is_name_start)
 }
 
 /// The bytes of white space that `text` begins with.
@@ -65,7 +102,7 @@ pub(super) fn space_len(text: &str) -> usize {
 /// The bytes of the name that `text` begins with, or 0.
 #[inline]
 pub(super) fn name_len(text: &str) -> usize {
-    if text.starts_with(is_name_start) { nmtoken_len(text) } else { 0 }
+    if starts_name(text) { nmtoken_len(text) } else { 0 }
 }
 
 /// The bytes of name characters that `text` begins with.
@@ -80,7 +117,7 @@ pub(super) fn nmtoken_len(text: &str) -> usize {
 
 /// The bytes of name characters other than the colon that `text` begins with.
 #[inline]
-pub(super) fn ncname_len(text: &str) -> usize {
+fn ncname_len(text: &str) -> usize {
     static ASCII: [bool; 256] = {
         let mut table = [false; 256];
         let mut byte = 0u8;
@@ -92,9 +129,14 @@ pub(super) fn ncname_len(text: &str) -> usize {
     };
     match text.bytes().position(|byte| !ASCII[usize::from(byte)]) {
         Some(len) if text.as_bytes()[len].is_ascii() => len,
-        Some(len) => text[len..].find(|c| c == ':' || !is_name_char(c)).map_or(text.len(), |more| len + more),
+        Some(len) => len + unicode_ncname_len(&text[len..]),
         None => text.len(),
     }
+}
+
+#[cold]
+fn unicode_ncname_len(text: &str) -> usize {
+    text.find(|c| c == ':' || !is_name_char(c)).unwrap_or(text.len())
 }
 
 /// Shows the start of `text` in a message: quoted, on one line, and cut short.

@@ -19,6 +19,8 @@ mod position;
 mod prolog;
 mod scope;
 mod tag;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod uri;
 mod writer;

@@ -15,6 +15,8 @@ pub(super) type BindingId = usize;
 
 struct Binding {
     prefix: Range<usize>,
+    /// The prefix as a number, if it is short.
+    packed: Option<u64>,
     namespace: Range<usize>,
     /// The binding of the same prefix that this one hides.
     hidden: Option<BindingId>,
@@ -34,7 +36,7 @@ impl Scope {
     pub const NONE: BindingId = 0;
 
     pub fn new() -> Self {
-        let none = Binding { prefix: 0..0, namespace: 0..0, hidden: None };
+        let none = Binding { prefix: 0..0, packed: None, namespace: 0..0, hidden: None };
         let mut scope =
             Scope { text: String::new(), bindings: vec![none], default: Scope::NONE, innermost: FxHashMap::default() };
         scope.push("xml", XML_NAMESPACE);
@@ -77,7 +79,12 @@ impl Scope {
         let start = self.text.len();
         self.text.extend([prefix, namespace]);
         let middle = start + prefix.len();
-        self.bindings.push(Binding { prefix: start..middle, namespace: middle..self.text.len(), hidden });
+        self.bindings.push(Binding {
+            prefix: start..middle,
+            packed: pack(prefix),
+            namespace: middle..self.text.len(),
+            hidden,
+        });
     }
 
     /// Ends all but the first `len` bindings.
@@ -96,7 +103,16 @@ impl Scope {
 
     #[inline]
     pub fn find(&self, prefix: &str) -> Option<BindingId> {
-        if prefix.is_empty() { Some(self.default) } else { *self.innermost.get(prefix)? }
+        const SEARCHED: usize = 8;
+        if prefix.is_empty() {
+            return Some(self.default);
+        }
+        if let packed @ Some(_) = pack(prefix)
+            && let Some(back) = self.bindings.iter().rev().take(SEARCHED).position(|binding| binding.packed == packed)
+        {
+            return Some(self.bindings.len() - 1 - back);
+        }
+        *self.innermost.get(prefix)?
     }
 
     #[inline]
@@ -109,4 +125,10 @@ impl Scope {
         let text = |range: &Range<usize>| &self.text[range.clone()];
         self.bindings[first..].iter().map(move |binding| (text(&binding.prefix), text(&binding.namespace)))
     }
+}
+
+/// Comparing a few numbers is quicker than hashing a string.
+#[inline]
+fn pack(prefix: &str) -> Option<u64> {
+    (prefix.len() <= 8).then(|| prefix.bytes().fold(0, |packed, byte| packed << 8 | u64::from(byte)))
 }

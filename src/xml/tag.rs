@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::chars::{excerpt, found, is_name_start, name_len, ncname_len, space_len};
+use super::chars::{WrittenName, excerpt, found, space_len, split_qname};
 use super::entities::{Expander, collapse_spaces};
 use super::event::TagName;
 use super::scope::{BindingId, Scope};
@@ -59,6 +59,7 @@ struct Slot {
     local: usize,
     value: Range<usize>,
     binding: BindingId,
+    has_colon: bool,
 }
 
 /// The attributes of the current tag, in buffers that every tag reuses.
@@ -89,11 +90,6 @@ impl Attributes {
         self.slots.clear();
     }
 
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.slots.is_empty()
-    }
-
     /// Reads what follows the name in a tag. On an error, `rest` begins at the fault.
     pub fn parse(&mut self, rest: &mut &str, declared: Option<&Declared>, entities: &mut Expander<'_>) -> Result<()> {
         loop {
@@ -102,13 +98,13 @@ impl Attributes {
             if rest.is_empty() {
                 return Ok(());
             }
-            let (name, after) = rest.split_at(name_len(rest));
-            if name.is_empty() {
+            let Some(parts) = WrittenName::at(rest) else {
                 return Err(Error::syntax(format!(
                     "expected an attribute or the end of the tag, found {}",
                     found(rest)
                 )));
-            }
+            };
+            let (name, after) = rest.split_at(parts.text.len());
             if space == 0 {
                 return Err(Error::syntax(format!("a space is missing before the attribute {}", excerpt(name))));
             }
@@ -123,7 +119,13 @@ impl Attributes {
             if declared.is_some_and(|declared| declared.tokenized.contains(name)) {
                 collapse_spaces(&mut self.text, value);
             }
-            self.slots.push(Slot { written, local: written, value: value..self.text.len(), binding: Scope::NONE });
+            self.slots.push(Slot {
+                written,
+                local: written,
+                value: value..self.text.len(),
+                binding: Scope::NONE,
+                has_colon: parts.has_colon(),
+            });
             *rest = after;
         }
     }
@@ -145,7 +147,13 @@ impl Attributes {
                 let written = self.text.len();
                 self.text.extend([&**name, &**value]);
                 let value = written + name.len()..self.text.len();
-                self.slots.push(Slot { written, local: written, value, binding: Scope::NONE });
+                self.slots.push(Slot {
+                    written,
+                    local: written,
+                    value,
+                    binding: Scope::NONE,
+                    has_colon: name.contains(':'),
+                });
             }
         }
         Ok(())
@@ -157,7 +165,8 @@ impl Attributes {
         let mut prefixed = 0;
         for slot in &mut self.slots {
             let written = &text[slot.written..slot.value.start];
-            match split(written, ncname_len(written))? {
+            let parts = if slot.has_colon { split_qname(written) } else { Some(("", written)) };
+            match parts.ok_or_else(|| no_qname(written))? {
                 ("", "xmlns") => scope.declare("", &text[slot.value.clone()])?,
                 ("xmlns", prefix) => scope.declare(prefix, &text[slot.value.clone()])?,
                 ("", _) => {}
@@ -198,16 +207,14 @@ fn quoted_value(text: &str) -> Option<(&str, &str)> {
     Some((&text[1..=len], &text[len + 2..]))
 }
 
-/// The prefix and the local part of a name whose first colon, or else its end, is at `colon`.
 #[inline]
-pub(super) fn split(name: &str, colon: usize) -> Result<(&str, &str)> {
-    match name.get(colon + 1..) {
-        None => Ok(("", name)),
-        Some(local) if colon > 0 && local.starts_with(is_name_start) && !local.bytes().any(|byte| byte == b':') => {
-            Ok((&name[..colon], local))
-        }
-        Some(_) => Err(Error::syntax(format!("{} is not a name of the form `prefix:local`", excerpt(name)))),
-    }
+pub(super) fn split(name: WrittenName<'_>) -> Result<(&str, &str)> {
+    name.split().ok_or_else(|| no_qname(name.text))
+}
+
+#[cold]
+fn no_qname(name: &str) -> Error {
+    Error::syntax(format!("{} is not a name of the form `prefix:local`", excerpt(name)))
 }
 
 #[inline]

@@ -1,26 +1,20 @@
-//! The streaming parser. quick-xml cuts markup into tokens; this module adds the rest of well-formedness, and entities.
+//! The streaming parser. quick-xml finds where markup ends; this module adds the rest of well-formedness, and entities.
 //!
 //! Text is parsed in place, in a window that slides over the file. A token that the window cuts is read again once the
 //! window has doubled, so time is linear, and memory follows the longest token and the depth.
 
-use std::cell::Cell;
 use std::path::Path;
 use std::sync::Arc;
 
-use quick_xml::Reader;
-use quick_xml::errors::SyntaxError;
 use quick_xml::escape::resolve_xml_entity;
-use quick_xml::events::Event;
 
-use super::chars::{excerpt, found, is_name_start, is_space, ncname_len, nmtoken_len, space_len};
-use super::dtd::read_doctype;
+use super::chars::{excerpt, found, nmtoken_len, space_len};
 use super::entities::{Ampersand, Entities, Expander};
-use super::event::{Aside, Context, Handler, Nesting, OpenElement, Place, TagName};
+use super::event::{Aside, Context, Handler, Nesting};
 use super::input::{Input, Source};
 use super::position::{Position, Window};
-use super::prolog;
 use super::scope::Scope;
-use super::tag::{self, Attributes, DeclaredAttributes, Tag};
+use super::tag::{Attributes, DeclaredAttributes};
 use crate::diagnostic::{Error, Result};
 use crate::limits::{Limit, Limits};
 
@@ -132,6 +126,9 @@ macro_rules! context {
     };
 }
 
+mod element;
+mod markup;
+
 impl<'a, H: Handler> Run<'a, H> {
     fn new(parser: Parser<'a>, handler: &'a mut H) -> Self {
         Run {
@@ -162,13 +159,10 @@ impl<'a, H: Handler> Run<'a, H> {
     }
 
     fn content(&mut self, stretch: &Stretch<'_>) -> Result<usize> {
-        let mut reader = Reader::from_str("");
-        reader.config_mut().check_end_names = false;
-        reader.config_mut().allow_unmatched_ends = true;
         let mut at = 0;
         while let Some(byte) = stretch.text.as_bytes().get(at) {
             let read = match byte {
-                b'<' => self.markup(&mut reader, stretch, at),
+                b'<' => self.tag(stretch, at),
                 _ if self.nesting.elements.is_empty() => self.outer_space(&stretch.text[at..]),
                 b'&' => self.reference(stretch, at),
                 _ => self.character_data(stretch, at),
@@ -201,7 +195,7 @@ impl<'a, H: Handler> Run<'a, H> {
         let text = &stretch.text[at..];
         let mut len = 0;
         loop {
-            len += memchr::memchr3(b'<', b'&', b']', &text.as_bytes()[len..]).unwrap_or(text.len() - len);
+            len += plain_text_len(&text.as_bytes()[len..]);
             let rest = &text.as_bytes()[len..];
             if rest.first() != Some(&b']') || rest.len() < 3 && !stretch.is_complete() {
                 break;
@@ -250,127 +244,6 @@ impl<'a, H: Handler> Run<'a, H> {
     }
 
     #[inline]
-    fn markup<'t>(&mut self, reader: &mut Reader<&'t [u8]>, stretch: &Stretch<'t>, at: usize) -> Result<usize> {
-        let text = &stretch.text[at..];
-        *reader.get_mut() = text.as_bytes();
-        let event = match reader.read_event() {
-            Ok(event) => event,
-            Err(error) if stretch.is_complete() || is_malformed(text, reader.get_ref().len()) => {
-                return Err(malformed(&error, text));
-            }
-            Err(_) => return Ok(0),
-        };
-        let token = &text[..text.len() - reader.get_ref().len()];
-        self.check_size(token.len())?;
-        let inside = |open: usize, close: usize| token.get(open..token.len() - close).unwrap_or_default();
-        match event {
-            Event::Start(_) => self.start(inside(1, 1), stretch, at)?,
-            Event::Empty(_) => {
-                self.start(inside(1, 2), stretch, at)?;
-                self.end(stretch, at)?;
-            }
-            Event::End(_) => {
-                self.check_end(inside(2, 1), stretch)?;
-                self.end(stretch, at)?;
-            }
-            Event::Comment(_) => {
-                prolog::check_comment(inside(4, 3))?;
-                self.aside(Aside::Comment, stretch, at)?;
-            }
-            Event::CData(_) if !self.nesting.elements.is_empty() => {
-                self.aside(Aside::CData, stretch, at)?;
-                self.text(inside(9, 3), stretch, at)?;
-            }
-            Event::Decl(_) if self.stage == Stage::Start => _ = prolog::declaration_len(token, false)?,
-            Event::Decl(_) | Event::PI(_) => {
-                if prolog::check_instruction(inside(2, 2))?.contains(':') && self.namespaces {
-                    return Err(Error::syntax("the name of a processing instruction may not contain a colon"));
-                }
-                self.aside(Aside::Instruction, stretch, at)?;
-            }
-            Event::DocType(_) if self.stage < Stage::AfterDoctype => {
-                self.stage = Stage::AfterDoctype;
-                self.declared = read_doctype(token, stretch.window, at, &mut self.entities)?;
-            }
-            Event::DocType(_) => return Err(Error::syntax("a DOCTYPE may only stand once, before the first element")),
-            _ => return Err(Error::syntax("a CDATA section may only stand inside an element")),
-        }
-        self.stage = self.stage.max(Stage::BeforeDoctype);
-        Ok(token.len())
-    }
-
-    /// `inside` is what stands between `<` and `>` or `/>`.
-    #[inline]
-    fn start(&mut self, inside: &str, stretch: &Stretch<'_>, at: usize) -> Result<()> {
-        if !inside.starts_with(is_name_start) {
-            return Err(no_name(&stretch.text[at + 1..]));
-        }
-        let colon = ncname_len(inside);
-        let (written, mut rest) = inside.split_at(colon + nmtoken_len(&inside[colon..]));
-        let Nesting { elements, names, scope } = &mut self.nesting;
-        if elements.is_empty() && std::mem::replace(&mut self.stage, Stage::AfterRoot) == Stage::AfterRoot {
-            return Err(Error::syntax(format!("{} is a second document element", excerpt(written)))
-                .note("a document has one element, which holds all the others"));
-        }
-        if elements.len() >= self.entities.limits.depth {
-            return Err(Limit::Depth.passed("the document", self.entities.limits.depth));
-        }
-        let place = Cell::new(Place::Offset(stretch.offset(at)));
-        elements.push(OpenElement { name: names.len(), bindings: scope.len(), place });
-        names.push_str(written);
-        self.text_size = 0;
-
-        self.attributes.clear();
-        let declared = if self.declared.is_empty() { None } else { self.declared.get(written) };
-        if !rest.is_empty() {
-            let parsed = self.attributes.parse(&mut rest, declared, &mut self.entities);
-            let fault = stretch.offset(at + 1 + inside.len() - rest.len());
-            parsed.map_err(|error| error.at(stretch.window.location(fault)))?;
-            self.attributes.check_distinct(scope)?;
-        }
-        if let Some(declared) = declared {
-            self.attributes.add_defaults(declared, &mut self.entities)?;
-        }
-        let (mut binding, mut local) = (Scope::NONE, written);
-        if self.namespaces {
-            if !self.attributes.is_empty() {
-                self.attributes.bind(scope)?;
-            }
-            let prefix;
-            (prefix, local) = tag::split(written, colon)?;
-            binding = tag::find(scope, prefix)?;
-        }
-        let scope = &self.nesting.scope;
-        let name = TagName { namespace: scope.namespace(binding), local, written };
-        self.handler.start(&Tag { name, attributes: &self.attributes, scope }, context!(self, stretch, at))
-    }
-
-    #[inline]
-    fn check_end(&self, inside: &str, stretch: &Stretch<'_>) -> Result<()> {
-        let name = inside.trim_end_matches(is_space);
-        let tag = || excerpt(&format!("</{name}>"));
-        match (self.nesting.innermost_name(), self.nesting.elements[stretch.floor..].last()) {
-            (Some(open), Some(_)) if open == name => Ok(()),
-            (Some(open), Some(element)) => {
-                Err(Error::syntax(format!("expected {}, found {}", excerpt(&format!("</{open}>")), tag()))
-                    .note(format!("{} was opened on line {}", excerpt(open), element.position(stretch.window).line)))
-            }
-            _ => Err(Error::syntax(format!("{} has no start tag", tag()))),
-        }
-    }
-
-    #[inline]
-    fn end(&mut self, stretch: &Stretch<'_>, at: usize) -> Result<()> {
-        self.handler.end(context!(self, stretch, at))?;
-        if let Some(element) = self.nesting.elements.pop() {
-            self.nesting.names.truncate(element.name);
-            self.nesting.scope.truncate(element.bindings);
-        }
-        self.text_size = 0;
-        Ok(())
-    }
-
-    #[inline]
     fn text(&mut self, text: &str, stretch: &Stretch<'_>, at: usize) -> Result<()> {
         self.text_size += text.len();
         self.check_size(self.text_size)?;
@@ -388,36 +261,20 @@ impl<'a, H: Handler> Run<'a, H> {
     }
 }
 
-/// Whether markup that quick-xml could not read, leaving `unread` bytes, is wrong however it goes on.
-#[cold]
-fn is_malformed(text: &str, unread: usize) -> bool {
-    let may_begin = |opening: &str| text.bytes().zip(opening.bytes()).all(|(a, b)| a == b);
-    let is_tag = text[1..].starts_with(|c| c == '/' || c == '?' || is_name_start(c));
-    (1..text.len()).contains(&unread) || !(is_tag || ["<!--", "<![CDATA[", "<!DOCTYPE"].into_iter().any(may_begin))
-}
-
-#[cold]
-fn malformed(error: &quick_xml::Error, text: &str) -> Error {
-    use SyntaxError::*;
-    let unclosed = |what: &str, end: &str| Error::syntax(format!("{what} is not closed with {end}"));
-    match error {
-        _ if text.starts_with("<!DOCTYPE") => unclosed("the DOCTYPE", "`>`, or has no name"),
-        _ if text.starts_with("<!--") => unclosed("the comment", "`-->`"),
-        _ if text.starts_with("<![CDATA[") => unclosed("the CDATA section", "`]]>`"),
-        _ if text.starts_with("<?") => unclosed("the processing instruction", "`?>`"),
-        _ if text.starts_with("<!") => {
-            Error::syntax(format!("expected `--`, `[CDATA[` or `DOCTYPE` after `<!`, found {}", found(&text[2..])))
-        }
-        _ if !text[1..].starts_with(|c| c == '/' || is_name_start(c)) => no_name(&text[1..]),
-        quick_xml::Error::Syntax(UnclosedSingleQuotedAttributeValue | UnclosedDoubleQuotedAttributeValue) => {
-            unclosed("an attribute value in this tag", "a quote")
-        }
-        _ => unclosed("the tag", "`>`"),
+/// Most texts are short, and looking at their first bytes as two words is quicker than a call to `memchr`.
+#[inline]
+fn plain_text_len(bytes: &[u8]) -> usize {
+    const ONES: u128 = u128::MAX / 255;
+    let Some((&first, rest)) = bytes.split_first_chunk() else {
+        return memchr::memchr3(b'<', b'&', b']', bytes).unwrap_or(bytes.len());
+    };
+    // Has a top bit in the first byte that equals `byte`, and in none before it.
+    let find = |byte: u8| {
+        let difference = u128::from_le_bytes(first) ^ (ONES * u128::from(byte));
+        difference.wrapping_sub(ONES) & !difference & (ONES << 7)
+    };
+    match find(b'<') | find(b'&') | find(b']') {
+        0 => first.len() + memchr::memchr3(b'<', b'&', b']', rest).unwrap_or(rest.len()),
+        found => found.trailing_zeros() as usize / 8,
     }
-}
-
-#[cold]
-fn no_name(text: &str) -> Error {
-    Error::syntax(format!("expected the name of an element after `<`, found {}", found(text)))
-        .note("write a less-than sign as &lt;")
 }
