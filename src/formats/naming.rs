@@ -1,1 +1,161 @@
-//! Names for rules and namespaces in output.
+//! What every writer must invent: names that are unique and readable, prefixes, and an order for its definitions.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::diagnostic::Location;
+use crate::grammar::{Element, Grammar};
+use crate::xml::{self, Name, XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
+
+/// The nearest NCName to `text`, which may be a label or a name with a colon.
+pub(crate) fn identifier(text: &str) -> String {
+    let plain: String = text.chars().map(|c| if xml::is_name_char(c) && c != ':' { c } else { '-' }).collect();
+    if plain.starts_with(xml::is_name_start) { plain } else { format!("_{plain}") }
+}
+
+/// What to call an element rule that has no label: its first name, or "any".
+pub(crate) fn element_stem(element: &Element) -> &str {
+    element.names.as_finite().and_then(<[Name]>::first).map_or("any", Name::local)
+}
+
+/// The names in one symbol space.
+#[derive(Default)]
+pub(crate) struct UniqueNames {
+    taken: FxHashSet<String>,
+    /// The last number tried for each name, so that a thousand claims of one name cost a thousand steps.
+    numbers: FxHashMap<String, usize>,
+}
+
+impl UniqueNames {
+    pub fn is_free(&self, name: &str) -> bool {
+        !self.taken.contains(name)
+    }
+
+    /// An NCName that nobody has yet: `wanted`, or that with a number, as in `item2` and `h1-2`.
+    pub fn claim(&mut self, wanted: &str) -> String {
+        let stem = identifier(wanted);
+        let mut name = stem.clone();
+        while !self.taken.insert(name.clone()) {
+            let number = self.numbers.entry(stem.clone()).or_insert(1);
+            *number += 1;
+            name = format!("{stem}{}{number}", if stem.ends_with(|c: char| c.is_ascii_digit()) { "-" } else { "" });
+        }
+        name
+    }
+}
+
+/// One non-empty prefix for each namespace: the sources' where they do not clash, and else an invented one.
+pub(crate) struct PrefixTable {
+    names: UniqueNames,
+    /// By namespace, with whether it has been asked for.
+    prefixes: IndexMap<Arc<str>, (Arc<str>, bool), FxBuildHasher>,
+    /// The prefixes that lost a clash, by namespace.
+    wishes: FxHashMap<Arc<str>, Arc<str>>,
+}
+
+impl PrefixTable {
+    pub fn new(grammar: &Grammar) -> Self {
+        PrefixTable::with_reserved(grammar, &[])
+    }
+
+    /// The `reserved` pairs of prefix and namespace come before those of the grammar.
+    pub fn with_reserved(grammar: &Grammar, reserved: &[(&str, &str)]) -> Self {
+        let mut table =
+            PrefixTable { names: UniqueNames::default(), prefixes: IndexMap::default(), wishes: FxHashMap::default() };
+        table.names.claim("xmlns");
+        let own = grammar.prefixes.iter().map(|(prefix, namespace)| (&**prefix, &**namespace));
+        for (prefix, namespace) in [("xml", XML_NAMESPACE)].into_iter().chain(reserved.iter().copied()).chain(own) {
+            if namespace.is_empty() || !xml::is_ncname(prefix) {
+                continue;
+            }
+            if table.names.is_free(prefix) {
+                table.names.claim(prefix);
+                table.prefixes.entry(namespace.into()).or_insert((prefix.into(), false));
+            } else {
+                table.wishes.entry(namespace.into()).or_insert(prefix.into());
+            }
+        }
+        table
+    }
+
+    /// The prefix of a namespace that is not the empty string.
+    pub fn prefix(&mut self, namespace: &str) -> Arc<str> {
+        if let Some((prefix, used)) = self.prefixes.get_mut(namespace) {
+            *used = true;
+            return prefix.clone();
+        }
+        let wish = self.wishes.get(namespace).map_or_else(|| suggested_prefix(namespace), |wish| wish.to_string());
+        let prefix: Arc<str> = self.names.claim(&wish).into();
+        self.prefixes.insert(namespace.into(), (prefix.clone(), true));
+        prefix
+    }
+
+    /// `prefix:local`, or `local` for a name in no namespace.
+    pub fn qualified(&mut self, name: &Name) -> String {
+        match name.namespace() {
+            "" => name.local().to_owned(),
+            namespace => format!("{}:{}", self.prefix(namespace), name.local()),
+        }
+    }
+
+    /// The (prefix, namespace) pairs that were asked for and need declaring, those of the sources first.
+    pub fn used(&self) -> impl Iterator<Item = (&Arc<str>, &Arc<str>)> {
+        let used = self.prefixes.iter().filter(|(namespace, (_, used))| *used && &***namespace != XML_NAMESPACE);
+        used.map(|(namespace, (prefix, _))| (prefix, namespace))
+    }
+}
+
+/// The customary prefix, or else the last short word of the namespace.
+fn suggested_prefix(namespace: &str) -> String {
+    let is_apt = |word: &&str| {
+        (2..=10).contains(&word.len())
+            && word.bytes().all(|byte| byte.is_ascii_alphabetic())
+            && !word.to_ascii_lowercase().starts_with("xml")
+            && !["http", "https", "urn", "www", "com", "org", "net", "xsd", "schema", "schemas"].contains(word)
+    };
+    match namespace {
+        XSD_NAMESPACE => "xs".to_owned(),
+        XSI_NAMESPACE => "xsi".to_owned(),
+        _ => namespace.rsplit(|c: char| !c.is_alphanumeric()).find(is_apt).unwrap_or("ns").to_ascii_lowercase(),
+    }
+}
+
+/// Sorts `items` as their sources declare them: by file, in the order in which the files first appear, and then by
+/// place. Items without a place come last.
+pub(crate) fn in_source_order<'a, T>(items: impl IntoIterator<Item = (T, Option<&'a Location>)>) -> Vec<T> {
+    let mut files: FxHashMap<&Path, usize> = FxHashMap::default();
+    let mut place_of = |location: &'a Location| {
+        let known = files.len();
+        (*files.entry(location.file()).or_insert(known), location.line(), location.column())
+    };
+    let placed = items.into_iter().map(|(item, at)| (at.map_or((usize::MAX, None, None), &mut place_of), item));
+    let mut placed: Vec<_> = placed.collect();
+    placed.sort_by_key(|&(place, _)| place);
+    placed.into_iter().map(|(_, item)| item).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn claimed_names_are_distinct_ncnames() {
+        let mut names = UniqueNames::default();
+        let claimed = ["a", "a2", "a", "h1", "h1", "x:y", "B~2", "1st", ""].map(|wanted| names.claim(wanted));
+        assert_eq!(claimed, ["a", "a2", "a3", "h1", "h1-2", "x-y", "B-2", "_1st", "_"]);
+    }
+
+    #[test]
+    fn prefixes_are_the_sources_where_they_can_be() {
+        let pairs = [("tns", "urn:a"), ("tns", "urn:b"), ("", "http://example.org/orders/2.1"), ("xml", "urn:c")];
+        let prefixes = pairs.map(|(prefix, namespace)| (prefix.into(), namespace.into())).into();
+        let mut table = PrefixTable::new(&Grammar { prefixes, ..Grammar::default() });
+        let found = pairs.map(|(_, namespace)| table.prefix(namespace).to_string());
+        assert_eq!(found, ["tns", "tns2", "orders", "xml2"]);
+        assert_eq!(table.qualified(&Name::new(XML_NAMESPACE, "lang")), "xml:lang");
+        assert_eq!(table.used().count(), 4);
+    }
+}
