@@ -1,22 +1,44 @@
-//! XSD simple types, kept as they were written.
+//! XSD simple types, kept as they were written so that writers can print them back.
 
-use std::hash::{Hash, Hasher};
-use std::sync::{Arc, LazyLock};
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
 
-use super::Facet;
-use crate::diagnostic::{Diagnostic, Origin, Result};
-use crate::xml::{Name, Prefixes, XSD_NAMESPACE};
+use rustc_hash::FxBuildHasher;
+
+use super::rules::{Kind, Rules};
+use super::{Facet, Literal};
+use crate::diagnostic::{Diagnostic, Error, Origin, Result};
+use crate::limits::MAX_SCHEMA_NESTING;
+use crate::xml::{Name, Prefixes};
+
+/// Leaves room above what readers accept, for built-in bases and for the steps that writers add.
+const MAX_DEPTH: usize = MAX_SCHEMA_NESTING + 50;
+/// Unions that share their members could otherwise double in size with each level.
+const MAX_EXPANDED_SIZE: usize = 100_000;
 
 /// An XSD 1.0 simple type. Equality is structural on names and definitions, and ignores origins.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Datatype(Arc<Inner>);
 
-#[derive(Debug)]
+#[derive(Clone)]
 struct Inner {
     name: Option<Name>,
     origin: Origin,
+    body: Arc<Body>,
+}
+
+struct Body {
     definition: Definition,
     base: Option<Datatype>,
+    rules: Rules,
+    warnings: Vec<Diagnostic>,
+    /// Of the definition.
+    hash: u64,
+    depth: usize,
+    expanded_size: usize,
+    /// Whether neither it nor a type that it uses has warnings.
+    is_legal: bool,
 }
 
 /// How a datatype was defined.
@@ -34,97 +56,84 @@ pub(crate) enum Definition {
     Union(Vec<Datatype>),
 }
 
-impl PartialEq for Datatype {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.name == other.0.name && self.0.definition == other.0.definition
-    }
-}
-impl Eq for Datatype {}
-impl Hash for Datatype {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.definition.hash(state)
-    }
-}
-
-static BUILTINS: LazyLock<Vec<Datatype>> = LazyLock::new(|| {
-    let mut all: Vec<Datatype> = Vec::new();
-    let table = "anySimpleType string boolean decimal float double duration dateTime time date gYearMonth gYear gMonthDay gDay gMonth hexBinary base64Binary anyURI QName NOTATION normalizedString:string token:normalizedString language:token NMTOKEN:token Name:token NCName:Name ID:NCName IDREF:NCName ENTITY:NCName NMTOKENS IDREFS ENTITIES integer:decimal nonPositiveInteger:integer negativeInteger:nonPositiveInteger long:integer int:long short:int byte:short nonNegativeInteger:integer unsignedLong:nonNegativeInteger unsignedInt:unsignedLong unsignedShort:unsignedInt unsignedByte:unsignedShort positiveInteger:nonNegativeInteger";
-    for entry in table.split(' ') {
-        let (name, base) = entry.split_once(':').unwrap_or((entry, "anySimpleType"));
-        let base = all.iter().find(|ty| ty.name().is_some_and(|name| name.local() == base)).cloned();
-        all.push(Datatype(Arc::new(Inner {
-            name: Some(Name::new(XSD_NAMESPACE, name)),
-            origin: Origin::default(),
-            definition: Definition::Builtin(name),
-            base,
-        })));
-    }
-    all
-});
-
-impl Datatype {
-    fn anonymous(definition: Definition, base: &Datatype) -> Self {
-        Datatype(Arc::new(Inner { name: None, origin: Origin::default(), definition, base: Some(base.clone()) }))
-    }
-
-    /// The built-in type of this local name.
-    pub fn builtin(local: &str) -> Option<Datatype> {
-        BUILTINS.iter().find(|ty| ty.name().is_some_and(|name| name.local() == local)).cloned()
-    }
-
-    /// All built-in types, each after its base. The first is `xs:anySimpleType`.
-    pub fn builtins() -> &'static [Datatype] {
-        &BUILTINS
-    }
-
-    /// The type of a DTD attribute, for `CDATA`, `ID`, `IDREF(S)`, `ENTITY`, `ENTITIES` and `NMTOKEN(S)`.
-    /// See [`Definition::Dtd`]; `CDATA` and `NMTOKEN(S)` are built-in types.
-    pub fn dtd(keyword: &str) -> Option<Datatype> {
-        match keyword {
-            "CDATA" => Datatype::builtin("string"),
-            "NMTOKEN" | "NMTOKENS" => Datatype::builtin(keyword),
-            _ => ["ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES"]
-                .into_iter()
-                .find(|&known| known == keyword)
-                .map(|known| Datatype::anonymous(Definition::Dtd(known), &BUILTINS[0])),
+impl Definition {
+    /// The types that it names.
+    pub(super) fn parts(&self) -> &[Datatype] {
+        match self {
+            Definition::Builtin(_) | Definition::Dtd(_) => &[],
+            Definition::Restriction { base: part, .. } | Definition::List(part) => std::slice::from_ref(part),
+            Definition::Union(members) => members,
         }
     }
+}
 
-    /// An anonymous restriction. It fails on a facet that does not fit the type, a malformed value or pattern, and
-    /// contradictory facets. What is merely an illegal restriction goes into [`Datatype::warnings`], and then the
-    /// facets of all steps hold together.
-    pub fn restrict(&self, facets: Vec<Facet>) -> Result<Datatype> {
-        Ok(Datatype::anonymous(Definition::Restriction { base: self.clone(), facets }, self))
+impl Datatype {
+    pub(super) fn new(definition: Definition, base: Option<Datatype>, rules: Rules, warnings: Vec<Diagnostic>) -> Self {
+        let parts = || definition.parts().iter().map(|part| &part.0.body);
+        let body = Body {
+            hash: FxBuildHasher.hash_one(&definition),
+            depth: parts().map(|part| part.depth + 1).max().unwrap_or(0),
+            expanded_size: parts().fold(1, |size, part| part.expanded_size.saturating_add(size)),
+            is_legal: warnings.is_empty() && parts().all(|part| part.is_legal),
+            definition,
+            base,
+            rules,
+            warnings,
+        };
+        Datatype(Arc::new(Inner { name: None, origin: Origin::default(), body: Arc::new(body) }))
+    }
+
+    /// Lets everything else recurse on a definition.
+    pub(super) fn within_limits(self) -> Result<Self> {
+        if self.0.body.depth > MAX_DEPTH {
+            return Err(Error::schema(format!("a simple type is more than {MAX_SCHEMA_NESTING} definitions deep")));
+        }
+        if self.0.body.expanded_size > MAX_EXPANDED_SIZE {
+            return Err(Error::schema(format!("a union expands to more than {MAX_EXPANDED_SIZE} definitions")));
+        }
+        Ok(self)
     }
 
     /// An anonymous list type. It fails if an item could itself be a list.
     pub fn list(item: Datatype) -> Result<Datatype> {
-        Ok(Datatype::anonymous(Definition::List(item), &BUILTINS[0]))
+        if item.may_be_list() {
+            return Err(Error::schema(format!(
+                "the items of a list cannot be lists, as those of {} are",
+                item.title()
+            ))
+            .note("use an atomic type, or a union of atomic types"));
+        }
+        let rules = Rules::new(Kind::List(item.clone()));
+        Datatype::new(Definition::List(item), Some(Datatype::any_simple_type()), rules, Vec::new()).within_limits()
     }
 
     /// An anonymous union type. It fails if there is no member.
     pub fn union(members: Vec<Datatype>) -> Result<Datatype> {
-        Ok(Datatype::anonymous(Definition::Union(members), &BUILTINS[0]))
+        if members.is_empty() {
+            return Err(
+                Error::schema("a union has no member types").note("name them in memberTypes, or define them inside it")
+            );
+        }
+        let rules = Rules::new(Kind::Union(members.as_slice().into()));
+        Datatype::new(Definition::Union(members), Some(Datatype::any_simple_type()), rules, Vec::new()).within_limits()
     }
 
     /// The same definition under a name. A built-in type becomes a restriction without facets.
     pub fn named(&self, name: Name, origin: Origin) -> Datatype {
-        Datatype(Arc::new(Inner {
-            name: Some(name),
-            origin,
-            definition: self.0.definition.clone(),
-            base: self.0.base.clone(),
-        }))
+        if !self.definition().parts().is_empty() {
+            return self.relabeled(Some(name), origin);
+        }
+        let definition = Definition::Restriction { base: self.clone(), facets: Vec::new() };
+        Datatype::new(definition, Some(self.clone()), self.rules().clone(), Vec::new()).relabeled(Some(name), origin)
     }
 
     /// The same type with an origin, for one that stays anonymous.
     pub fn at(&self, origin: Origin) -> Datatype {
-        Datatype(Arc::new(Inner {
-            name: self.0.name.clone(),
-            origin,
-            definition: self.0.definition.clone(),
-            base: self.0.base.clone(),
-        }))
+        self.relabeled(self.0.name.clone(), origin)
+    }
+
+    pub(super) fn relabeled(&self, name: Option<Name>, origin: Origin) -> Datatype {
+        Datatype(Arc::new(Inner { name, origin, body: self.0.body.clone() }))
     }
 
     /// Built-in types are named in the XSD namespace. Those of [`Definition::Dtd`] have no name.
@@ -138,41 +147,108 @@ impl Datatype {
 
     /// What it derives from: `xs:anySimpleType` for a primitive type, a list or a union, and nothing for that.
     pub fn base(&self) -> Option<&Datatype> {
-        self.0.base.as_ref()
+        self.0.body.base.as_ref()
     }
 
     pub fn definition(&self) -> &Definition {
-        &self.0.definition
+        &self.0.body.definition
     }
 
     /// Why the last step of the definition is illegal XSD. Those of its base, item or members are not repeated.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &[]
+        &self.0.body.warnings
     }
 
     /// The member types, if it is a union or a restriction of one.
     pub fn members(&self) -> &[Datatype] {
-        match self.definition() {
-            Definition::Union(members) => members,
-            Definition::Restriction { base, .. } => base.members(),
-            _ => &[],
-        }
+        if let Kind::Union(members) = &self.rules().kind { members } else { &[] }
     }
 
     /// Whether the raw string `text` is valid.
-    pub fn contains(&self, _text: &str, _prefixes: &dyn Prefixes) -> bool {
-        true
+    #[inline]
+    pub fn contains(&self, text: &str, prefixes: &dyn Prefixes) -> bool {
+        self.rules().check(text, prefixes).is_ok()
     }
 
-    pub(super) fn is_any(&self) -> bool {
-        matches!(self.definition(), Definition::Builtin("string" | "anySimpleType"))
+    /// Whether `text` is valid and has the value of `literal`.
+    pub(super) fn contains_equal(&self, text: &str, prefixes: &dyn Prefixes, literal: &Literal) -> bool {
+        let rules = self.rules();
+        if text == literal.text() && !rules.reads_prefixes {
+            return true;
+        }
+        self.contains(text, prefixes) && rules.value(text, prefixes) == rules.value(literal.text(), literal)
     }
 
-    pub(super) fn reads_prefixes(&self) -> bool {
-        false
+    #[inline]
+    pub(super) fn rules(&self) -> &Rules {
+        &self.0.body.rules
     }
 
-    pub(super) fn contains_equal(&self, text: &str, _prefixes: &dyn Prefixes, literal: &super::Literal) -> bool {
-        text == literal.text()
+    /// Whether the two have the same strings and the same values, because they have the same facets in effect.
+    pub(super) fn same_rules(&self, other: &Datatype) -> bool {
+        let (a, b) = (self.rules(), other.rules());
+        let same_kind = || match (&a.kind, &b.kind) {
+            (Kind::Atomic(p, f), Kind::Atomic(q, g)) => (p, f) == (q, g),
+            (Kind::List(_), Kind::List(_)) | (Kind::Union(_), Kind::Union(_)) => {
+                a.parts().len() == b.parts().len() && a.parts().iter().zip(b.parts()).all(|(a, b)| a.same_rules(b))
+            }
+            _ => false,
+        };
+        std::ptr::eq(a, b)
+            || (a.white_space == b.white_space && a.implies_facets(b) && b.implies_facets(a) && same_kind())
+    }
+
+    pub(super) fn is_legal(&self) -> bool {
+        self.0.body.is_legal
+    }
+
+    /// The type itself and the bases that it restricts, up to a built-in type, a list or a union.
+    pub(super) fn steps(&self) -> impl Iterator<Item = &Datatype> {
+        std::iter::successors(Some(self), |step| match step.definition() {
+            Definition::Restriction { base, .. } => Some(base),
+            _ => None,
+        })
+    }
+
+    /// The last of its [`Datatype::steps`].
+    pub(super) fn root(&self) -> &Datatype {
+        self.steps().last().unwrap_or(self)
+    }
+
+    /// The facets of its own step.
+    pub(super) fn facets(&self) -> &[Facet] {
+        if let Definition::Restriction { facets, .. } = self.definition() { facets } else { &[] }
+    }
+
+    fn may_be_list(&self) -> bool {
+        matches!(self.rules().kind, Kind::List(_)) || self.members().iter().any(Datatype::may_be_list)
+    }
+}
+
+impl PartialEq for Datatype {
+    fn eq(&self, other: &Self) -> bool {
+        let (a, b) = (&self.0.body, &other.0.body);
+        Arc::ptr_eq(&self.0, &other.0)
+            || (a.hash == b.hash && self.0.name == other.0.name && (Arc::ptr_eq(a, b) || a.definition == b.definition))
+    }
+}
+
+impl Eq for Datatype {}
+
+impl Hash for Datatype {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.0.body.hash, self.name().map(Name::local)).hash(state);
+    }
+}
+
+impl fmt::Debug for Datatype {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.definition() {
+            Definition::Builtin(name) => f.write_str(name),
+            Definition::Dtd(name) => write!(f, "dtd:{name}"),
+            Definition::Restriction { base, facets } => write!(f, "{base:?}{facets:?}"),
+            Definition::List(item) => write!(f, "list({item:?})"),
+            Definition::Union(members) => write!(f, "union{members:?}"),
+        }
     }
 }

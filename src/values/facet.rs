@@ -57,6 +57,14 @@ impl FacetKind {
         }
     }
 
+    pub(super) fn is_length(self) -> bool {
+        (FacetKind::Length..=FacetKind::MaxLength).contains(&self)
+    }
+
+    pub(super) fn is_bound(self) -> bool {
+        (FacetKind::MinInclusive..=FacetKind::MaxExclusive).contains(&self)
+    }
+
     pub fn from_name(name: &str) -> Option<Self> {
         FacetKind::ALL.into_iter().find(|kind| kind.name() == name)
     }

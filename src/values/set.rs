@@ -80,7 +80,7 @@ impl ValueSet {
     pub fn is_any(&self) -> bool {
         match self.shape() {
             Shape::Any => true,
-            Shape::Datatype(datatype) => datatype.is_any(),
+            Shape::Datatype(datatype) => datatype.rules().is_any(),
             _ => false,
         }
     }
@@ -112,10 +112,11 @@ impl ValueSet {
         if matches!(self.shape(), Shape::Any) {
             return other.clone();
         }
-        if other.plainly_includes(self) {
+        // The wider set may be the one that makes the members IDs.
+        if other.plainly_includes(self) && self.roles().contains(other.roles()) {
             return self.clone();
         }
-        if self.plainly_includes(other) {
+        if self.plainly_includes(other) && other.roles().contains(self.roles()) {
             return other.clone();
         }
         if self.plainly_excludes(other) || other.plainly_excludes(self) {
@@ -150,7 +151,8 @@ impl ValueSet {
         match self.shape() {
             Shape::Datatype(datatype) if !datatype.contains(literal.text(), literal) => ValueSet::nothing(),
             Shape::Datatype(datatype) => {
-                let literal = if datatype.reads_prefixes() { literal.clone() } else { literal.without_bindings() };
+                let literal =
+                    if datatype.rules().reads_prefixes { literal.clone() } else { literal.without_bindings() };
                 ValueSet::new(Shape::EqualTo(datatype.clone(), literal))
             }
             Shape::EqualTo(..) if self.contains(literal.text(), literal) => self.clone(),
@@ -189,7 +191,7 @@ impl ValueSet {
     pub fn reads_prefixes(&self) -> bool {
         match self.shape() {
             Shape::Any | Shape::Nothing | Shape::Blank | Shape::Exactly(_) => false,
-            Shape::Datatype(datatype) | Shape::EqualTo(datatype, _) => datatype.reads_prefixes(),
+            Shape::Datatype(datatype) | Shape::EqualTo(datatype, _) => datatype.rules().reads_prefixes,
             Shape::Union(parts) | Shape::Intersection(parts) => parts.iter().any(ValueSet::reads_prefixes),
             Shape::Difference(kept, removed) => kept.reads_prefixes() || removed.reads_prefixes(),
         }
