@@ -97,11 +97,8 @@ impl Datatype {
     /// An anonymous list type. It fails if an item could itself be a list.
     pub fn list(item: Datatype) -> Result<Datatype> {
         if item.may_be_list() {
-            return Err(Error::schema(format!(
-                "the items of a list cannot be lists, as those of {} are",
-                item.title()
-            ))
-            .note("use an atomic type, or a union of atomic types"));
+            return Err(Error::schema(format!("the items of a list cannot be lists, and {} has lists", item.title()))
+                .note("use an atomic type, or a union of atomic types"));
         }
         let rules = Rules::new(Kind::List(item.clone()));
         Datatype::new(Definition::List(item), Some(Datatype::any_simple_type()), rules, Vec::new()).within_limits()

@@ -56,7 +56,13 @@ impl Datatype {
             }
             _ => self.with_parts(Datatype::legalized),
         };
-        mended.map_or_else(|_| self.clone(), |mended| mended.relabeled(self.name().cloned(), self.origin().clone()))
+        match (mended, self.name()) {
+            (Ok(mended), Some(name)) if mended.name().is_none() => mended.named(name.clone(), self.origin().clone()),
+            (Ok(base), Some(name)) => {
+                base.restrict(Vec::new()).unwrap_or(base).named(name.clone(), self.origin().clone())
+            }
+            (mended, _) => mended.unwrap_or_else(|_| self.clone()),
+        }
     }
 
     /// The same definition, without its name, over other types.
@@ -122,7 +128,8 @@ impl Rules {
         }
         let mut patterns = patterns.into_iter();
         facets.extend(patterns.next().into_iter().flatten());
-        patterns.try_fold(base.restrict(facets)?, |base, step| base.restrict(step))
+        let first = if facets.is_empty() { base.clone() } else { base.restrict(facets)? };
+        patterns.try_fold(first, |base, step| base.restrict(step))
     }
 
     /// As [`Rules::over`], but legal at the price of the bounds that stand in the way.

@@ -28,3 +28,6 @@ pub(crate) use identity::{KeyValue, Roles};
 pub(crate) use literal::Literal;
 pub(crate) use set::{Shape, ValueSet};
 pub(crate) use solver::Solver;
+
+#[cfg(test)]
+mod tests;

@@ -13,6 +13,9 @@ use rustc_hash::FxBuildHasher;
 use super::{Datatype, Literal};
 use crate::xml::Prefixes;
 
+/// The most parts of a union that are compared with each other.
+const MAX_SIMPLIFIED: usize = 32;
+
 /// A set of strings of XML characters, as they stand in a document before white-space processing.
 #[derive(Clone)]
 pub(crate) struct ValueSet(Arc<Node>);
@@ -165,7 +168,13 @@ impl ValueSet {
     }
 
     pub fn union_of(sets: impl IntoIterator<Item = ValueSet>) -> ValueSet {
-        sets.into_iter().fold(ValueSet::nothing(), |all, set| all.union(&set))
+        let sets: Vec<ValueSet> = sets.into_iter().collect();
+        let parts: Vec<ValueSet> = sets.iter().flat_map(ValueSet::alternatives).unique().cloned().collect();
+        // Simplifying compares every pair, which pays only for a few.
+        if parts.len() > MAX_SIMPLIFIED && !parts.iter().any(ValueSet::is_any) {
+            return ValueSet::new(Shape::Union(parts));
+        }
+        parts.iter().fold(ValueSet::nothing(), |all, set| all.union(set))
     }
 
     pub fn intersection_of(sets: impl IntoIterator<Item = ValueSet>) -> ValueSet {

@@ -2,7 +2,7 @@
 
 /// The numbers from `min` to `max`, both included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Span {
+pub(crate) struct Span {
     pub min: u64,
     pub max: u64,
 }

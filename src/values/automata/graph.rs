@@ -1,6 +1,4 @@
-//! The whole automaton of a term, for the few jobs that need all of it.
-
-use std::collections::VecDeque;
+//! The whole automaton of a term, for turning it into a pattern.
 
 use indexmap::{IndexMap, IndexSet};
 use petgraph::Direction::Outgoing;
@@ -42,31 +40,6 @@ impl Terms {
             edges.filter(|&(_, target)| live.discovered.contains(target)).collect()
         };
         Some(Graph { accepting, edges: graph.node_indices().map(edges_from).collect() })
-    }
-
-    /// Members in order of length, found in at most `most` steps, and whether they are all that there are.
-    pub fn members(&mut self, term: Term, most: usize) -> (Vec<String>, bool) {
-        /// Keeps a loop from spending the steps on ever longer copies.
-        const MAX_LENGTH: usize = 200;
-        let Some(graph) = self.graph(term, most) else { return (Vec::new(), false) };
-        let (mut members, mut steps, mut is_complete) = (Vec::new(), 0, true);
-        let mut pending = VecDeque::from([(0, String::new())]);
-        while let Some((state, text)) = pending.pop_front() {
-            let edges = graph.edges[state].iter();
-            for (c, target) in edges.flat_map(|&(chars, target)| self.alphabet.members(chars).map(move |c| (c, target)))
-            {
-                if steps == most || text.len() > MAX_LENGTH {
-                    is_complete = false;
-                    break;
-                }
-                steps += 1;
-                pending.push_back((target, format!("{text}{c}")));
-            }
-            if graph.accepting[state] {
-                members.push(text);
-            }
-        }
-        (members, is_complete)
     }
 
     /// Moore's refinement, which is quadratic, for small automata.

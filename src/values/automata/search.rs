@@ -140,13 +140,14 @@ impl Search<'_> {
         steps
     }
 
-    /// The states one counted character after `layer`, each by its plainest character.
+    /// The states one counted character after `layer`. The breadth-first layers, for which states have been `seen`, are
+    /// in order of plainness, so the first way to a state is the best. In the others it is the plainest character.
     fn advance(&mut self, layer: &[Entry], seen: &FxHashSet<State>) -> Result<Vec<Entry>> {
         let mut next: IndexMap<State, (usize, Entry), FxBuildHasher> = IndexMap::default();
         for (parent, entry) in layer.iter().enumerate() {
             for step in self.steps(entry.state, parent, true).into_iter().filter(|step| !seen.contains(&step.1.state)) {
                 let best = next.entry(step.1.state).or_insert(step);
-                if step.0 < best.0 {
+                if seen.is_empty() && step.0 < best.0 {
                     *best = step;
                 }
             }

@@ -69,13 +69,15 @@ pub(crate) struct Terms {
     nullable: IndexVec<Term, bool>,
     pub(super) edges: IndexVec<Term, Option<Edges>>,
     classes: FxHashMap<Class, Term>,
+    patterns: FxHashMap<Box<str>, Term>,
     pub(super) weight: usize,
 }
 
 impl Terms {
     pub fn new(limits: Limits) -> Self {
-        let (nodes, nullable, edges, classes) = Default::default();
-        let mut terms = Terms { alphabet: Alphabet::new(), limits, nodes, nullable, edges, classes, weight: 0 };
+        let (nodes, nullable, edges, classes, patterns) = Default::default();
+        let mut terms =
+            Terms { alphabet: Alphabet::new(), limits, nodes, nullable, edges, classes, patterns, weight: 0 };
         for node in [Node::Nothing, Node::Empty, Node::Chars(Chars::ALL), Node::Repeat(Term::CHAR, Span::ALL)] {
             terms.intern(node);
         }
@@ -85,6 +87,11 @@ impl Terms {
     /// A measure of the memory held, and of the work done.
     pub fn weight(&self) -> usize {
         self.weight + self.alphabet.weight
+    }
+
+    /// Counts work that leaves no term behind.
+    pub fn spend(&mut self, work: usize) {
+        self.weight += work;
     }
 
     /// Fails if a construction that has reached `states` states should stop.
@@ -174,7 +181,11 @@ impl Terms {
 
     /// A pattern that this crate wrote.
     pub fn pattern(&mut self, source: &str) -> Term {
-        self.expression(&Expression::own(source))
+        self.patterns.get(source).copied().unwrap_or_else(|| {
+            let term = self.expression(&Expression::own(source));
+            self.patterns.insert(source.into(), term);
+            term
+        })
     }
 
     pub fn concat(&mut self, first: Term, rest: Term) -> Term {

@@ -1,19 +1,70 @@
-use super::*;
+//! Emptiness and inclusion of sets of values, with examples.
+//!
+//! Every question becomes "find a member". Three methods are tried, the cheapest first:
+//!
+//! 1. [`structure`]: the definitions alone show that a difference is empty.
+//! 2. [`candidates`]: a natural value, or a neighbour of a bound, is a member.
+//! 3. [`decide`]: the set becomes a [`formula`] over automata, lengths and comparisons, which is searched case by case.
+//!
+//! No example is returned before [`ValueSet::contains`], which shares no logic with the formulas, has confirmed it.
+
+mod atoms;
+mod candidates;
+mod decide;
+mod durations;
+mod examples;
+mod exponents;
+mod express;
+mod formula;
+mod keys;
+mod moments;
+mod narrow;
+mod numerals;
+mod plain;
+mod sample;
+mod spellings;
+mod structure;
+mod translate;
+mod unite;
+
+use rustc_hash::FxHashMap;
+
+use super::automata::{Lengths, Measure};
+use super::span::Span;
+use super::{Datatype, Literal, ValueSet};
 use crate::diagnostic::Result;
 use crate::limits::Limits;
+use plain::{Blemish, Taste};
+
+/// The empty string is a better example than one that is longer than this.
+const SHORT: u64 = 40;
+
 /// Decides questions about sets, and remembers the answers. Make one for each operation.
 pub(crate) struct Solver {
     limits: Limits,
+    examples: FxHashMap<ValueSet, Result<Option<Literal>>>,
+    series: FxHashMap<ValueSet, examples::Series>,
+    datatypes: FxHashMap<ValueSet, (Datatype, bool)>,
 }
 
 impl Solver {
     pub fn new(limits: Limits) -> Self {
-        Solver { limits }
+        Solver { limits, examples: FxHashMap::default(), series: FxHashMap::default(), datatypes: FxHashMap::default() }
     }
 
     /// A short and plain member, or `None` if there is none. It fails, as undecided or past a limit, rather than guess.
     pub fn example(&mut self, set: &ValueSet) -> Result<Option<Literal>> {
-        Ok(self.examples(set, 1)?.pop())
+        if set.is_nothing() {
+            return Ok(None);
+        }
+        if let Some(known) = self.examples.get(set) {
+            return known.clone();
+        }
+        let pruned = self.prune(set);
+        let example = if pruned.is_nothing() { Ok(None) } else { self.plainest_member(&pruned) };
+        let example = example.map_err(|error| error.at(atoms::location(set)));
+        self.examples.insert(set.clone(), example.clone());
+        example
     }
 
     /// A member of `narrow` that `wide` lacks, or `None` if `wide` includes `narrow`.
@@ -21,34 +72,58 @@ impl Solver {
         self.example(&narrow.difference(wide))
     }
 
-    /// Up to `count` members with distinct values, the plainest first. A longer list starts with the shorter one.
-    pub fn examples(&mut self, set: &ValueSet, count: usize) -> Result<Vec<Literal>> {
-        let mut all = vec![Literal::plain("x"), Literal::plain(""), Literal::plain(" ")];
-        if let Shape::Exactly(text) = set.shape() {
-            all.push(Literal::plain(text.clone()))
+    /// False also where it cannot be decided.
+    fn is_empty(&mut self, set: &ValueSet) -> bool {
+        matches!(self.example(set), Ok(None))
+    }
+
+    /// False also where it cannot be decided.
+    fn includes(&mut self, wide: &ValueSet, narrow: &ValueSet) -> bool {
+        self.is_empty(&narrow.difference(wide))
+    }
+
+    fn plainest_member(&mut self, set: &ValueSet) -> Result<Option<Literal>> {
+        let taste = Taste::for_set(set);
+        let mut best = match self.best_candidate(set, &taste) {
+            Some(candidate) => candidate,
+            None => match decide::member(set, self.limits, Lengths::ANY, None)? {
+                Some(member) => member,
+                None => return Ok(None),
+            },
+        };
+        for goal in [Blemish::None, Blemish::Foreign, Blemish::Spacing] {
+            let blemish = taste.blemish(&best);
+            let mut lengths = Lengths::ANY;
+            if blemish == Blemish::Empty {
+                lengths[Measure::Raw] = Span::new(0, SHORT);
+            }
+            if blemish > goal
+                && let Ok(Some(better)) = decide::member(set, self.limits, lengths, Some((&taste, goal)))
+                && taste.blemish(&better) < blemish
+            {
+                best = better;
+            }
         }
-        Ok(all.into_iter().filter(|literal| set.contains(literal.text(), literal)).take(count).collect())
+        Ok(Some(best))
+    }
+}
+
+#[cfg(test)]
+impl Solver {
+    /// The third method alone.
+    pub(super) fn search(set: &ValueSet) -> Result<Option<Literal>> {
+        decide::member(set, Limits::default(), Lengths::ANY, None)
     }
 
-    /// A random, plausible member for an element or attribute named `hint`, or `None` if there is no member.
-    pub fn sample(&mut self, set: &ValueSet, _rng: &mut fastrand::Rng, _hint: &str) -> Result<Option<Literal>> {
-        self.example(set)
-    }
-
-    /// True only if members of `narrow` that differ as key values also differ under `wide`, as `unique` and `key` need.
-    pub fn keeps_distinct(&mut self, narrow: &ValueSet, wide: &ValueSet) -> bool {
-        narrow == wide
-    }
-
-    /// True only if a key and a reference that are equal under their narrow sets are also equal under their wide sets,
-    /// as `keyref` needs. Each argument is (narrow, wide).
-    pub fn keeps_equal(&mut self, key: (&ValueSet, &ValueSet), reference: (&ValueSet, &ValueSet)) -> bool {
-        key.0 == key.1 && reference.0 == reference.1
-    }
-
-    /// The most readable legal XSD type that holds `set`, and whether it holds nothing else.
-    /// A legal datatype comes back unchanged, but for [`ValueSet::with_namespaces`].
-    pub fn to_datatype(&mut self, set: &ValueSet) -> (Datatype, bool) {
-        set.as_datatype().map_or_else(|| (Datatype::builtins()[1].clone(), set.is_any()), |ty| (ty.clone(), true))
+    /// What the formula of `set` says of each string, where its approximations agree.
+    pub(super) fn verdicts(set: &ValueSet, texts: &[String]) -> Vec<Option<bool>> {
+        let terms = &mut super::automata::Terms::new(Limits::default());
+        let formula = translate::formula(set, translate::Domain::All, terms).unwrap();
+        let sides = [formula::Side::Subset, formula::Side::Superset].map(|side| formula.approximate(side, terms));
+        let verdict = |text: &String| match sides.map(|side| terms.accepts(side, text)) {
+            [subset, superset] if subset == superset => Some(subset),
+            _ => None,
+        };
+        texts.iter().map(verdict).collect()
     }
 }
