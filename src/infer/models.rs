@@ -1,0 +1,61 @@
+//! The attributes, text and children of each class, before they are tied into a grammar.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::attributes::Attributes;
+use super::contexts::{ClassId, Classes};
+use super::learners::{self, Sample, Shortfall};
+use super::summary::{DOCUMENT, Facts, NameId, Summary};
+use super::{Settings, datatypes};
+use crate::diagnostic::Result;
+use crate::grammar::Head;
+use crate::regular::Regex;
+use crate::values::ValueSet;
+
+pub(super) struct Learned {
+    pub head: Head,
+    pub children: Regex<NameId>,
+    pub nillable: bool,
+    pub shortfall: Option<Shortfall>,
+}
+
+impl Learned {
+    /// Whether a simple type can hold it.
+    pub fn is_bare_text(&self) -> bool {
+        self.children.is_empty() && self.head.attributes.is_empty() && self.head.text != ValueSet::empty_string()
+    }
+}
+
+/// Learns all classes, in parallel.
+pub(super) fn learn(
+    summary: &Summary,
+    classes: &Classes<'_>,
+    settings: &Settings,
+) -> Result<BTreeMap<ClassId, Learned>> {
+    let mut facts = classes.facts();
+    facts.remove(&DOCUMENT);
+    let attributes = Attributes::new(&summary.names, &facts.values().collect_vec(), settings);
+    let learn = |class: ClassId, facts: &Facts| {
+        let names = classes.steps(class).map(|(step, _)| step.name).dedup().collect_vec();
+        let (children, shortfall) = match names[..] {
+            [] => (Regex::EMPTY, None),
+            _ if facts.mixed => (Regex::choice(names.iter().copied().map(Regex::Symbol)).star(), None),
+            _ => {
+                let (sample, names) = Sample::new(&facts.children);
+                let (model, shortfall) = learners::content_model(&sample, settings);
+                (model.map(&mut |&symbol| names[symbol]), shortfall)
+            }
+        };
+        let text = match names[..] {
+            [] if facts.is_always_empty() => ValueSet::empty_string(),
+            [] => datatypes::datatype(&facts.text, settings.enumeration_evidence)?,
+            _ if facts.has_text() => ValueSet::any(),
+            _ => ValueSet::blank(),
+        };
+        Ok(Learned { head: attributes.head(facts, text)?, children, nillable: facts.nillable, shortfall })
+    };
+    facts.par_iter().map(|(&class, facts)| Ok((class, learn(class, facts)?))).collect()
+}

@@ -1,0 +1,54 @@
+//! Names as small numbers.
+
+use std::hash::BuildHasher;
+
+use indexmap::{Equivalent, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use crate::xml::Name;
+
+index_vec::define_index_type! { pub(crate) struct NameId = u32; }
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Names {
+    names: IndexSet<Name, FxBuildHasher>,
+    /// For each, a hash that does not depend on its number.
+    hashes: Vec<u64>,
+}
+
+/// Hashes as a [`Name`] does.
+#[derive(Hash)]
+struct Parts<'a>(&'a str, &'a str);
+
+impl Equivalent<Name> for Parts<'_> {
+    fn equivalent(&self, name: &Name) -> bool {
+        self.1 == name.local() && self.0 == name.namespace()
+    }
+}
+
+impl Names {
+    #[inline]
+    pub fn intern(&mut self, namespace: &str, local: &str) -> NameId {
+        NameId::new(self.names.get_index_of(&Parts(namespace, local)).unwrap_or_else(|| {
+            self.hashes.push(FxBuildHasher.hash_one(Parts(namespace, local)));
+            self.names.insert_full(Name::new(namespace, local)).0
+        }))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Name> {
+        self.names.iter()
+    }
+
+    /// A hash of a sequence that is the same however the names are numbered.
+    pub fn fingerprint(&self, sequence: &[NameId]) -> u64 {
+        sequence.iter().fold(0, |hash, name| FxBuildHasher.hash_one((hash, self.hashes[name.index()])))
+    }
+}
+
+impl std::ops::Index<NameId> for Names {
+    type Output = Name;
+
+    fn index(&self, id: NameId) -> &Name {
+        &self.names[id.index()]
+    }
+}
