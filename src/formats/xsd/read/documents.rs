@@ -45,9 +45,25 @@ pub(super) enum LaterImports {
 /// An import of a namespace from a file other than its first.
 pub(super) struct LaterImport {
     pub namespace: String,
-    pub location: Location,
-    pub file: PathBuf,
-    pub first: Arc<Path>,
+    location: Location,
+    /// Or the location as written, if that leads to no file.
+    file: Result<PathBuf, String>,
+    first: Arc<Path>,
+}
+
+impl LaterImport {
+    pub fn warning(&self, later: LaterImports) -> Diagnostic {
+        let file = self.file.as_ref().map_or_else(String::clone, |file| file.display().to_string());
+        let (namespace, first) = (describe(&self.namespace), self.first.display());
+        Diagnostic::new(match later {
+            LaterImports::Skip => format!("{file} is not read, because {first} came first for {namespace}"),
+            LaterImports::Read => {
+                format!("both {first} and {file} are read for {namespace}, but validators skip the second")
+            }
+        })
+        .at(self.location.clone())
+        .note("import one file for the namespace, and let it include the others")
+    }
 }
 
 pub(super) struct Documents {
@@ -78,11 +94,8 @@ impl Documents {
             loader.start(&Source::read(Input::text("<built-in xml.xsd>", include_str!("xml.xsd")))?)?;
         }
         if later == LaterImports::Skip {
-            let is_read = |file: &Path| loader.trees.contains_key(&identity(file));
-            loader
-                .documents
-                .later_imports
-                .retain(|import| !is_read(&import.file) && !is_copy(&import.file, &import.first));
+            let is_read = |file: &PathBuf| loader.trees.contains_key(&identity(file));
+            loader.documents.later_imports.retain(|import| !import.file.as_ref().is_ok_and(is_read));
         }
         Ok(loader.documents)
     }
@@ -230,25 +243,29 @@ impl Loader<'_> {
         }
         document.imports.insert(namespace.into());
         let base = document.tree.file().clone();
-        let location = link.attribute("schemaLocation");
-        let file = match self.locate(&base, namespace, location) {
-            Ok(Some(file)) => file,
-            Ok(None) => return Ok(()),
-            // Importing a local copy first is the usual way to keep a validator from following a URL.
-            Err(_) if self.later == LaterImports::Skip && self.first_files.contains_key(namespace) => {
-                location.unwrap_or_default().into()
+        let written = link.attribute("schemaLocation");
+        let first = self.first_files.get(namespace).cloned();
+        let later = |file, first| LaterImport { namespace: namespace.into(), location: link.location(), file, first };
+        let file = match (self.locate(&base, namespace, written), first) {
+            (Ok(None), _) => return Ok(()),
+            (Ok(Some(file)), Some(first)) if !self.trees.contains_key(&identity(&file)) => {
+                if is_copy(&file, &first) {
+                    return Ok(());
+                }
+                self.documents.later_imports.push(later(Ok(file.clone()), first));
+                if self.later == LaterImports::Skip {
+                    return Ok(());
+                }
+                file
             }
-            Err(error) => return Err(error),
-        };
-        if let Some(first) = self.first_files.get(namespace).filter(|_| !self.trees.contains_key(&identity(&file))) {
-            let (namespace, first) = (namespace.into(), first.clone());
-            let skip = self.later == LaterImports::Skip || is_copy(&file, &first);
-            let import = LaterImport { namespace, location: link.location(), file: file.clone(), first };
-            self.documents.later_imports.push(import);
-            if skip {
+            (Ok(Some(file)), _) => file,
+            // Importing a local copy first is the usual way to keep a validator from following a URL.
+            (Err(_), Some(first)) if self.later == LaterImports::Skip => {
+                self.documents.later_imports.push(later(Err(written.unwrap_or_default().into()), first));
                 return Ok(());
             }
-        }
+            (Err(error), _) => return Err(error),
+        };
         let tree = self.open(&file)?;
         match declared_target(&tree) {
             declared if declared == namespace => self.enter(namespace.into(), tree).map(drop),

@@ -30,7 +30,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::attributes::Uses;
-use self::documents::{Documents, LaterImport, LaterImports, describe};
+use self::documents::{Documents, LaterImports};
 use self::index::{Index, Space};
 use self::item::Item;
 use self::particles::Extent;
@@ -60,7 +60,7 @@ pub(crate) fn read(source: &Source, context: &mut ReadContext) -> Result<Grammar
 
 fn read_with(source: &Source, later: LaterImports, needs: &Cell<bool>, context: &mut ReadContext) -> Result<Grammar> {
     let documents = Documents::load(source, later, context)?;
-    context.warnings.extend(documents.later_imports.iter().map(|import| later_import(import, later)));
+    context.warnings.extend(documents.later_imports.iter().map(|import| import.warning(later)));
     let index = Index::new(&documents, needs)?;
     let mut reader = Reader::new(&index, context.limits);
     reader.grammar.prefixes = documents.prefixes();
@@ -68,18 +68,6 @@ fn read_with(source: &Source, later: LaterImports, needs: &Cell<bool>, context: 
     reader.run()?;
     context.warnings.append(&mut reader.warnings);
     Ok(reader.grammar)
-}
-
-fn later_import(import: &LaterImport, later: LaterImports) -> Diagnostic {
-    let (namespace, file, first) = (describe(&import.namespace), import.file.display(), import.first.display());
-    Diagnostic::new(match later {
-        LaterImports::Skip => format!("{file} is not read, because {namespace} is read from {first} already"),
-        LaterImports::Read => {
-            format!("{namespace} is read from both {first} and {file}, but validators skip the second")
-        }
-    })
-    .at(import.location.clone())
-    .note("import one file for the namespace, and let it include the others")
 }
 
 /// Inheritance, attribute groups, wildcards, substitution groups and chameleons are spelled out, so a small schema can
