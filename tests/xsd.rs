@@ -1,8 +1,8 @@
 //! Runs the cases in `tests/xsd/`: small schemas, each with its error or warning, and documents that it must accept or
 //! reject.
 //!
-//! A case gives the inside of `xs:schema`. The target namespace is `urn:t`, and the default namespace is XSD's unless the
-//! text begins with `<xs:`. The prefixes `xs`, `xsi`, `t` and `o` are declared in schemas and documents alike.
+//! A case gives the inside of `xs:schema`. The target namespace is `urn:t`, and the default namespace is XSD's unless
+//! the text begins with `<xs:`. The prefixes `xs`, `xsi`, `t` and `o` are declared in schemas and documents alike.
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -275,9 +275,10 @@ impl<'a> Index<'a> {
             }
             _ if !visible && namespace.is_empty() => "give the name a prefix, or add `<xs:import/>`".into(),
             _ if !visible => format!("this file must import it: add `<xs:import namespace=\"{namespace}\"/>`"),
-            _ if !is_loaded && namespace != XSD_NAMESPACE => format!(
-                "its import has no `schemaLocation`: add one, or pass --catalog with: <uri name=\"{namespace}\" uri=\"FILE\"/>"
-            ),
+            _ if !is_loaded && namespace != XSD_NAMESPACE => {
+                let entry = format!("<uri name=\"{}\" uri=\"FILE\"/>", quick_xml::escape::escape(namespace));
+                format!("its import has no `schemaLocation`: add one, or pass --catalog with: {entry}")
+            }
             (_, Some(other)) => format!("only the {} of that name is defined", other.noun()),
             _ => "define it, or include the file that does".into(),
         })

@@ -1,6 +1,6 @@
 //! "Unique Particle Attribution": no child can match two particles, whatever comes after it.
 //!
-//! Xerces takes shortcuts with counts, and so refuses a few models that the standard allows. A model is therefore tested
+//! Xerces takes shortcuts with counts, and so refuses a few models that the standard allows. So a model is tested
 //! twice where that can matter: as it is, and as Xerces sees it.
 
 use super::shape::{Compositor, Part, Shape};

@@ -76,7 +76,8 @@ impl<'g> Part<'g> {
     /// Whether it mentions no element and no wildcard.
     pub fn is_blank(self, rules: &Rules<'g>) -> bool {
         rules.spend(1);
-        matches!(self.shape, Shape::Group(_, parts) if parts.iter().all(|part| Part::of(rules.grammar, part).is_blank(rules)))
+        let Shape::Group(_, parts) = self.shape else { return false };
+        parts.iter().all(|part| Part::of(rules.grammar, part).is_blank(rules))
     }
 
     /// The standard's "effective total range": how many children it matches. An empty choice counts as none.
