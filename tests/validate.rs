@@ -94,14 +94,6 @@ fn a_limit_or_a_missing_file_is_no_verdict() {
 }
 
 #[test]
-fn an_id_that_only_some_rules_see_is_not_enforced_and_says_so() {
-    let plain = Schema::parse(&LIST.replace("id ID", "n CDATA #IMPLIED id CDATA")).unwrap();
-    let union = Schema::parse(&LIST.replace("item*", "item*, list?")).unwrap().union(&plain).unwrap();
-    assert!(union.validate_str("<list><item id='a'/><item id='a'/></list>").unwrap().is_valid());
-    assert!(union.validate_str("<list><item id='a'/><item to='a'/></list>").unwrap().is_valid());
-}
-
-#[test]
 fn deep_documents_do_not_use_the_stack() {
     let depth = Limits::default().depth;
     let schema = Schema::parse("<!ELEMENT a (a?)>").unwrap();

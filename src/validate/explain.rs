@@ -67,11 +67,18 @@ fn in_type(problem: Diagnostic, machine: &Machine<'_>, state: StateId) -> Diagno
     machine.plans_of(state).take(1).fold(problem, |problem, (_, plan)| declared_at(problem, &plan.ty.origin))
 }
 
-/// For a child that no rule takes in `state`, where `expected` may come.
+/// A place among the children of an element.
+pub(super) struct Place<'a> {
+    pub state: StateId,
+    pub expected: &'a [ElementId],
+    /// Whether the same children are expected everywhere in the element.
+    pub is_unordered: bool,
+}
+
+/// For a child that no rule takes at this place.
 pub(super) fn misplaced(
     machine: &Machine<'_>,
-    state: StateId,
-    expected: &[ElementId],
+    Place { state, expected, is_unordered }: Place<'_>,
     edge: &Edge,
     tag: &Tag<'_>,
     context: &Context<'_>,
@@ -90,6 +97,9 @@ pub(super) fn misplaced(
         }
         Some(parent) if machine.plans_of(state).all(|(_, plan)| plan.ty.children.is_empty()) => {
             Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which takes no elements"))
+        }
+        Some(parent) if is_unordered && !options.is_empty() => {
+            Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which takes {}", listing(options)))
         }
         Some(parent) => {
             options

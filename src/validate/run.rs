@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::explain::Place;
 use super::field::FieldValue;
 use super::ids::Ids;
 use super::keys::Keys;
@@ -155,11 +156,11 @@ impl<'a, 'g> Run<'a, 'g> {
         context: &Context<'_>,
     ) -> Result<Option<EdgeId>> {
         let state = *self.state();
-        let expected = self.machine.expected(state);
-        self.report
-            .element(explain::misplaced(self.machine, state, &expected, &self.machine[edge], tag, context), context)?;
+        let (expected, lenient) = (self.machine.expected(state), self.machine.lenient(state));
+        let place = Place { state, expected: &expected, is_unordered: lenient == state };
+        self.report.element(explain::misplaced(self.machine, place, &self.machine[edge], tag, context), context)?;
         // Neither its absence nor the text around it deserves a second complaint.
-        *self.state() = self.machine.lenient(state);
+        *self.state() = lenient;
         if let Some(parent) = self.frames.last_mut().filter(|parent| parent.mode != TextMode::Blank) {
             parent.mode = TextMode::Ignore;
         }
@@ -329,20 +330,19 @@ impl Handler for Run<'_, '_> {
         Ok(())
     }
 
-    /// A DTD's `EMPTY` means no markup either, and white space between elements must be written as it is.
+    /// A DTD's `EMPTY` means no markup either, and element content has no CDATA section, even a blank one.
     fn aside(&mut self, aside: Aside, context: &Context<'_>) -> Result<()> {
         let is_dtd = self.machine.grammar.naming == Naming::AsWritten;
         let Some(frame) = self.frames.last().filter(|_| is_dtd && self.skipping == 0) else { return Ok(()) };
-        let (what, is_text) = match aside {
-            Aside::Comment => ("a comment", false),
-            Aside::Instruction => ("a processing instruction", false),
-            Aside::EntityReference => ("an entity reference", false),
-            Aside::CData => ("a CDATA section", true),
-            Aside::CharacterReference => ("a character reference", true),
+        let what = match aside {
+            Aside::Comment => "a comment",
+            Aside::Instruction => "a processing instruction",
+            Aside::EntityReference => "an entity reference",
+            Aside::CData => "a CDATA section",
         };
         match frame.mode {
             TextMode::Empty => self.reject(what, context.position(), context),
-            TextMode::Blank if is_text => self.reject(what, context.position(), context),
+            TextMode::Blank if aside == Aside::CData => self.reject(what, context.position(), context),
             _ => Ok(()),
         }
     }

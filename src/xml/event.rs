@@ -32,7 +32,6 @@ pub(crate) enum Aside {
     Comment,
     Instruction,
     CData,
-    CharacterReference,
     EntityReference,
 }
 
