@@ -69,7 +69,7 @@ pub(super) struct Edge {
 }
 
 impl Edge {
-    #[inline]
+    #[inline(always)]
     fn is(&self, from: StateId, label: &Label<'_>) -> bool {
         self.from == from
             && self.nil == label.nil

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::automaton::Content;
 use crate::grammar::{Attribute, Grammar, Head, Naming, Preset, Scope, Type, TypeKind};
 use crate::values::{Roles, Shape, ValueSet};
-use crate::xml::{Prefixes, TagAttribute, TagName, XSI_NAMESPACE};
+use crate::xml::{Name, Prefixes, TagAttribute, TagName, XSI_NAMESPACE};
 
 index_vec::define_index_type! { pub(super) struct PlanId = u32; }
 
@@ -148,6 +148,11 @@ impl<'g> AttributeTests<'g> {
 
     #[inline]
     pub fn find(&self, namespace: &str, local: &str) -> Option<&AttributeTest<'g>> {
+        const FEW: usize = 10;
+        if self.tests.len() <= FEW {
+            let is_named = |name: &Name| name.local() == local && same(name.namespace(), namespace);
+            return self.tests.iter().find(|test| is_named(&test.attribute.name));
+        }
         let mut tests = self.by_local_name.get(local)?.iter().map(|&index| &self.tests[index]);
         tests.find(|test| same(test.attribute.name.namespace(), namespace))
     }

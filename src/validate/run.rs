@@ -77,7 +77,7 @@ impl<'a, 'g> Run<'a, 'g> {
         self.frames.last_mut().map_or(&mut self.document, |frame| &mut frame.state)
     }
 
-    #[inline]
+    #[inline(always)]
     fn edge(&mut self, label: &Label<'_>) -> Result<EdgeId> {
         let from = *self.state();
         self.machine.find_edge(from, label).map_or_else(|| self.new_edge(label), Ok)
@@ -250,6 +250,9 @@ impl<'a, 'g> Run<'a, 'g> {
 #[inline]
 fn label<'a>(tag: &Tag<'a>, context: &'a Context<'_>) -> Label<'a> {
     let mut label = Label { namespace: tag.name.namespace, local: tag.name.local, tag: None, nil: NilSet::ABSENT };
+    if !tag.may_have_prefixed_attributes() {
+        return label;
+    }
     for attribute in tag.attributes().filter(|attribute| attribute.name.namespace == XSI_NAMESPACE) {
         match (attribute.name.local, trim(attribute.value)) {
             ("type", value) => label.tag = Some(resolve(value, context).unwrap_or((explain::NO_QNAME, value))),
@@ -286,7 +289,7 @@ impl Handler for Run<'_, '_> {
         self.start_in_full(edge, &label, tag, context)
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, text: &str, context: &Context<'_>) -> Result<()> {
         let Some(frame) = self.frames.last().filter(|_| self.skipping == 0) else { return Ok(()) };
         match frame.mode {

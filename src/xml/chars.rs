@@ -64,7 +64,7 @@ pub(super) struct WrittenName<'a> {
 
 impl<'a> WrittenName<'a> {
     /// The name that `text` begins with.
-    #[inline]
+    #[inline(always)]
     pub fn at(text: &'a str) -> Option<Self> {
         if !starts_name(text) {
             return None;
@@ -118,20 +118,28 @@ pub(super) fn nmtoken_len(text: &str) -> usize {
 /// The bytes of name characters other than the colon that `text` begins with.
 #[inline]
 fn ncname_len(text: &str) -> usize {
-    static ASCII: [bool; 256] = {
-        let mut table = [false; 256];
-        let mut byte = 0u8;
-        while byte < 128 {
-            table[byte as usize] = byte != b':' && is_name_char(byte as char);
-            byte += 1;
+    let len = run_len(text.as_bytes(), |byte| {
+        ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'-') < 13) & (byte != b'/') | (byte == b'_')
+    });
+    if text.as_bytes().get(len).is_none_or(u8::is_ascii) { len } else { len + unicode_ncname_len(&text[len..]) }
+}
+
+/// The number of leading bytes that pass `test`. One without branches compiles to vector instructions, which for the
+/// short runs of XML is quicker than a call to `memchr`.
+#[inline(always)]
+pub(super) fn run_len(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    let mut rest = bytes;
+    while let Some((chunk, after)) = rest.split_first_chunk::<16>() {
+        let mut failed = [0; 16];
+        for (failed, &byte) in failed.iter_mut().zip(chunk) {
+            *failed = if test(byte) { 0 } else { 0xFF };
         }
-        table
-    };
-    match text.bytes().position(|byte| !ASCII[usize::from(byte)]) {
-        Some(len) if text.as_bytes()[len].is_ascii() => len,
-        Some(len) => len + unicode_ncname_len(&text[len..]),
-        None => text.len(),
+        match u128::from_le_bytes(failed) {
+            0 => rest = after,
+            failed => return bytes.len() - rest.len() + failed.trailing_zeros() as usize / 8,
+        }
     }
+    bytes.len() - rest.len() + rest.iter().position(|&byte| !test(byte)).unwrap_or(rest.len())
 }
 
 #[cold]

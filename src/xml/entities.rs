@@ -5,7 +5,7 @@ use std::sync::Arc;
 use quick_xml::escape::resolve_xml_entity;
 use rustc_hash::FxHashMap;
 
-use super::chars::{excerpt, is_char, name_len};
+use super::chars::{excerpt, is_char, name_len, run_len};
 use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::limits::{Limit, Limits};
 
@@ -137,10 +137,12 @@ impl<'a> Expander<'a> {
 
     /// Appends the value of an attribute that was written as `raw`: references replaced, and white space as spaces.
     pub fn attribute_value(&mut self, mut raw: &str, value: &mut String) -> Result<()> {
-        while let Some(at) = raw.bytes().position(|byte| matches!(byte, b'&' | b'<' | ..b' ')) {
+        loop {
+            let at = run_len(raw.as_bytes(), |byte| (byte != b'&') & (byte != b'<') & (byte >= b' '));
             value.push_str(&raw[..at]);
+            let Some(byte) = raw.as_bytes().get(at) else { return Ok(()) };
             let mut len = 1;
-            match raw.as_bytes()[at] {
+            match byte {
                 b'<' => return Err(Error::syntax("an attribute value may not contain `<`").note("write it as &lt;")),
                 b'&' => {
                     let reference;
@@ -154,8 +156,6 @@ impl<'a> Expander<'a> {
             }
             raw = &raw[at + len..];
         }
-        value.push_str(raw);
-        Ok(())
     }
 
     fn entity_in_attribute(&mut self, name: &str, value: &mut String) -> Result<()> {

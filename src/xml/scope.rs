@@ -90,6 +90,12 @@ impl Scope {
     /// Ends all but the first `len` bindings.
     #[inline]
     pub fn truncate(&mut self, len: usize) {
+        if self.bindings.len() > len {
+            self.pop_to(len);
+        }
+    }
+
+    fn pop_to(&mut self, len: usize) {
         while self.bindings.len() > len
             && let Some(Binding { prefix, hidden, .. }) = self.bindings.pop()
         {

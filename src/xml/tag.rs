@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::chars::{WrittenName, excerpt, found, space_len, split_qname};
+use super::chars::{WrittenName, excerpt, found, run_len, space_len, split_qname};
 use super::entities::{Expander, collapse_spaces};
 use super::event::TagName;
 use super::scope::{BindingId, Scope};
@@ -35,6 +35,12 @@ impl<'a> Tag<'a> {
         })
     }
 
+    /// If not, no attribute is in a namespace.
+    #[inline]
+    pub fn may_have_prefixed_attributes(&self) -> bool {
+        self.attributes.has_prefix
+    }
+
     pub fn attribute(&self, namespace: &str, local: &str) -> Option<&'a str> {
         let mut attributes = self.attributes();
         attributes.find(|it| it.name.local == local && it.name.namespace == namespace).map(|it| it.value)
@@ -59,7 +65,6 @@ struct Slot {
     local: usize,
     value: Range<usize>,
     binding: BindingId,
-    has_colon: bool,
 }
 
 /// The attributes of the current tag, in buffers that every tag reuses.
@@ -67,6 +72,8 @@ struct Slot {
 pub(super) struct Attributes {
     text: String,
     slots: Vec<Slot>,
+    /// Whether some name has a colon or is `xmlns`. If none does, namespaces change nothing.
+    has_prefix: bool,
 }
 
 /// Up to this many attributes are compared pairwise, and more through a hash set.
@@ -88,6 +95,7 @@ impl Attributes {
     pub fn clear(&mut self) {
         self.text.clear();
         self.slots.clear();
+        self.has_prefix = false;
     }
 
     /// Reads what follows the name in a tag. On an error, `rest` begins at the fault.
@@ -119,13 +127,8 @@ impl Attributes {
             if declared.is_some_and(|declared| declared.tokenized.contains(name)) {
                 collapse_spaces(&mut self.text, value);
             }
-            self.slots.push(Slot {
-                written,
-                local: written,
-                value: value..self.text.len(),
-                binding: Scope::NONE,
-                has_colon: parts.has_colon(),
-            });
+            self.slots.push(Slot { written, local: written, value: value..self.text.len(), binding: Scope::NONE });
+            self.has_prefix |= parts.has_colon() || name == "xmlns";
             *rest = after;
         }
     }
@@ -147,26 +150,25 @@ impl Attributes {
                 let written = self.text.len();
                 self.text.extend([&**name, &**value]);
                 let value = written + name.len()..self.text.len();
-                self.slots.push(Slot {
-                    written,
-                    local: written,
-                    value,
-                    binding: Scope::NONE,
-                    has_colon: name.contains(':'),
-                });
+                self.slots.push(Slot { written, local: written, value, binding: Scope::NONE });
+                self.has_prefix = true;
             }
         }
         Ok(())
     }
 
     /// Moves the namespace declarations into `scope`, and gives the other attributes their namespaces.
+    #[inline]
     pub fn bind(&mut self, scope: &mut Scope) -> Result<()> {
+        if self.has_prefix { self.bind_prefixes(scope) } else { Ok(()) }
+    }
+
+    fn bind_prefixes(&mut self, scope: &mut Scope) -> Result<()> {
         let (text, before) = (&self.text, scope.len());
         let mut prefixed = 0;
         for slot in &mut self.slots {
             let written = &text[slot.written..slot.value.start];
-            let parts = if slot.has_colon { split_qname(written) } else { Some(("", written)) };
-            match parts.ok_or_else(|| no_qname(written))? {
+            match split_qname(written).ok_or_else(|| no_qname(written))? {
                 ("", "xmlns") => scope.declare("", &text[slot.value.clone()])?,
                 ("xmlns", prefix) => scope.declare(prefix, &text[slot.value.clone()])?,
                 ("", _) => {}
@@ -184,7 +186,11 @@ impl Attributes {
     }
 
     /// Before [`bind`](Self::bind) this compares names as written, and after it expanded names.
+    #[inline]
     pub fn check_distinct(&self, scope: &Scope) -> Result<()> {
+        if self.slots.len() < 2 {
+            return Ok(());
+        }
         let key = |slot: &Slot| (&self.text.as_bytes()[slot.local..slot.value.start], scope.namespace(slot.binding));
         let repeated = if self.slots.len() <= FEW {
             (1..self.slots.len()).find(|&i| self.slots[..i].iter().any(|earlier| key(earlier) == key(&self.slots[i])))
@@ -203,8 +209,8 @@ fn quoted_value(text: &str) -> Option<(&str, &str)> {
     let text = text[space_len(text)..].strip_prefix('=')?;
     let text = &text[space_len(text)..];
     let quote = text.bytes().next().filter(|byte| matches!(byte, b'"' | b'\''))?;
-    let len = memchr::memchr(quote, &text.as_bytes()[1..])?;
-    Some((&text[1..=len], &text[len + 2..]))
+    let len = run_len(&text.as_bytes()[1..], |byte| byte != quote);
+    Some((&text[1..=len], text.get(len + 2..)?))
 }
 
 #[inline]

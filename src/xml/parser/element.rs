@@ -80,7 +80,7 @@ impl<H: Handler> Run<'_, H> {
         if self.namespaces { self.attributes.bind(&mut self.nesting.scope) } else { Ok(()) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn end(&mut self, stretch: &Stretch<'_>, at: usize) -> Result<()> {
         self.handler.end(context!(self, stretch, at))?;
         if let Some(element) = self.nesting.elements.pop() {

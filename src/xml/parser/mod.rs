@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use quick_xml::escape::resolve_xml_entity;
 
-use super::chars::{excerpt, found, nmtoken_len, space_len};
+use super::chars::{excerpt, found, nmtoken_len, run_len, space_len};
 use super::entities::{Ampersand, Entities, Expander};
 use super::event::{Aside, Context, Handler, Nesting};
 use super::input::{Input, Source};
@@ -195,7 +195,7 @@ impl<'a, H: Handler> Run<'a, H> {
         let text = &stretch.text[at..];
         let mut len = 0;
         loop {
-            len += plain_text_len(&text.as_bytes()[len..]);
+            len += run_len(&text.as_bytes()[len..], |byte| (byte != b'<') & (byte != b'&') & (byte != b']'));
             let rest = &text.as_bytes()[len..];
             if rest.first() != Some(&b']') || rest.len() < 3 && !stretch.is_complete() {
                 break;
@@ -240,7 +240,7 @@ impl<'a, H: Handler> Run<'a, H> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, text: &str, stretch: &Stretch<'_>, at: usize) -> Result<()> {
         self.text_size += text.len();
         self.check_size(self.text_size)?;
@@ -255,23 +255,5 @@ impl<'a, H: Handler> Run<'a, H> {
     fn check_size(&self, size: usize) -> Result<()> {
         let most = self.entities.limits.token_size;
         if size > most { Err(Limit::TokenSize.passed("the document", most)) } else { Ok(()) }
-    }
-}
-
-/// Most texts are short, and looking at their first bytes as two words is quicker than a call to `memchr`.
-#[inline]
-fn plain_text_len(bytes: &[u8]) -> usize {
-    const ONES: u128 = u128::MAX / 255;
-    let Some((&first, rest)) = bytes.split_first_chunk() else {
-        return memchr::memchr3(b'<', b'&', b']', bytes).unwrap_or(bytes.len());
-    };
-    // Has a top bit in the first byte that equals `byte`, and in none before it.
-    let find = |byte: u8| {
-        let difference = u128::from_le_bytes(first) ^ (ONES * u128::from(byte));
-        difference.wrapping_sub(ONES) & !difference & (ONES << 7)
-    };
-    match find(b'<') | find(b'&') | find(b']') {
-        0 => first.len() + memchr::memchr3(b'<', b'&', b']', rest).unwrap_or(rest.len()),
-        found => found.trailing_zeros() as usize / 8,
     }
 }
