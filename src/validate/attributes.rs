@@ -1,10 +1,13 @@
 //! Says what is wrong with the attributes of an element that fits none of its types.
 
+use std::collections::HashSet;
+
 use itertools::Itertools;
 
 use super::explain::{declared_at, listing, why_not};
 use super::machine::{Machine, StateId};
 use super::plan::{AttributeTest, Plan, is_for_validator};
+use super::report::MOST_PROBLEMS;
 use crate::diagnostic::Diagnostic;
 use crate::xml::{Context, Name, Tag, TagName, XML_NAMESPACE, excerpt};
 
@@ -36,12 +39,13 @@ fn problems_under(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Vec<
             None if tests.head.others.contains_parts(name.namespace, name.local) => {}
             _ => problems.push(unknown(plan, element, name)),
         }
-        if problems.len() > super::report::MOST_PROBLEMS {
+        if problems.len() > MOST_PROBLEMS {
             break;
         }
     }
+    let given: HashSet<_> = tag.attributes().map(|given| (given.name.namespace, given.name.local)).collect();
     for attribute in tests.head.attributes.iter().filter(|attribute| attribute.required) {
-        if tag.attribute(attribute.name.namespace(), attribute.name.local()).is_none() {
+        if !given.contains(&(attribute.name.namespace(), attribute.name.local())) {
             let message = format!("`{element}` lacks the required attribute {}", shown(&attribute.name));
             problems.push(declared_at(Diagnostic::new(message), &attribute.origin));
         }
@@ -57,6 +61,13 @@ fn unknown(plan: &Plan<'_>, element: &str, name: TagName<'_>) -> Diagnostic {
     let note = match allowed.clone().find(|allowed| allowed.local() == name.local) {
         Some(meant) if meant.namespace().is_empty() => "it must be written without a prefix".to_owned(),
         Some(meant) => format!("it must have a prefix that stands for \"{}\"", meant.namespace()),
+        None if head
+            .wildcard
+            .as_ref()
+            .is_some_and(|wildcard| wildcard.names.contains_parts(name.namespace, name.local)) =>
+        {
+            "the schema does not declare it, and the wildcard here is strict".to_owned()
+        }
         None if names.is_empty() => "it takes no attributes".to_owned(),
         None => format!("it takes {}", listing(names)),
     };

@@ -5,6 +5,8 @@
 
 use std::collections::HashMap;
 
+use indexmap::IndexMap;
+
 use super::machine::{Machine, StateId};
 use super::plan::{AttributeTest, Plan, PlanId};
 use super::report::Report;
@@ -109,7 +111,7 @@ impl Ids {
             return result;
         }
         // For each name and role, how often each type finds it.
-        let mut found: indexmap::IndexMap<(Roles, String), Vec<usize>> = indexmap::IndexMap::new();
+        let mut found: IndexMap<(Roles, String), Vec<usize>> = IndexMap::new();
         for (index, plan) in plans.enumerate() {
             names(plan, &mut |role, name| {
                 found.entry((role, name.to_owned())).or_insert_with(|| vec![0; count])[index] += 1

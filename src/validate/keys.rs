@@ -20,7 +20,8 @@ use crate::limits::Limits;
 use crate::values::KeyValue;
 use crate::xml::{Context, Name, Position, Tag, excerpt};
 
-type Row = SmallVec<[KeyValue; 1]>;
+/// Boxed, so that the spare room of a hash table stays small.
+type Row = Box<[KeyValue]>;
 
 #[derive(Default)]
 struct Table {
@@ -261,7 +262,7 @@ impl Scope<'_> {
     /// Takes the row of the target that is ending.
     fn add(&mut self, fields: SmallVec<[Option<FieldValue>; 1]>, report: &mut Report, context: &Context<'_>) {
         let (key, position) = (self.key, context.element_position());
-        let (mut row, mut texts) = (Row::new(), SmallVec::<[Box<str>; 2]>::new());
+        let (mut row, mut texts) = (Vec::with_capacity(fields.len()), SmallVec::<[Box<str>; 2]>::new());
         for (field, paths) in fields.into_iter().zip(&key.fields) {
             match field {
                 Some(FieldValue::Value { value, shown, .. }) => {
@@ -279,6 +280,7 @@ impl Scope<'_> {
                 _ => return,
             }
         }
+        let row = Row::from(row);
         let shown = || texts.iter().map(|text| excerpt(text)).join(", ");
         if matches!(key.kind, KeyKind::Reference(_)) {
             self.references.entry(row).or_insert_with(|| (position, shown()));

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::plan::{Plan, PlanId, TextMode, same};
 use crate::automaton::{Automaton, Reading};
 use crate::diagnostic::Result;
-use crate::grammar::{Case, ElementId, Grammar, NilSet, Preset, TypeId, Typing};
+use crate::grammar::{Case, ElementId, Grammar, Matches, NameIndex, NilSet, Preset, TypeId, Typing};
 use crate::limits::Limits;
 use crate::regular::{Arena, Count, Expr};
 use crate::xml::Name;
@@ -84,6 +84,7 @@ pub(super) struct Machine<'g> {
     pub limits: Limits,
     pub plans: IndexVec<PlanId, Plan<'g>>,
     plan_ids: FxHashMap<(TypeId, bool, Option<&'g Preset>), PlanId>,
+    by_name: NameIndex<'g, ElementId>,
     tables: Tables<'g>,
     capacity: usize,
 }
@@ -143,7 +144,8 @@ impl std::ops::Index<EdgeId> for Machine<'_> {
 impl<'g> Machine<'g> {
     pub fn new(grammar: &'g Grammar, limits: Limits) -> Self {
         let (plans, plan_ids) = Default::default();
-        Machine { grammar, limits, plans, plan_ids, tables: Tables::new(grammar), capacity: CAPACITY }
+        let by_name = NameIndex::new(grammar.elements.iter_enumerated().map(|(id, element)| (&element.names, id)));
+        Machine { grammar, limits, plans, plan_ids, by_name, tables: Tables::new(grammar), capacity: CAPACITY }
     }
 
     /// The state before the document element.
@@ -225,15 +227,19 @@ impl<'g> Machine<'g> {
         Some(*latest)
     }
 
+    /// The rules of this name that may come next, sorted.
+    fn rules_for(&mut self, state: StateId, name: &Name) -> Matches<ElementId> {
+        let (mut rules, Tables { arena, states, .. }) = (self.by_name.matching(name), &mut self.tables);
+        rules.retain(|&mut rule| states[state].iter().any(|thread| arena.step(thread.rest, rule) != Expr::NOTHING));
+        rules
+    }
+
     pub fn add_edge(&mut self, from: StateId, label: &Label<'_>) -> EdgeId {
         let grammar = self.grammar;
         let tag = label.tag.map(|(namespace, local)| Name::new(namespace, local));
         let (mut candidates, mut threads, mut rules) = (SmallVec::<[_; 1]>::new(), Vec::new(), Rules::new());
-        let is_named = |&rule: &ElementId| match grammar[rule].names.as_single() {
-            Some(name) => name.local() == label.local && name.namespace() == label.namespace,
-            None => grammar[rule].names.contains_parts(label.namespace, label.local),
-        };
-        for rule in self.expected(from).into_iter().filter(is_named) {
+        let name = Name::new(label.namespace, label.local);
+        for rule in self.rules_for(from, &name) {
             let Tables { automaton, arena, .. } = &mut self.tables;
             for content in automaton.contents(arena, rule, tag.as_ref(), label.nil) {
                 let content = &automaton[content];
@@ -253,7 +259,7 @@ impl<'g> Machine<'g> {
         };
         let edge = Edge {
             from,
-            name: Name::new(label.namespace, label.local),
+            name,
             tag,
             nil: label.nil,
             mode: modes.reduce(TextMode::join).unwrap_or(TextMode::Ignore),

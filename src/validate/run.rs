@@ -342,6 +342,7 @@ impl Handler for Run<'_, '_> {
             Aside::Instruction => "a processing instruction",
             Aside::EntityReference => "an entity reference",
             Aside::CData => "a CDATA section",
+            Aside::CharacterReference => return Ok(()),
         };
         match frame.mode {
             TextMode::Empty => self.reject(what, context.position(), context),

@@ -32,6 +32,7 @@ pub(crate) enum Aside {
     Comment,
     Instruction,
     CData,
+    CharacterReference,
     EntityReference,
 }
 

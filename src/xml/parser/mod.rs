@@ -218,7 +218,10 @@ impl<'a, H: Handler> Run<'a, H> {
         }
         let (reference, len) = Ampersand::parse(text)?;
         match reference {
-            Ampersand::Character(c) => self.text(c.encode_utf8(&mut [0; 4]), stretch, at)?,
+            Ampersand::Character(c) => {
+                self.aside(Aside::CharacterReference, stretch, at)?;
+                self.text(c.encode_utf8(&mut [0; 4]), stretch, at)?;
+            }
             Ampersand::Entity(name) => match resolve_xml_entity(name) {
                 Some(text) => self.text(text, stretch, at)?,
                 None => self.entity(name, stretch, at)?,
