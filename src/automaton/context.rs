@@ -1,11 +1,12 @@
 //! Putting a tree into a whole document, at the place of its pair.
 
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::{Child, ModelId, PairId, Pairing, Tree, TreeId, Workspace};
 use crate::diagnostic::Result;
 use crate::grammar::ElementId;
-use crate::regular::{Count, Expr, Goal, Letter, Question, Word};
+use crate::regular::{Expr, Goal, Letter, Question, Word};
 
 /// A child that may fill a place in a word.
 #[derive(Clone)]
@@ -31,12 +32,8 @@ pub(crate) fn word_through(
     }
     all.sort_by_key(|(letter, _)| letter.narrow);
     let (letters, children): (Vec<_>, Vec<_>) = all.into_iter().unzip();
-    let (ordinary, special) = (space.arena.symbol(ordinary), space.arena.symbol(special));
-    let others = space.arena.repeat(ordinary, Count::STAR);
-    let once = match space.arena.is_unordered(narrow) {
-        true => space.arena.all(&[others, special]),
-        false => space.arena.sequence(&[others, special, others]),
-    };
+    let parts = [space.arena.any_of([ordinary]), space.arena.symbol(special)];
+    let once = space.arena.all(&parts);
     let wides: Vec<Expr> = wides.iter().copied().chain([once]).collect();
     let found = space
         .arena
@@ -67,7 +64,14 @@ impl Pairing<'_> {
         let unmatched =
             unmatched.filter_map(|slot| Some((None, Child::of(&slot.names, self.smallest.tree(slot.symbol)?))));
         let mut documents: Vec<_> = unmatched.take(most).collect();
+        // Elements that have the same types on both sides fail for one cause.
+        let cause = |&(pair, tree): &(PairId, TreeId)| {
+            let content = space.trees[tree].content;
+            let cases = self.pairs[pair].cases.iter().filter(|case| case.content == content);
+            (content, cases.map(|case| case.wides.iter().map(|wide| wide.content).collect_vec()).collect_vec())
+        };
         let failures = self.pairs.iter_enumerated().filter_map(|(id, pair)| Some((id, pair.failure?)));
+        let failures = failures.unique_by(cause).collect_vec().into_iter();
         for (pair, tree) in failures.take(most - documents.len()) {
             documents.extend(self.document_around(pair, tree, space)?.map(|document| (Some(pair), document)));
         }

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Automaton, Reading, Smallest, Workspace, XsiType};
 use crate::diagnostic::Result;
-use crate::grammar::{ElementId, Grammar, GroupId, Model, Term, TypeId, Typing};
-use crate::regular::{Count, Expr, Regex};
+use crate::grammar::{ElementId, Grammar, GroupId, Model, Term, TypeId, TypeKind, Typing};
+use crate::regular::{Expr, Regex};
 
 /// The same documents, without the rules that can never be finished or reached. Untouched models keep their shape.
 ///
@@ -39,6 +39,10 @@ pub(crate) fn trimmed(grammar: &Grammar, xsi_type: XsiType, space: &mut Workspac
         }
     }
     result.groups.iter_mut().for_each(|group| group.model = trimmer.model(&group.model));
+    // A link to an unused `xs:anyType` would keep every global element, through its wildcard.
+    for ty in &mut result.types {
+        ty.base = ty.base.filter(|base| grammar[base.ty].kind != TypeKind::Any || inhabited[base.ty]);
+    }
     result.roots.retain(|&root| smallest.tree(root).is_some());
     Ok(result.pruned(|ty| inhabited[ty]))
 }
@@ -49,10 +53,7 @@ fn used_symbols(model: Expr, space: &mut Workspace) -> Result<FxHashSet<ElementI
     let mut used = FxHashSet::default();
     for &symbol in symbols.iter() {
         if !used.contains(&symbol) {
-            let others: Vec<Expr> =
-                symbols.iter().filter(|&&other| other != symbol).map(|&other| space.arena.symbol(other)).collect();
-            let others = space.arena.choice(&others);
-            let without = space.arena.repeat(others, Count::STAR);
+            let without = space.arena.any_of(symbols.iter().copied().filter(|&other| other != symbol));
             let word = space.arena.counterexample(model, without, &space.limits)?;
             used.extend(word.iter().flat_map(|word| word.mentions()));
         }

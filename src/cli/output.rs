@@ -97,6 +97,7 @@ fn report_text(export: &Export, files: &[PathBuf], types_before: Option<usize>) 
             counted(export.widenings().len(), "place")
         ));
     }
+    export.remarks().iter().for_each(messages::note);
     if export.is_empty() {
         messages::note("the result is empty: no document belongs to it, so the schema has no roots");
     }
@@ -137,6 +138,7 @@ fn report_json(
         "states": export.states(),
         "widenings": widenings.collect::<Vec<_>>(),
         "notices": messages::diagnostics_json(export.notices()),
-        "schema": text,
+        "remarks": messages::diagnostics_json(export.remarks()),
+    "schema": text,
     })
 }

@@ -3,11 +3,11 @@
 //! Keys are beyond tree automata, so this is a sufficient test. A constraint is guaranteed if the narrow schema has its
 //! counterpart on the same nodes and compares their values alike, or if it applies to no node of a narrow document.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::automaton::{PairCase, PairId, Pairing, Workspace, use_of};
 use crate::diagnostic::Location;
-use crate::grammar::{ElementId, Grammar, Key, KeyKind, KeyPath, Preset, TypeId};
+use crate::grammar::{ElementId, Grammar, Key, KeyKind, KeyPath, NameClass, Preset, TypeId};
 use crate::values::{Roles, Shape, ValueSet, Variety};
 use crate::xml::Name;
 
@@ -49,6 +49,24 @@ impl Gap<'_> {
             _ => element.to_string(),
         }
     }
+}
+
+/// One gap for each key, and one for each role and attribute name, each with its subject. A lost ID is left out.
+pub(crate) fn summarized<'a, 'g>(gaps: &'a [Gap<'g>], wide: &Grammar) -> Vec<(&'a Gap<'g>, String)> {
+    let mut groups: IndexMap<_, (&Gap, IndexSet<&NameClass>)> = IndexMap::new();
+    for gap in gaps {
+        let cause = match &gap.kind {
+            GapKind::Key(key) => (Roles::empty(), Some(&key.name)),
+            GapKind::Role(role, _, attribute) => (*role, attribute.as_ref()),
+            GapKind::LostId(_) => continue,
+        };
+        groups.entry(cause).or_insert((gap, IndexSet::new())).1.insert(&wide[gap.element].names);
+    }
+    let with_others = |(gap, elements): (&'a Gap<'g>, IndexSet<_>)| match elements.len() - 1 {
+        0 => (gap, gap.subject(wide)),
+        others => (gap, format!("{} (and of {others} more)", gap.subject(wide))),
+    };
+    groups.into_values().map(with_others).collect()
 }
 
 pub(crate) fn role_name(role: Roles) -> &'static str {

@@ -6,7 +6,7 @@ use super::Settings;
 use super::gaps::{self, GapKind, role_name};
 use super::subsumes::pairing;
 use crate::automaton::{Mode, Workspace};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Location, Result};
 use crate::grammar::{ElementId, Grammar, TypeId};
 use crate::values::{Roles, ValueSet};
 use crate::xml::Name;
@@ -104,11 +104,23 @@ pub(crate) fn unchecked_keys(
             Diagnostic::new("the result lacks the documents that break only a key, an ID or an IDREF").note(why),
         ]);
     };
-    let mut space = Workspace::new(settings.limits);
-    let gaps = gaps::find(&pairing(minuend, subtracted, Mode::Aligned, settings, &mut space)?, &mut space);
-    let notice = |gap: &gaps::Gap| {
-        let message = format!("the result lacks any document that breaks only {}", gap.subject(subtracted));
-        Diagnostic::new(message).at(gap.location.clone()).note(why)
+    let notice = |(subject, location)| {
+        Diagnostic::new(format!("the result lacks any document that breaks only {subject}")).at(location).note(why)
     };
-    Ok(gaps.iter().map(notice).unique_by(|notice| notice.message().to_owned()).collect())
+    Ok(keys_beyond(minuend, subtracted, settings)?.into_iter().map(notice).collect())
+}
+
+/// The identity constraints of `wide` that `narrow` is not known to guarantee, each as a noun phrase with its place.
+/// A role that many elements lose is named once.
+pub(crate) fn keys_beyond(
+    narrow: &Grammar,
+    wide: &Grammar,
+    settings: Settings,
+) -> Result<Vec<(String, Option<Location>)>> {
+    if settings.ignore_keys || !gaps::has_constraints(wide) {
+        return Ok(Vec::new());
+    }
+    let mut space = Workspace::new(settings.limits);
+    let gaps = gaps::find(&pairing(narrow, wide, Mode::Aligned, settings, &mut space)?, &mut space);
+    Ok(gaps::summarized(&gaps, wide).into_iter().map(|(gap, subject)| (subject, gap.location.clone())).collect())
 }

@@ -8,8 +8,8 @@ mod subsumes;
 mod verdict;
 
 pub(crate) use confirm::{Confirmer, Operand};
-pub(crate) use key_loss::{drop_unsupported_keys, unchecked_keys};
-pub(crate) use subsumes::subsumes;
+pub(crate) use key_loss::{drop_unsupported_keys, keys_beyond, unchecked_keys};
+pub(crate) use subsumes::{pairing, subsumes};
 pub use verdict::{Document, Verdict, Witness};
 
 use crate::automaton::XsiType;

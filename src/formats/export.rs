@@ -1,31 +1,18 @@
-//! Writing a grammar in some language, and checking the text against it.
+//! A schema as text, and putting it into files.
 
 use std::path::{Path, PathBuf};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use super::Format;
-use crate::compare::{Settings, Witness};
+use crate::compare::Witness;
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::files::write_atomically;
-use crate::grammar::{Grammar, NamePattern};
 
-/// Stands for the stem of the main file's name, which is not known until it is written. No XML text can hold it.
-pub(super) const STEM: &str = "\u{FFFF}";
+/// Stands for the stem of the main file's name, which is not known until it is written. It is only replaced in imports.
+pub(super) const STEM: &str = "%stem%";
+/// The same for the whole name.
+pub(super) const MAIN_FILE: &str = "%main%";
 const IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
-
-pub(crate) struct Request<'a> {
-    pub grammar: &'a Grammar,
-    pub format: Format,
-    pub depth: Option<usize>,
-    pub settings: Settings,
-    /// What the roots were narrowed to. XSD and DTD cannot mark roots, so they are compared under these.
-    pub root_patterns: &'a [NamePattern],
-    pub is_minimal: bool,
-    pub has_lost_keys: bool,
-    pub inputs: &'a [PathBuf],
-    pub notices: Vec<Diagnostic>,
-}
 
 /// A place where an [`Export`] accepts more than its schema.
 #[derive(Clone, Debug)]
@@ -54,6 +41,7 @@ pub struct Export {
     pub(super) siblings: Vec<(String, String)>,
     pub(super) widenings: Vec<Widening>,
     pub(super) notices: Vec<Diagnostic>,
+    pub(super) remarks: Vec<Diagnostic>,
     /// Whether it is known or feared to differ, apart from the widenings.
     pub(super) is_lossy: bool,
     pub(super) is_empty: bool,
@@ -65,7 +53,7 @@ pub struct Export {
 impl Export {
     /// The text of the main file. If there are siblings, it names them as if it were `schema.xsd`.
     pub fn text(&self) -> String {
-        self.main.replace(STEM, "schema")
+        named(&self.main, Path::new("schema.xsd"))
     }
 
     /// How many further files it takes: an XSD has one for each further namespace.
@@ -93,6 +81,11 @@ impl Export {
         &self.notices
     }
 
+    /// What a user of the text should know, although nothing was lost.
+    pub fn remarks(&self) -> &[Diagnostic] {
+        &self.remarks
+    }
+
     /// The complex types that were written, counted as by [`Schema::type_count`](crate::Schema::type_count).
     pub fn type_count(&self) -> usize {
         self.types
@@ -110,14 +103,14 @@ impl Export {
     pub fn write_to(&self, path: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
         let path = path.as_ref();
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let in_uri = utf8_percent_encode(&stem, IN_URI).to_string();
+
         let inputs: Vec<PathBuf> = self
             .inputs
             .iter()
             .filter(|_| !self.siblings.is_empty())
             .filter_map(|input| input.canonicalize().ok())
             .collect();
-        let mut files = vec![(path.to_owned(), self.main.replace(STEM, &in_uri))];
+        let mut files = vec![(path.to_owned(), named(&self.main, path))];
         for (ending, text) in &self.siblings {
             let sibling = path.with_file_name(format!("{stem}{ending}"));
             if sibling.canonicalize().is_ok_and(|sibling| inputs.contains(&sibling)) {
@@ -125,13 +118,24 @@ impl Export {
                     Error::new(ErrorKind::Usage, format!("the sibling {} would replace an input", sibling.display()));
                 return Err(error.note("write under another name, or into another folder"));
             }
-            files.push((sibling, text.replace(STEM, &in_uri)));
+            files.push((sibling, named(text, path)));
         }
         write_atomically(&files.iter().map(|(path, text)| (path.clone(), text.as_str())).collect::<Vec<_>>())?;
         Ok(files.into_iter().map(|(path, _)| path).collect())
     }
 }
 
-pub(crate) fn export(request: Request) -> Result<Export> {
-    Err(Error::new(ErrorKind::Usage, format!("{} output is not built yet", request.format)))
+/// `text` with its imports naming the files beside `main`.
+fn named(text: &str, main: &Path) -> String {
+    let names = [(STEM, main.file_stem()), (MAIN_FILE, main.file_name())].map(|(placeholder, name)| {
+        (
+            format!("Location=\"{placeholder}"),
+            format!("Location=\"{}", utf8_percent_encode(&name.unwrap_or_default().to_string_lossy(), IN_URI)),
+        )
+    });
+    let line = |line: &str| match line.starts_with("  <xs:import ") {
+        true => names.iter().fold(line.to_owned(), |line, (placeholder, name)| line.replace(placeholder, name)),
+        false => line.to_owned(),
+    };
+    text.split_inclusive('\n').map(line).collect()
 }

@@ -66,7 +66,9 @@ impl FromStr for Format {
 /// Reads a schema in whichever language it is. A DTD also gives the entities that documents may use.
 pub(crate) fn read(source: &Source, context: &mut ReadContext) -> Result<(Grammar, Format, Option<Entities>)> {
     let start = after_comments(&source.text);
-    if start.starts_with("<!DOCTYPE") || (start.starts_with('<') && !start.starts_with("<!")) {
+    if tg::looks_like_tg(&source.text) {
+        Ok((tg::read(source, &context.limits)?, Format::TGrammar, None))
+    } else if start.starts_with("<!DOCTYPE") || (start.starts_with('<') && !start.starts_with("<!")) {
         Ok((xsd::read::read(source, context)?, Format::Xsd, None))
     } else if start.starts_with(['<', '%']) || (start.is_empty() && source.text.contains("<!--")) {
         dtd::read(source, context).map(|(grammar, entities)| (grammar, Format::Dtd, Some(entities)))

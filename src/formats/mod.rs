@@ -1,5 +1,6 @@
 //! Schema languages, a folder each: reading them into a T-grammar, and writing one out.
 
+mod check;
 mod dot;
 mod dtd;
 mod dtd_output;
@@ -8,9 +9,10 @@ mod format;
 mod naming;
 mod rng;
 mod tg;
+mod write;
 mod xsd;
 
 pub use export::{Export, Widening};
-pub(crate) use export::{Request, export};
 pub use format::Format;
 pub(crate) use format::read;
+pub(crate) use write::{Request, export};

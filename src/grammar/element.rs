@@ -48,6 +48,16 @@ impl Element {
         cases.first().filter(|only| cases.len() == 1 && **only == Case::always(only.ty)).map(|only| only.ty)
     }
 
+    /// The cases that it spells out.
+    pub fn cases(&self) -> &[Case] {
+        if let Typing::Cases(cases) = &self.typing { cases } else { &[] }
+    }
+
+    /// The types that it mentions.
+    pub fn types(&self) -> impl Iterator<Item = TypeId> {
+        self.declared_type().into_iter().chain(self.cases().iter().map(|case| case.ty))
+    }
+
     pub fn declaration(&self) -> Option<&Declaration> {
         match &self.typing {
             Typing::Declared(declaration) => Some(declaration),

@@ -78,6 +78,13 @@ pub(crate) struct Wildcard {
     pub process: Process,
 }
 
+impl Wildcard {
+    /// One that matches the names of both, and checks no more than either.
+    pub fn joined(&self, other: &Wildcard) -> Wildcard {
+        Wildcard { names: self.names.union(&other.names), process: self.process.min(other.process) }
+    }
+}
+
 /// `processContents`, from the most permissive to the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Process {

@@ -88,6 +88,17 @@ impl NameClass {
         NameClass { open: self.open, namespaces: sorted(self.namespaces.iter().map(&rename)), names: sorted(names) }
     }
 
+    /// The namespaces of which it holds all names but a few.
+    pub fn whole_namespaces(&self) -> Self {
+        NameClass { names: Vec::new(), ..self.clone() }
+    }
+
+    /// The namespaces of which it holds any name.
+    pub fn covering_namespaces(&self) -> Self {
+        let of_members = self.names.iter().filter(|name| self.contains(name)).map(|name| name.namespace.clone());
+        self.whole_namespaces().union(&NameClass::namespaces(of_members))
+    }
+
     pub fn complement(mut self) -> Self {
         self.open = !self.open;
         self

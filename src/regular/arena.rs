@@ -48,7 +48,7 @@ bitflags::bitflags! {
         const SHORT = 2;
         /// Every permutation of a word is a word.
         const COMMUTATIVE = 4;
-        /// Has an `All`.
+        /// Has an `All` of more than two parts, whose subsets would be many states.
         const UNORDERED = 8;
         /// Has a count other than `?`, `*` and `+`.
         const COUNTED = 16;
@@ -106,9 +106,11 @@ impl<S: Symbol> Arena<S> {
         self.is(expr, Traits::BOOLEAN)
     }
 
-    /// Whether it has an `All`.
-    pub fn is_unordered(&self, expr: Expr) -> bool {
-        self.is(expr, Traits::UNORDERED)
+    /// Any number of any of `symbols`.
+    pub fn any_of(&mut self, symbols: impl IntoIterator<Item = S>) -> Expr {
+        let symbols: Vec<Expr> = symbols.into_iter().map(|symbol| self.symbol(symbol)).collect();
+        let choice = self.choice(&symbols);
+        self.repeat(choice, Count::STAR)
     }
 
     fn intern(&mut self, node: Node<S>) -> Expr {
@@ -136,7 +138,8 @@ impl<S: Symbol> Arena<S> {
             Node::Empty => letters | Traits::NULLABLE,
             Node::Then(a, b) => joined(&[a, b]) - letters,
             Node::Choice(ref parts) => joined(parts) | some(parts) & Traits::NULLABLE,
-            Node::All(ref parts) => (joined(parts) - Traits::SHORT) | Traits::UNORDERED,
+            Node::All(ref parts) if parts.len() > 2 => (joined(parts) - Traits::SHORT) | Traits::UNORDERED,
+            Node::All(ref parts) => joined(parts) - Traits::SHORT,
             Node::Both(a, b) => joined(&[a, b]) | Traits::BOOLEAN,
             Node::Except(a, b) => {
                 let mut traits = joined(&[a, b]) | Traits::BOOLEAN;

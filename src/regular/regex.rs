@@ -134,6 +134,22 @@ impl<S> Regex<S> {
         }
     }
 
+    /// The expression as something repeated, if only once.
+    pub fn as_repeat(&self) -> (&Self, Count) {
+        match self {
+            Regex::Repeat(body, count) => (body, *count),
+            _ => (self, Count::ONCE),
+        }
+    }
+
+    /// The expression as a sequence, if only of itself.
+    pub fn as_factors(&self) -> &[Self] {
+        match self {
+            Regex::Sequence(parts) => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     /// The direct subexpressions.
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         let (first, rest): (Option<&Self>, &[Self]) = match self {
@@ -177,6 +193,20 @@ impl<S> Regex<S> {
             Regex::Repeat(_, count) => Regex::sequence(parts).repeat(*count),
             Regex::Both(..) => parts.reduce(Regex::both).unwrap_or(Self::NOTHING),
             Regex::Except(..) => parts.reduce(Regex::except).unwrap_or(Self::NOTHING),
+        }
+    }
+
+    /// The same, but nothing is flattened or dropped.
+    pub fn with_same_shape(&self, parts: Vec<Self>) -> Self
+    where
+        S: Clone,
+    {
+        match self {
+            Regex::Sequence(_) => Regex::Sequence(parts),
+            Regex::Choice(_) => Regex::Choice(parts),
+            Regex::All(_) => Regex::All(parts),
+            Regex::Repeat(_, count) => Regex::Repeat(Box::new(Self::only_or(parts, Regex::Sequence)), *count),
+            Regex::Symbol(_) | Regex::Both(..) | Regex::Except(..) => self.with_parts(parts.into_iter()),
         }
     }
 

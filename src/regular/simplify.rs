@@ -25,22 +25,6 @@ impl<S: Clone + Eq + Hash> Regex<S> {
         }
     }
 
-    /// The expression as something repeated, if only once.
-    pub fn as_repeat(&self) -> (&Self, Count) {
-        match self {
-            Regex::Repeat(body, count) => (body, *count),
-            _ => (self, Count::ONCE),
-        }
-    }
-
-    /// The expression as a sequence, if only of itself.
-    pub fn as_factors(&self) -> &[Self] {
-        match self {
-            Regex::Sequence(parts) => parts,
-            _ => std::slice::from_ref(self),
-        }
-    }
-
     fn plainly_repeated(self, count: Count) -> Self {
         let count = Count { min: if self.is_nullable() && count != Count::ONCE { 0 } else { count.min }, ..count };
         match count {

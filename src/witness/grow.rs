@@ -8,7 +8,7 @@ use super::{Draft, NodeId, Place};
 use crate::automaton::{Automaton, Branch, Child, ContentId, Opening, Smallest, Tree, Value, Workspace};
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, KeyPath, NameClass, Preset};
-use crate::regular::{Count, Expr, Goal, Letter, Question};
+use crate::regular::{Expr, Goal, Letter, Question};
 use crate::values::{Literal, ValueSet};
 use crate::xml::Name;
 
@@ -279,9 +279,7 @@ impl<'a, 'g> Editor<'a, 'g> {
     /// The words that have `required` in this order, and any of `free` around them.
     fn in_order(&mut self, required: &[ElementId], free: &[ElementId]) -> Expr {
         let arena = &mut self.space.arena;
-        let free: Vec<Expr> = free.iter().map(|&symbol| arena.symbol(symbol)).collect();
-        let free = arena.choice(&free);
-        let gap = arena.repeat(free, Count::STAR);
+        let gap = arena.any_of(free.iter().copied());
         let parts: Vec<Expr> = required.iter().flat_map(|&symbol| [arena.symbol(symbol), gap]).collect();
         arena.sequence(&[&[gap], &parts[..]].concat())
     }

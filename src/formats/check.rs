@@ -1,0 +1,91 @@
+//! Comparing an output, read back, with the grammar that it was written from.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::{Format, Widening};
+use crate::automaton::{Mode, Workspace};
+use crate::compare::{Confirmer, Operand, Settings, Verdict, keys_beyond, pairing, subsumes};
+use crate::diagnostic::{Diagnostic, Error, Result};
+use crate::witness::Draft;
+
+/// Further widened places are only counted.
+const MOST_WIDENINGS: usize = 2_000;
+
+/// How an output that loses no document differs from its source.
+pub(super) struct Fidelity {
+    pub widenings: Vec<Widening>,
+    /// Keys that are gone, and questions that stayed open. With any of these the output is not known to be exact.
+    pub losses: Vec<Diagnostic>,
+}
+
+/// Fails if `output` rejects a document of `source`, for a subset is never written.
+pub(super) fn check(source: Operand, output: Operand, format: Format, settings: Settings) -> Result<Fidelity> {
+    let (superset, fidelity) = rayon::join(
+        || subsumes(output, source, Settings { ignore_keys: false, ..settings }),
+        || widened(source, output, format, settings),
+    );
+    let mut fidelity = fidelity?;
+    match superset? {
+        Verdict::Yes => {}
+        Verdict::Undecided(reason) => fidelity
+            .losses
+            .push(reason.note(format!("so it is not certain that the {format} accepts every document of the result"))),
+        Verdict::No(witness) => {
+            let document: String =
+                witness.document().as_str().lines().take(40).map(|line| format!("\n     {line}")).collect();
+            return Err(Error::undecided(format!(
+                "this cannot be written as {format} without losing documents, so nothing is written"
+            ))
+            .note(format!("at {}: {}", witness.path(), witness.reason()))
+            .note(format!("it would reject:{document}"))
+            .note("write .tg, which holds every result"));
+        }
+    }
+    Ok(fidelity)
+}
+
+fn widened(source: Operand, output: Operand, format: Format, settings: Settings) -> Result<Fidelity> {
+    let mut space = Workspace::new(settings.limits);
+    let mut walk = pairing(output.grammar, source.grammar, Mode::Failures, settings, &mut space)?;
+    let unchecked = |doubt: &Error| {
+        Diagnostic::from(doubt.clone()).note(format!("so it is not known whether the {format} is exact there"))
+    };
+    let mut losses: Vec<Diagnostic> = walk.doubts.iter().map(unchecked).unique().collect();
+    let mut confirmer = Confirmer::new(output, source, Settings { ignore_keys: true, ..settings });
+    let documents = walk.failing_documents(MOST_WIDENINGS, &mut space)?;
+    if documents.len() == MOST_WIDENINGS {
+        losses.push(Diagnostic::new(format!("only the first {MOST_WIDENINGS} widened places are listed")));
+    }
+    let mut widenings = Vec::new();
+    for (pair, document) in documents {
+        let witness = confirmer.witness(&document, &mut walk, &mut space).ok();
+        let rules = pair.map_or(&[][..], |pair| &walk.pairs[pair].wides);
+        let name = pair.map_or(format!("`{}`", document.name.local()), |pair| {
+            output.grammar[walk.pairs[pair].narrow].names.to_string()
+        });
+        let path = Draft::of(&document, &space)
+            .map(|draft| format!(" at {}", draft.path(draft.marked.unwrap_or(Draft::ROOT))))
+            .unwrap_or_default();
+        let types: BTreeSet<_> = rules.iter().flat_map(|&rule| source.grammar[rule].types()).collect();
+        let message = match (pair, types.len()) {
+            (None, _) => format!("{name} becomes a root, because {format} must declare it at the top level"),
+            (_, 0 | 1) => {
+                format!("{name}{path} accepts more than in the result, because {format} cannot say its content exactly")
+            }
+            (_, count) => {
+                format!("{name}{path} has one type where the result chooses among {count}, so their parts can be mixed")
+            }
+        };
+        let location = rules.iter().find_map(|&rule| source.grammar[rule].origin.location.clone());
+        widenings.push(Widening { diagnostic: Diagnostic::new(message).at(location), witness });
+    }
+    let dropped = keys_beyond(output.grammar, source.grammar, settings)?;
+    losses.extend(
+        dropped
+            .into_iter()
+            .map(|(subject, location)| Diagnostic::new(format!("the {format} does not keep {subject}")).at(location)),
+    );
+    Ok(Fidelity { widenings, losses })
+}

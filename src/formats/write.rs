@@ -1,0 +1,114 @@
+//! From a grammar to an [`Export`]: preparing it for a format, writing it, and reading it back.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use super::check::check;
+use super::{Export, Format, tg, xsd};
+use crate::automaton::{self, Automaton, Merging, Reading, Smallest, Workspace};
+use crate::compare::{Operand, Settings, drop_unsupported_keys};
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
+use crate::grammar::{Grammar, NamePattern, Naming};
+use crate::xml::{Input, ReadContext};
+
+pub(crate) struct Request<'a> {
+    pub grammar: &'a Grammar,
+    pub format: Format,
+    pub depth: Option<usize>,
+    pub settings: Settings,
+    /// What the roots were narrowed to. XSD and DTD cannot mark roots, so they are compared under these.
+    pub root_patterns: &'a [NamePattern],
+    pub is_minimal: bool,
+    pub has_lost_keys: bool,
+    pub inputs: &'a [PathBuf],
+    pub notices: Vec<Diagnostic>,
+}
+
+pub(crate) fn export(mut request: Request) -> Result<Export> {
+    let notices = std::mem::take(&mut request.notices);
+    let mut export =
+        Export { notices, is_lossy: request.has_lost_keys, inputs: request.inputs.to_vec(), ..Export::default() };
+    match request.format {
+        Format::TGrammar | Format::Dot => request.write_automaton(&mut export)?,
+        Format::Xsd | Format::Dtd | Format::RelaxNg => request.write_schema(&mut export)?,
+    }
+    Ok(export)
+}
+
+impl Request<'_> {
+    /// These formats hold any grammar as it is.
+    fn write_automaton(&self, export: &mut Export) -> Result<()> {
+        let Settings { xsi_type, limits, .. } = self.settings;
+        let mut space = Workspace::new(limits);
+        let smallest = Smallest::find(&mut Automaton::new(self.grammar, Reading::Kept(xsi_type)), &mut space)?;
+        export.is_empty =
+            smallest.doubts.is_empty() && self.grammar.roots.iter().all(|&root| smallest.tree(root).is_none());
+        let mut grammar = Cow::Borrowed(self.grammar);
+        if self.is_minimal {
+            let mut minimal = automaton::minimize(self.grammar, xsi_type, &mut space)?;
+            let dropped = drop_unsupported_keys(&mut minimal.grammar, self.grammar, self.settings)?;
+            export.is_lossy |= !dropped.is_empty();
+            export.notices.extend(dropped);
+            (grammar, export.states) = (Cow::Owned(minimal.grammar), Some(minimal.states));
+        } else if export.is_empty || self.format == Format::Dot {
+            grammar = Cow::Owned(automaton::trimmed(self.grammar, xsi_type, &mut space)?);
+        } else if !self.root_patterns.is_empty() {
+            grammar = Cow::Owned(self.grammar.clone().pruned(|_| true));
+        }
+        export.types = grammar.complex_type_count();
+        export.main = tg::write(&grammar);
+        self.read_back(export, &mut Vec::new()).map(|_| ())
+    }
+
+    fn write_schema(&self, export: &mut Export) -> Result<()> {
+        let grammar =
+            automaton::trimmed(self.grammar, self.settings.xsi_type, &mut Workspace::new(self.settings.limits))?;
+        export.is_empty = grammar.roots.is_empty();
+        let merging = if self.is_minimal { Merging::All } else { Merging::Copies };
+        let (files, has_extra_roots) = xsd::write(&grammar, merging, !self.root_patterns.is_empty(), self.settings)?;
+        (export.main, export.siblings) = (files.main, files.siblings);
+        if has_extra_roots && !self.root_patterns.is_empty() {
+            let message = format!(
+                "{} cannot mark roots, so a validator also accepts the other global elements as roots",
+                self.format
+            );
+            export.remarks.push(Diagnostic::new(message));
+        }
+
+        let literal = self.read_back(export, &mut Vec::new())?;
+        export.types = literal.complex_type_count();
+        let mut output = match (literal.naming, self.grammar.naming) {
+            (Naming::AsWritten, Naming::Expanded) => literal.with_namespaces(&self.settings.limits)?.0,
+            _ => literal.clone(),
+        };
+        if !self.root_patterns.is_empty() {
+            output.narrow_roots(self.root_patterns);
+        }
+        let output = Operand { grammar: &output, literal: &literal, entities: None };
+        let fidelity = check(Operand::of(self.grammar), output, self.format, self.settings)?;
+        export.is_lossy |= !fidelity.losses.is_empty();
+        export.notices.extend(fidelity.losses);
+        export.widenings = fidelity.widenings;
+        Ok(())
+    }
+
+    fn read_back(&self, export: &Export, warnings: &mut Vec<Diagnostic>) -> Result<Grammar> {
+        let mut context = ReadContext::new(self.settings.limits, &[])?;
+        let folder = (!export.siblings.is_empty())
+            .then(tempfile::tempdir)
+            .transpose()
+            .map_err(|cause| Error::io("create", Path::new("a temporary folder"), &cause))?;
+        let (name, text) = (format!("output.{}", self.format.extension()), export.text());
+        let path = folder.as_ref().map(|folder| folder.path().join(&name));
+        path.as_ref().map(|path| export.write_to(path)).transpose()?;
+        let source = context.load(path.as_deref().map_or(Input::text(&name, &text), Input::Path))?;
+        let read = super::read(&source, &mut context).map_err(|error| match error.kind() {
+            ErrorKind::Limit(_) => error,
+            _ => Error::undecided(format!("the {} for this result does not load, so nothing is written", self.format))
+                .note(error.to_string())
+                .note("write .tg, which holds every result"),
+        })?;
+        warnings.append(&mut context.warnings);
+        Ok(read.0)
+    }
+}

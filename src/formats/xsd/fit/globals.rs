@@ -1,0 +1,224 @@
+//! Which elements are declared at the top level, and which choices of them are substitution groups.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use index_vec::{IndexVec, index_vec};
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::closure::Closure;
+use crate::grammar::{
+    ElementId, Grammar, Group, GroupId, Methods, Model, NameClass, Particle, Role, Term, TypeKind, Typing,
+};
+use crate::regular::{Notation, Regex};
+use crate::xml::Name;
+
+/// Marks the elements at which `xsi:type` had no choice, although their type now has derived ones.
+pub(super) fn block_unwanted_choices(closure: &mut Closure) {
+    let grammar = &mut closure.out;
+    let is_selectable =
+        |ty: &crate::grammar::Type| ty.kind == TypeKind::Complex && ty.name.is_some() && !ty.is_abstract;
+    let derived = grammar.types.indices().filter(|&ty| is_selectable(&grammar[ty]));
+    let mut offered: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    derived
+        .for_each(|ty| grammar.ancestry(ty).skip(1).for_each(|ancestor| offered.entry(ancestor).or_default().push(ty)));
+    let heads: FxHashSet<ElementId> = grammar.elements.iter().filter_map(|element| element.substitutes).collect();
+    for id in grammar.elements.indices().filter(|id| closure.choices[*id].is_empty() && !heads.contains(id)) {
+        let Some(declaration) = grammar[id].declaration().filter(|own| grammar[own.ty].kind != TypeKind::Any) else {
+            continue;
+        };
+        if offered.get(&declaration.ty).is_some_and(|types| types.iter().any(|&ty| grammar.may_choose(declaration, ty)))
+        {
+            let methods =
+                if grammar[declaration.ty].kind == TypeKind::Simple { Methods::EXTENSION } else { Methods::all() };
+            if let Typing::Declared(declaration) = &mut grammar.elements[id].typing {
+                declaration.blocked |= methods;
+            }
+        }
+    }
+}
+
+/// Afterwards an element is `global` exactly if it is among the roots, and a model mentions one that heads a
+/// substitution group only through that group.
+pub(super) fn settle(grammar: &mut Grammar, is_narrowed: bool, checked: &NameClass) {
+    let mut globals: IndexMap<Name, ElementId> =
+        grammar.roots.iter().filter_map(|&root| Some((grammar[root].names.as_single()?.clone(), root))).collect();
+    let (uses, foreign) = count_uses(grammar);
+    let is_abstract = |id: ElementId| grammar[id].declaration().is_some_and(|own| own.is_abstract);
+    let wanted = grammar
+        .elements
+        .indices()
+        .filter(|&id| is_abstract(id) || (is_narrowed && (grammar[id].global || foreign[id])));
+    for id in wanted.sorted_by_key(|&id| Reverse(uses[id])) {
+        // A new declaration would change what a lax wildcard accepts.
+        if let Some(name) = grammar[id]
+            .names
+            .as_single()
+            .filter(|name| !checked.contains(name) || grammar[id].global && is_abstract(id))
+        {
+            globals.entry(name.clone()).or_insert(id);
+        }
+    }
+    grammar.roots = globals.into_values().collect();
+    let roots: FxHashSet<ElementId> = grammar.roots.iter().copied().collect();
+    grammar.elements.iter_mut_enumerated().for_each(|(id, element)| element.global = roots.contains(&id));
+    for id in grammar.elements.indices() {
+        let derives = |head: ElementId| {
+            let types = grammar[id].declared_type().zip(grammar[head].declared_type());
+            types.is_some_and(|(own, head)| {
+                grammar[head].kind == TypeKind::Any || grammar.derivation(own, head).is_some()
+            })
+        };
+        let is_acyclic = |head: ElementId| {
+            std::iter::successors(Some(head), |&head| grammar[head].substitutes)
+                .take(grammar.elements.len())
+                .all(|above| above != id)
+        };
+        let head = grammar[id]
+            .substitutes
+            .filter(|&head| grammar[id].global && grammar[head].global && derives(head) && is_acyclic(head));
+        grammar.elements[id].substitutes = head;
+    }
+    collapse_substitution_groups(grammar);
+    keep_all_local(grammar);
+}
+
+/// How often models mention each element, and whether one does so from another namespace.
+fn count_uses(grammar: &Grammar) -> (IndexVec<ElementId, usize>, IndexVec<ElementId, bool>) {
+    let (mut uses, mut foreign) = (index_vec![0; grammar.elements.len()], index_vec![false; grammar.elements.len()]);
+    let namespace = |element: ElementId| grammar[element].names.as_single().map(Name::namespace);
+    for (parent, element) in grammar.elements.iter_enumerated() {
+        let Some(ty) = element.declaration().map(|own| &grammar[own.ty]).filter(|ty| ty.kind == TypeKind::Complex)
+        else {
+            continue;
+        };
+        let home = ty.name.as_ref().map(Name::namespace).or(namespace(parent));
+        for &child in grammar.expand(&ty.children, &mut Regex::Symbol).symbols() {
+            uses[child] += 1;
+            foreign[child] |= namespace(child) != home && namespace(child) != Some("");
+        }
+    }
+    (uses, foreign)
+}
+
+/// The elements that a reference to `head` stands for.
+fn members(
+    grammar: &Grammar,
+    head: ElementId,
+    substitutes: &IndexVec<ElementId, Vec<ElementId>>,
+) -> BTreeSet<ElementId> {
+    let Some(declaration) = grammar[head].declaration() else { return BTreeSet::new() };
+    let may_stand = |member: &ElementId| {
+        let Some(own) = grammar[*member].declaration().filter(|own| !own.is_abstract) else { return false };
+        let between = grammar
+            .ancestry(own.ty)
+            .skip(1)
+            .take_while_inclusive(|&ty| ty != declaration.ty)
+            .filter(|_| own.ty != declaration.ty);
+        let blocked = between.fold(declaration.blocked, |blocked, ty| blocked | grammar[ty].blocked);
+        grammar.derivation(own.ty, declaration.ty).is_none_or(|methods| !methods.intersects(blocked))
+    };
+    let (mut found, mut next) = (vec![head], 0);
+    while let Some(&member) = found.get(next) {
+        found.extend(&substitutes[member]);
+        next += 1;
+    }
+    found.into_iter().filter(may_stand).collect()
+}
+
+fn collapse_substitution_groups(grammar: &mut Grammar) {
+    let mut substitutes = index_vec![Vec::new(); grammar.elements.len()];
+    grammar
+        .elements
+        .iter_enumerated()
+        .for_each(|(id, element)| element.substitutes.iter().for_each(|&head| substitutes[head].push(id)));
+    let heads = grammar.elements.indices().filter(|&head| !substitutes[head].is_empty());
+    let sets =
+        heads.map(|head| (head, members(grammar, head, &substitutes))).filter(|(_, members)| !members.is_empty());
+    let mut collapser = Collapser { groups: Vec::new(), stand_ins: FxHashMap::default() };
+    let own_groups = grammar.groups.len();
+    for (head, members) in sets.sorted_by_key(|(_, members)| Reverse(members.len())).collect_vec() {
+        if members.len() > 1 && members.contains(&head) {
+            // A reference to the head would let its members in too.
+            let local = crate::grammar::Element { global: false, substitutes: None, ..grammar[head].clone() };
+            collapser.stand_ins.insert(head, grammar.elements.push(local));
+        }
+        let model = Regex::Choice(members.iter().copied().map(Model::from).collect());
+        collapser.groups.push((
+            members,
+            grammar.groups.push(Group { role: Role::Substitution(head), model, origin: Default::default() }),
+        ));
+    }
+    if !collapser.groups.is_empty() {
+        let named = grammar.groups.raw[..own_groups].iter_mut().filter(|group| matches!(group.role, Role::Named(_)));
+        let models = grammar.types.iter_mut().map(|ty| &mut ty.children).chain(named.map(|group| &mut group.model));
+        models.for_each(|model| *model = collapser.collapse(model));
+    }
+}
+
+struct Collapser {
+    /// The largest first.
+    groups: Vec<(BTreeSet<ElementId>, GroupId)>,
+    stand_ins: FxHashMap<ElementId, ElementId>,
+}
+
+impl Collapser {
+    fn collapse(&self, model: &Model) -> Model {
+        let element_of =
+            |part: &Model| if let Regex::Symbol(particle) = part { particle.term.as_element() } else { None };
+        let Regex::Choice(parts) = model else {
+            return match (model, element_of(model).and_then(|element| self.stand_ins.get(&element))) {
+                (Regex::Symbol(particle), Some(&local)) => {
+                    Regex::Symbol(Particle { term: Term::Element(local), ..particle.clone() })
+                }
+                _ => model.with_same_shape(model.parts().map(|part| self.collapse(part)).collect()),
+            };
+        };
+        let mut parts = parts.clone();
+        let mut present: BTreeSet<ElementId> = parts.iter().filter_map(element_of).collect();
+        for (members, group) in &self.groups {
+            if members.is_subset(&present) && (members.len() > 1 || parts.len() == 1) {
+                let is_member = |part: &Model| element_of(part).is_some_and(|element| members.contains(&element));
+                let position = parts.iter().position(is_member).unwrap_or(0);
+                parts.retain(|part| !is_member(part));
+                parts.insert(position, (*group).into());
+                present.retain(|element| !members.contains(element));
+            }
+        }
+        match &parts[..] {
+            [only @ Regex::Symbol(_)] => self.collapse(only),
+            _ => Regex::Choice(parts.iter().map(|part| self.collapse(part)).collect()),
+        }
+    }
+}
+
+/// A local element of another namespace, or one with keys, is written through a group, and `xs:all` cannot hold one.
+/// A type whose `xs:all` has local elements of several namespaces must do without it.
+fn keep_all_local(grammar: &mut Grammar) {
+    for ty in grammar.types.indices() {
+        let Regex::All(members) = grammar[ty].children.as_repeat().0 else { continue };
+        let is_choice = members.iter().any(|member| !matches!(member.as_repeat().0, Regex::Symbol(_)));
+        let locals = grammar[ty]
+            .children
+            .symbols()
+            .into_iter()
+            .filter_map(|particle| particle.term.as_element())
+            .filter(|&child| !grammar[child].global);
+        let names = locals.filter_map(|child| grammar[child].names.as_single()).chain(&grammar[ty].name);
+        if is_choice
+            || !names.map(Name::namespace).filter(|namespace| !namespace.is_empty()).all_equal()
+            || (grammar[ty].name.as_ref().is_some_and(|name| name.namespace().is_empty())
+                && grammar[ty].children.symbols().iter().filter_map(|particle| particle.term.as_element()).any(
+                    |child| {
+                        !grammar[child].global
+                            && grammar[child].names.as_single().is_some_and(|name| !name.namespace().is_empty())
+                    },
+                ))
+        {
+            let terms = grammar[ty].children.map(&mut |particle| particle.term);
+            grammar.types[ty].children = terms.rewritten_for(Notation::Dtd).regex.substitute(&mut |&term| term.into());
+        }
+    }
+}

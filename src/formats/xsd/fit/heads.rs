@@ -1,0 +1,185 @@
+//! One list of attributes, one wildcard and one kind of text for several source heads.
+
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+
+use super::closure::{Closure, Sources, best_origin};
+use crate::automaton::{includes, use_of};
+use crate::grammar::{Attribute, Grammar, Head, NameClass, Process, Scope, TypeKind, Wildcard};
+use crate::values::{Datatype, Roles, Shape, ValueSet};
+use crate::xml::{Name, XSI_NAMESPACE};
+
+/// The top-level attribute declarations: for each name that a source has one for, its last.
+pub(super) fn global_attributes(source: &Grammar) -> IndexMap<Name, Attribute> {
+    let uses =
+        source.types.iter().flat_map(|ty| &ty.head.attributes).filter(|attribute| attribute.scope != Scope::Local);
+    let declaration = |own: &Attribute| Attribute {
+        required: false,
+        preset: own.preset.clone().filter(|_| own.scope == Scope::Wildcard),
+        ..own.clone()
+    };
+    uses.sorted_by_key(|attribute| attribute.scope == Scope::Wildcard)
+        .map(|attribute| (attribute.name.clone(), declaration(attribute)))
+        .collect()
+}
+
+/// The declarations as the finished grammar has them, after keys were dropped and datatypes made legal.
+pub(super) fn still_global(
+    mut globals: IndexMap<Name, Attribute>,
+    grammar: &Grammar,
+    uses_any_type: bool,
+) -> IndexMap<Name, Attribute> {
+    let complex = grammar.types.iter().filter(|ty| ty.kind == TypeKind::Complex || uses_any_type);
+    let used: IndexMap<&Name, &Attribute> = complex
+        .flat_map(|ty| &ty.head.attributes)
+        .filter(|attribute| attribute.scope != Scope::Local)
+        .map(|attribute| (&attribute.name, attribute))
+        .collect();
+    globals.retain(|name, global| used.get(name).map(|attribute| global.values = attribute.values.clone()).is_some());
+    globals
+}
+
+impl Closure<'_, '_> {
+    /// A datatype for the union of some sets. A role such as ID stays only if all of them have it.
+    pub fn datatype(&mut self, sets: Vec<ValueSet>) -> Datatype {
+        let sets = sets.into_iter().filter(|set| !set.is_nothing()).unique().collect_vec();
+        let common = sets.iter().fold(Roles::all(), |common, set| common & set.roles());
+        let union = ValueSet::union_of(
+            sets.iter().map(|set| if set.roles() == common { set.clone() } else { set.without_roles(!common) }),
+        );
+        self.space.solver.to_datatype(&union).0
+    }
+
+    /// Any text, and the attributes that `wildcard` allows.
+    pub fn open_head(&mut self, wildcard: Wildcard) -> Head {
+        let globals = self.global_attributes.values().cloned().collect_vec();
+        let attributes = globals
+            .into_iter()
+            .map(|global| Attribute {
+                scope: Scope::Wildcard,
+                values: self.datatype(vec![global.values.clone()]).into(),
+                ..global
+            })
+            .collect();
+        Head { attributes, others: wildcard.names.clone(), wildcard: Some(wildcard), text: ValueSet::any() }
+    }
+
+    /// Whether the output's `xs:anyType` accepts all that these do, although it knows other global declarations.
+    pub fn any_type_serves(&mut self, sources: &Sources) -> bool {
+        sources.contents.iter().all(|&content| {
+            let labels = self.labels(self.model_of(content));
+            let head = &self.source[self.automaton[content].ty].head;
+            labels.symbols().iter().all(|label| label.is_lax())
+                && self.global_attributes.values().all(|global| {
+                    includes(&global.allowed(), &use_of(head, &global.name).allowed(), &mut self.space.solver)
+                })
+        })
+    }
+
+    pub fn head(&mut self, sources: &Sources, has_children: bool) -> Head {
+        let source = self.source;
+        let heads: Vec<&Head> = sources
+            .contents
+            .iter()
+            .chain(&sources.nil_contents)
+            .map(|&content| &source[self.automaton[content].ty].head)
+            .collect();
+        let wildcard = merged_wildcard(&heads);
+        let checks =
+            |name: &Name| wildcard.as_ref().is_some_and(|own| own.process != Process::Skip && own.names.contains(name));
+        let listed = heads.iter().flat_map(|head| &head.attributes).map(|attribute| &attribute.name);
+        let names: IndexSet<Name> =
+            listed.chain(self.global_attributes.keys().filter(|name| checks(name))).cloned().collect();
+        let mut attributes: Vec<Attribute> = Vec::new();
+        for name in names.iter().filter(|name| name.namespace() != XSI_NAMESPACE) {
+            let uses = heads.iter().map(|head| use_of(head, name)).collect_vec();
+            let Some(mut attribute) = self.attribute(&uses, checks(name)) else { continue };
+            // XSD allows a type one ID, and an ID no preset.
+            let has_id = |attribute: &Attribute| {
+                attribute.scope != Scope::Wildcard && attribute.values.roles().contains(Roles::ID)
+            };
+            if has_id(&attribute) && (attribute.preset.is_some() || attributes.iter().any(has_id)) {
+                (attribute.values, attribute.scope) = (attribute.values.without_roles(Roles::ID), Scope::Local);
+            }
+            attributes.push(attribute);
+        }
+        let texts = sources.contents.iter().map(|&content| self.automaton[content].text.clone()).collect_vec();
+        let mut all_within = |set: ValueSet| texts.iter().all(|text| includes(&set, text, &mut self.space.solver));
+        let is_value = !has_children && texts.iter().any(|text| text.as_datatype().is_some());
+        let text = if !is_value && !has_children && all_within(ValueSet::empty_string()) {
+            ValueSet::empty_string()
+        } else if !is_value && all_within(ValueSet::blank()) {
+            ValueSet::blank()
+        } else if has_children || texts.iter().any(|text| matches!(text.shape(), Shape::Any)) {
+            ValueSet::any()
+        } else {
+            self.datatype(texts).into()
+        };
+        let others = wildcard
+            .as_ref()
+            .filter(|own| own.process != Process::Strict)
+            .map_or_else(NameClass::none, |own| own.names.clone());
+        Head { attributes, others, wildcard, text }
+    }
+
+    /// `uses` has one entry for each source. `is_checked` tells whether the wildcard would look the name up.
+    fn attribute(&mut self, uses: &[Attribute], is_checked: bool) -> Option<Attribute> {
+        let possible = uses.iter().filter(|own| !own.values.is_nothing()).collect_vec();
+        let global = self.global_attributes.get(&uses.first()?.name).cloned();
+        let Some(&first) = possible.first() else {
+            // It cannot be forbidden, and the wildcard lets the global declaration in.
+            let global = global.filter(|_| is_checked)?;
+            return Some(Attribute {
+                scope: Scope::Wildcard,
+                values: self.datatype(vec![global.values.clone()]).into(),
+                ..global
+            });
+        };
+        let required = uses.iter().all(|own| own.required);
+        let preset = possible.iter().map(|own| own.preset.as_ref()).all_equal_value().ok();
+        let sets =
+            possible.iter().map(|own| if preset.is_some() { own.values.clone() } else { own.allowed() }).collect();
+        let values: ValueSet = self.datatype(sets).into();
+        let preset = preset.flatten().filter(|preset| preset.fixed || !required).cloned();
+        let is_global = global.is_some_and(|global| {
+            ValueSet::from(self.datatype(vec![global.values.clone()])) == values
+                && (global.preset.is_none() || global.preset == preset)
+        });
+        let only_let_in = is_checked && !required && possible.iter().all(|own| own.scope == Scope::Wildcard);
+        let scope = match is_global && possible.iter().any(|own| own.scope != Scope::Local) {
+            true if only_let_in => Scope::Wildcard,
+            true => Scope::Global,
+            false => Scope::Local,
+        };
+        Some(Attribute {
+            name: first.name.clone(),
+            values,
+            required,
+            preset,
+            scope,
+            origin: best_origin(possible.iter().map(|own| &own.origin)),
+        })
+    }
+}
+
+fn merged_wildcard(heads: &[&Head]) -> Option<Wildcard> {
+    let own = |head: &&Head| match &head.wildcard {
+        Some(wildcard) if wildcard.names.includes(&head.others) => Some(wildcard.clone()),
+        _ => (!head.others.is_empty())
+            .then(|| Wildcard { names: head.others.covering_namespaces(), process: Process::Skip }),
+    };
+    let merged = heads.iter().filter_map(own).reduce(|a, b| a.joined(&b))?;
+    Some(Wildcard { names: expressible(&merged.names, false), ..merged })
+}
+
+/// The least class around whole namespaces that XSD can write: a list, all, or all but one and none. For elements a
+/// choice of two wildcards can also say "all but one".
+pub(super) fn expressible(names: &NameClass, for_elements: bool) -> NameClass {
+    let excepted = names.mentioned_namespaces();
+    let (none, some): (Vec<_>, Vec<_>) = excepted.iter().cloned().partition(|namespace| namespace.is_empty());
+    match (names.is_open(), none.is_empty() && !for_elements) {
+        (false, _) => names.clone(),
+        (true, true) => NameClass::any(),
+        (true, false) => NameClass::namespaces(none.into_iter().chain(some.into_iter().take(1))).complement(),
+    }
+}

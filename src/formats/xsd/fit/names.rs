@@ -1,0 +1,208 @@
+//! Names for the output's types, groups and keys. A source's name is kept; a new one comes from the element.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::legal::BRIDGE;
+use crate::formats::naming::{UniqueNames, identifier};
+use crate::grammar::{ElementId, Grammar, KeyKind, Method, Model, Role, Term, TypeId, TypeKind};
+use crate::regular::Regex;
+use crate::xml::Name;
+
+/// Anonymous types nest no deeper than this.
+const DEEPEST_INLINE: usize = 9;
+
+/// The part of a type's model that is written in the type itself, rather than inherited.
+pub(in crate::formats::xsd) fn own_model(grammar: &Grammar, ty: TypeId) -> Option<&Model> {
+    let model = &grammar[ty].children;
+    let inherited = grammar[ty]
+        .base
+        .filter(|base| base.method == Method::Extension)
+        .map(|base| &grammar[base.ty].children)
+        .filter(|inherited| !inherited.is_empty());
+    let terms = |model: &Model| model.map(&mut |particle| particle.term);
+    match (inherited, model) {
+        (None, _) => Some(model).filter(|model| !model.is_empty()),
+        (Some(inherited), Regex::Sequence(parts)) if parts.len() == 2 && terms(inherited) != terms(model) => {
+            parts.last()
+        }
+        (Some(_), _) => None,
+    }
+}
+
+pub(super) fn without_named_groups(grammar: &Grammar, model: &Model) -> Regex<Term> {
+    model.substitute(&mut |particle| match particle.term {
+        Term::Group(group) if matches!(grammar[group].role, Role::Named(_)) => {
+            without_named_groups(grammar, &grammar[group].model)
+        }
+        term => Regex::Symbol(term),
+    })
+}
+
+/// Gives each key a name of its own. A reference goes to the key on its own element if there is one.
+pub(super) fn name_keys(grammar: &mut Grammar) {
+    let (mut taken, mut first) = (UniqueNames::default(), FxHashMap::default());
+    let mut renamed: Vec<FxHashMap<Name, Name>> = Vec::new();
+    for element in &mut grammar.elements {
+        let mut own = FxHashMap::default();
+        for key in &mut element.keys {
+            let name = Name::new(key.name.namespace.clone(), taken.claim(key.name.local()));
+            own.entry(key.name.clone()).or_insert_with(|| name.clone());
+            first.entry(std::mem::replace(&mut key.name, name.clone())).or_insert(name);
+        }
+        renamed.push(own);
+    }
+    for (element, own) in grammar.elements.iter_mut().zip(renamed) {
+        for key in &mut element.keys {
+            if let KeyKind::Reference(target) = &mut key.kind {
+                *target = own.get(target).or(first.get(target)).unwrap_or(target).clone();
+            }
+        }
+    }
+}
+
+pub(super) fn drop_dangling_references(grammar: &mut Grammar) {
+    let keys = grammar
+        .elements
+        .iter()
+        .flat_map(|element| &element.keys)
+        .filter(|key| !matches!(key.kind, KeyKind::Reference(_)));
+    let widths: FxHashMap<Name, usize> = keys.map(|key| (key.name.clone(), key.fields.len())).collect();
+    for element in &mut grammar.elements {
+        element.keys.retain(
+            |key| !matches!(&key.kind, KeyKind::Reference(target) if widths.get(target) != Some(&key.fields.len())),
+        );
+    }
+}
+
+/// Where a type is written.
+#[derive(Clone, Default)]
+struct Uses {
+    count: usize,
+    first: Option<ElementId>,
+    /// The element whose type has `first` as a child.
+    parent: Option<ElementId>,
+    needs_name: bool,
+}
+
+/// Walks the grammar as the writer will.
+fn uses(grammar: &Grammar, needed: &FxHashSet<TypeId>) -> IndexVec<TypeId, Uses> {
+    let mut uses: IndexVec<TypeId, Uses> = index_vec![Uses::default(); grammar.types.len()];
+    let (mut seen_types, mut seen_groups) = (FxHashSet::default(), FxHashSet::default());
+    let mut elements: std::collections::VecDeque<(ElementId, Option<ElementId>, usize)> =
+        grammar.roots.iter().map(|&root| (root, None, 0)).collect();
+    let mut unvisited = grammar.types.indices().filter(|ty| needed.contains(ty)).collect_vec();
+    loop {
+        let (ty, element, depth) = match (elements.pop_front(), unvisited.last().copied()) {
+            (Some((element, parent, depth)), _) => {
+                let Some(ty) = grammar[element].declaration().map(|own| own.ty) else { continue };
+                let own = &mut uses[ty];
+                (own.count, own.first, own.parent) =
+                    (own.count + 1, own.first.or(Some(element)), own.parent.or(parent));
+                own.needs_name |= depth >= DEEPEST_INLINE || grammar[ty].is_abstract;
+                (ty, Some(element), if own.needs_name || grammar[ty].name.is_some() { 0 } else { depth + 1 })
+            }
+            (None, Some(ty)) => (unvisited.pop().unwrap_or(ty), None, 0),
+            (None, None) => return uses,
+        };
+        if grammar[ty].kind != TypeKind::Complex || !seen_types.insert(ty) {
+            continue;
+        }
+        if let Some(base) = grammar[ty].base {
+            uses[base.ty].needs_name = true;
+            unvisited.push(base.ty);
+        }
+        let mut models = Vec::from_iter(own_model(grammar, ty));
+        while let Some(model) = models.pop() {
+            for particle in model.symbols() {
+                match particle.term {
+                    Term::Element(child) if !grammar[child].global => elements.push_back((child, element, depth)),
+                    Term::Group(group)
+                        if matches!(grammar[group].role, Role::Named(_)) && seen_groups.insert(group) =>
+                    {
+                        models.push(&grammar[group].model)
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+/// Names the complex types that are shared, recursive, deeply nested or a base, makes all names distinct,
+/// and returns the types that have one.
+pub(super) fn name_types(grammar: &mut Grammar, needed: &FxHashSet<TypeId>) -> BTreeSet<TypeId> {
+    let uses = uses(grammar, needed);
+    let mut taken: BTreeMap<Arc<str>, UniqueNames> = BTreeMap::new();
+    let bases: FxHashSet<TypeId> = needed.iter().filter_map(|&ty| grammar[ty].base).map(|base| base.ty).collect();
+    let is_written = |ty: TypeId| {
+        grammar[ty].kind == TypeKind::Complex && (uses[ty].count > 0 || uses[ty].needs_name || needed.contains(&ty))
+    };
+    let rank = |&ty: &TypeId| {
+        (!needed.contains(&ty) && !bases.contains(&ty), grammar[ty].name.is_none(), Reverse(uses[ty].count))
+    };
+    let types = grammar.types.indices().filter(|&ty| is_written(ty)).sorted_by_key(rank).collect_vec();
+    let reserved: FxHashSet<Name> = grammar.types.iter().filter_map(|ty| ty.name.clone()).collect();
+    let (mut claimed, mut named) = (FxHashSet::default(), BTreeSet::new());
+    for id in types {
+        let (ty, own) = (&grammar[id], &uses[id]);
+        if ty.name.is_none() && own.count <= 1 && !own.needs_name && !needed.contains(&id) {
+            continue;
+        }
+        let name_of = |element: Option<ElementId>| grammar[element?].names.as_single();
+        let wanted = ty.name.clone().unwrap_or_else(|| {
+            let base =
+                ty.base.and_then(|base| grammar[base.ty].name.as_ref()).filter(|_| ty.label.as_deref() == Some(BRIDGE));
+            let stem = match (base, ty.label.as_deref(), name_of(own.first)) {
+                (Some(base), ..) => format!("Empty{}", capitalized(base.local())),
+                (None, Some(label), _) if label != BRIDGE => identifier(label),
+                (None, _, Some(element)) => format!("{}Type", element.local()),
+                (None, _, None) => "BaseType".to_owned(),
+            };
+            Name::new(home(grammar, id, base.or(name_of(own.first)).or(name_of(own.parent))), stem)
+        });
+        let names = taken.entry(wanted.namespace.clone()).or_default();
+        let is_own = ty.name.is_some() && claimed.insert(wanted.clone());
+        // A second type of one name is told apart by where it is used.
+        let context = if ty.name.is_some() { name_of(own.first) } else { None }.into_iter().chain(name_of(own.parent));
+        let in_context = context
+            .filter(|place| !wanted.local().to_lowercase().starts_with(&place.local().to_lowercase()))
+            .map(|place| format!("{}{}", place.local(), capitalized(wanted.local())));
+        let candidates = [wanted.local().to_owned()]
+            .into_iter()
+            .chain(in_context)
+            .chain((2..).map(|n| format!("{}{n}", wanted.local())));
+        let is_free = |local: &String| {
+            names.is_free(local) && (is_own || !reserved.contains(&Name::new(wanted.namespace.clone(), local.as_str())))
+        };
+        let local = candidates.into_iter().find(is_free).unwrap_or_default();
+        grammar.types[id].name = Some(Name::new(wanted.namespace.clone(), names.claim(&local)));
+        named.insert(id);
+    }
+    named
+}
+
+/// The namespace for a new type: that of its local elements, which can then be written in place.
+fn home(grammar: &Grammar, ty: TypeId, user: Option<&Name>) -> Arc<str> {
+    let locals = grammar[ty]
+        .children
+        .symbols()
+        .into_iter()
+        .filter_map(|particle| particle.term.as_element())
+        .filter(|&child| !grammar[child].global);
+    let names = locals
+        .filter_map(|child| grammar[child].names.as_single())
+        .chain(user)
+        .chain(grammar.roots.iter().filter_map(|&root| grammar[root].names.as_single()).take(1));
+    names.map(|name| name.namespace.clone()).find(|namespace| !namespace.is_empty()).unwrap_or_default()
+}
+
+fn capitalized(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}

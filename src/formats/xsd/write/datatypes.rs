@@ -1,0 +1,119 @@
+//! Simple types.
+
+use itertools::Itertools;
+
+use super::{Component, Printer, Space};
+use crate::values::{Datatype, Definition, Facet, ValueSet};
+use crate::xml::{Name, XSD_NAMESPACE};
+
+/// Whether the schema must define it.
+pub(super) fn is_own(datatype: &Datatype) -> bool {
+    !matches!(datatype.definition(), Definition::Builtin(_) | Definition::Dtd(_))
+}
+
+/// The datatype of a set that fitting has made one.
+pub(super) fn datatype_of(values: &ValueSet) -> &Datatype {
+    values.as_datatype().unwrap_or(&Datatype::builtins()[0])
+}
+
+impl Printer<'_> {
+    pub(super) fn datatype_name(&mut self, datatype: &Datatype, hint: &str) -> Name {
+        let Some(name) = datatype.name() else {
+            let stem = if hint.to_lowercase().ends_with("type") && hint.len() > 4 {
+                format!("{hint}Value")
+            } else {
+                format!("{hint}Type")
+            };
+            return self.claim(Space::Type, self.namespace.clone(), &stem);
+        };
+        // A namespace that was mapped away should not come back for the sake of its datatypes.
+        let is_in_use = self.files.contains_key(&name.namespace)
+            || self.grammar.prefixes.iter().any(|(_, namespace)| *namespace == name.namespace);
+        self.claim(Space::Type, if is_in_use { name.namespace.clone() } else { self.namespace.clone() }, name.local())
+    }
+
+    /// How to refer to a datatype, or `None` if it is to be written in place.
+    pub(super) fn datatype_reference(&mut self, datatype: &Datatype, hint: &str) -> Option<String> {
+        if let Definition::Builtin(name) | Definition::Dtd(name) = datatype.definition() {
+            return Some(self.prefixed(XSD_NAMESPACE, name));
+        }
+        if datatype.name().is_none() {
+            *self.census.datatypes.entry(datatype.clone()).or_default() += 1;
+        }
+        let has_name = datatype.name().is_some() || self.shared.datatypes.contains(datatype);
+        has_name.then(|| self.reference(Component::Datatype(datatype.clone()), hint))
+    }
+
+    /// For the places where XSD takes nothing but a name.
+    pub(super) fn named_datatype(&mut self, datatype: &Datatype, hint: &str) -> String {
+        self.datatype_reference(datatype, hint).unwrap_or_else(|| {
+            *self.census.datatypes.entry(datatype.clone()).or_default() += 1;
+            self.reference(Component::Datatype(datatype.clone()), hint)
+        })
+    }
+
+    /// Refers to `datatype` in an attribute of the open element, or defines it as its first child.
+    fn refer_or_define(&mut self, attribute: &str, datatype: &Datatype, hint: &str) {
+        match self.datatype_reference(datatype, hint) {
+            Some(reference) => _ = self.xml.attribute(attribute, &reference),
+            None => self.simple_type(datatype, None, hint),
+        }
+    }
+
+    pub(super) fn simple_type(&mut self, datatype: &Datatype, name: Option<&str>, hint: &str) {
+        self.xml.start("xs:simpleType");
+        name.into_iter().for_each(|name| _ = self.xml.attribute("name", name));
+        self.documentation(datatype.origin());
+        match datatype.definition() {
+            Definition::Builtin(_) | Definition::Dtd(_) => self.restriction(datatype, &[], hint),
+            Definition::Restriction { base, facets } => self.restriction(base, facets, hint),
+            Definition::List(item) => {
+                self.xml.start("xs:list");
+                self.refer_or_define("itemType", item, hint);
+                self.xml.end();
+            }
+            Definition::Union(members) => self.union(members, hint),
+        }
+        self.xml.end();
+    }
+
+    /// An anonymous type that only restricts another.
+    pub(super) fn wrapped(&mut self, datatype: &Datatype, hint: &str) {
+        self.xml.start("xs:simpleType");
+        self.restriction(datatype, &[], hint);
+        self.xml.end();
+    }
+
+    fn restriction(&mut self, base: &Datatype, facets: &[Facet], hint: &str) {
+        self.xml.start("xs:restriction");
+        self.refer_or_define("base", base, hint);
+        self.facets(facets);
+        self.xml.end();
+    }
+
+    pub(super) fn facets(&mut self, facets: &[Facet]) {
+        for facet in facets {
+            self.xml.start(&format!("xs:{}", facet.kind.name()));
+            self.literal("value", &facet.value, !facet.value.bindings().is_empty());
+            if facet.fixed {
+                self.xml.attribute("fixed", "true");
+            }
+            self.documentation(&facet.origin);
+            self.xml.end();
+        }
+    }
+
+    /// Members are tried in order, and those in `memberTypes` come first.
+    fn union(&mut self, members: &[Datatype], hint: &str) {
+        let references = members.iter().map(|member| self.datatype_reference(member, hint)).collect_vec();
+        let listed = references.iter().take_while(|reference| reference.is_some()).count();
+        self.xml.start("xs:union");
+        if listed > 0 {
+            self.xml.attribute("memberTypes", &references[..listed].iter().flatten().join(" "));
+        }
+        for (member, reference) in members.iter().zip(&references).skip(listed) {
+            if reference.is_some() { self.wrapped(member, hint) } else { self.simple_type(member, None, hint) }
+        }
+        self.xml.end();
+    }
+}

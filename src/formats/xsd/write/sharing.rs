@@ -1,0 +1,92 @@
+//! What the first pass sees, and what the second therefore writes once and refers to.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::attributes::Use;
+use crate::grammar::{ElementId, Grammar, Term, TypeId};
+use crate::regular::Regex;
+use crate::values::Datatype;
+use crate::xml::Name;
+
+/// A choice with at least this many members is worth a group.
+pub(super) const LARGE_CHOICE: usize = 8;
+/// Attributes that recur together are worth a group if that saves this many lines.
+const LINES_SAVED: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Census {
+    /// How often each anonymous datatype is written. One that must be referred to counts twice.
+    pub datatypes: FxHashMap<Datatype, usize>,
+    pub choices: FxHashMap<(Arc<str>, Regex<Term>), usize>,
+    pub attributes: IndexMap<(Arc<str>, Use), BTreeSet<TypeId>, FxBuildHasher>,
+    /// For each local element with keys, the namespace in which it is first written, and how often it is.
+    pub keyed: FxHashMap<ElementId, (Arc<str>, usize)>,
+    /// The names that keys get, which are in the namespace of the file that has them.
+    pub keys: FxHashMap<Name, Name>,
+    pub refers_to_no_namespace: bool,
+    pub has_qualified_values: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Shared {
+    pub datatypes: FxHashSet<Datatype>,
+    pub choices: FxHashSet<(Arc<str>, Regex<Term>)>,
+    pub attribute_groups: FxHashMap<(Arc<str>, Use), Arc<[Use]>>,
+    pub keyed: FxHashMap<ElementId, Arc<str>>,
+    pub keys: FxHashMap<Name, Name>,
+    allows_default_namespaces: bool,
+}
+
+impl From<Census> for Shared {
+    fn from(census: Census) -> Self {
+        let mut together: IndexMap<(Arc<str>, BTreeSet<TypeId>), Vec<Use>, FxBuildHasher> = IndexMap::default();
+        for ((namespace, attribute), types) in census.attributes {
+            together.entry((namespace, types)).or_default().push(attribute);
+        }
+        let mut attribute_groups = FxHashMap::default();
+        for ((namespace, types), uses) in together {
+            if (uses.len() - 1) * (types.len() - 1) >= LINES_SAVED {
+                let group: Arc<[Use]> = uses.into();
+                attribute_groups.extend(group.iter().map(|own| ((namespace.clone(), own.clone()), group.clone())));
+            }
+        }
+        Shared {
+            datatypes: census
+                .datatypes
+                .into_iter()
+                .filter(|&(_, count)| count > 1)
+                .map(|(datatype, _)| datatype)
+                .collect(),
+            choices: census.choices.into_iter().filter(|&(_, count)| count > 1).map(|(choice, _)| choice).collect(),
+            attribute_groups,
+            keyed: census
+                .keyed
+                .into_iter()
+                .filter(|(_, (_, count))| *count > 1)
+                .map(|(element, (namespace, _))| (element, namespace))
+                .collect(),
+            keys: census.keys,
+            allows_default_namespaces: !census.refers_to_no_namespace && !census.has_qualified_values,
+        }
+    }
+}
+
+impl Shared {
+    /// The namespaces that their sources wrote without a prefix, or gave none.
+    pub fn default_namespaces(&self, grammar: &Grammar) -> FxHashSet<Arc<str>> {
+        let roots = grammar.root_names().into_iter().take(1).map(|root| root.namespace);
+        let without_prefix = roots.filter(|root| grammar.prefixes.iter().all(|(_, namespace)| namespace != root));
+        let defaults =
+            grammar.prefixes.iter().filter(|(prefix, _)| prefix.is_empty()).map(|(_, namespace)| namespace.clone());
+        defaults
+            .chain(without_prefix)
+            .filter(|namespace| {
+                self.allows_default_namespaces && !namespace.is_empty() && **namespace != *crate::xml::XML_NAMESPACE
+            })
+            .collect()
+    }
+}
