@@ -33,7 +33,7 @@ mod witness;
 mod xml;
 
 pub use automaton::{Class, XsiType};
-pub use compare::{Document, Verdict, Witness};
+pub use compare::{Difference, DifferenceKind, Document, Relation, Report, Side, Verdict, Witness};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
 pub use formats::{Export, Format, Widening};
 pub use grammar::NamePattern;

@@ -188,11 +188,8 @@ fn split_mapping<'a>(mapping: &'a str, schemas: &[Schema]) -> Result<(&'a str, &
     Err(Failure::usage(format!("no schema uses the namespace \"{old}\""), format!("their roots are in {used}")))
 }
 
-/// Suggests `--map-namespace` if the two schemas share no root, but have roots that differ only in namespace.
-pub fn suggest_mapping(old: &Schema, new: &Schema) {
-    if let Some((old, new)) = old.namespace_change(new) {
-        messages::note(format_args!(
-            "the roots differ only in namespace; to look past that, pass --map-namespace '{old}={new}'"
-        ));
-    }
+/// Suggests `--map-namespace` if the roots of the two schemas differ only in namespace.
+pub fn mapping_advice(old: &Schema, new: &Schema) -> Option<String> {
+    let (old, new) = old.namespace_change(new)?;
+    Some(format!("the roots differ only in namespace; to look past that, pass --map-namespace '{old}={new}'"))
 }

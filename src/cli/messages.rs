@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -132,6 +133,13 @@ fn write_to(mut stream: impl Write, text: impl Display) -> Result<(), Failure> {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Output(error)),
         _ => Ok(()),
     }
+}
+
+pub fn create_folder(folder: &Path) -> Result<(), Failure> {
+    let unusable = |cause| {
+        Failure::usage(format!("cannot create {}: {cause}", folder.display()), "name a folder that you may write to")
+    };
+    std::fs::create_dir_all(folder).map_err(unusable)
 }
 
 pub fn counted(count: usize, noun: &str) -> String {

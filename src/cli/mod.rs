@@ -1,5 +1,6 @@
 //! Flags, printing and exit status. Everything else is the library's.
 
+mod compare;
 mod concat;
 mod convert;
 mod flags;
@@ -8,6 +9,7 @@ mod info;
 mod messages;
 mod operations;
 mod output;
+mod report;
 mod sample;
 mod subsumes;
 mod validate;
@@ -41,6 +43,9 @@ enum Command {
     /// Does WIDE accept every document that NARROW accepts?
     #[command(after_help = "Example:\n  hedgerow subsumes order-2.xsd order-1.xsd --witness rejected.xml")]
     Subsumes(subsumes::Args),
+    /// Every difference between two versions, each with a document that shows it
+    #[command(after_help = "Example:\n  hedgerow compare order-1.xsd order-2.xsd --require backward --breaking-only")]
+    Compare(compare::Args),
     /// The documents of any of the schemas
     #[command(after_help = "Example:\n  hedgerow union acme.xsd globex.dtd -o merged.xsd")]
     Union(operations::Many),
@@ -96,6 +101,7 @@ pub fn run() -> ExitCode {
 fn dispatch(command: Command) -> Outcome {
     match command {
         Command::Subsumes(args) => subsumes::run(args),
+        Command::Compare(args) => compare::run(args),
         Command::Union(args) => operations::union(args),
         Command::Intersect(args) => operations::intersect(args),
         Command::Difference(args) => operations::difference(args),

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use hedgerow::Schema;
 
-use super::flags::{OperandFlags, suggest_mapping};
-use super::messages::{Failure, Outcome};
+use super::flags::{OperandFlags, mapping_advice};
+use super::messages::{self, Failure, Outcome};
 use super::output::OutputFlags;
 
 #[derive(clap::Args)]
@@ -34,7 +34,7 @@ pub struct Two {
 fn load(paths: &[&Path], flags: &OperandFlags) -> Result<Vec<Schema>, Failure> {
     let schemas = flags.load(paths)?;
     if let [first, .., last] = &schemas[..] {
-        suggest_mapping(first, last);
+        mapping_advice(first, last).iter().for_each(messages::note);
     }
     Ok(schemas)
 }

@@ -31,13 +31,7 @@ pub fn run(args: Args) -> Outcome {
         match &args.output {
             None => messages::print(document)?,
             Some(folder) => {
-                let unusable = |cause| {
-                    Failure::usage(
-                        format!("cannot create {}: {cause}", folder.display()),
-                        "give -o a folder that you may write to",
-                    )
-                };
-                std::fs::create_dir_all(folder).map_err(unusable)?;
+                messages::create_folder(folder)?;
                 document.write_to(folder.join(format!("sample-{written:0width$}.xml")))?;
             }
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use hedgerow::Verdict;
 use serde_json::json;
 
-use super::flags::{OperandFlags, Report, suggest_mapping};
+use super::flags::{OperandFlags, Report, mapping_advice};
 use super::messages::{self, GREEN, Outcome, RED, Status, YELLOW};
 
 /// A longer witness would bury the answer.
@@ -47,7 +47,7 @@ pub fn run(args: Args) -> Outcome {
             (Status::Undecided, format!("{YELLOW}undecided{YELLOW:#}: {reason}\n"), json)
         }
         Verdict::No(witness) => {
-            suggest_mapping(&schemas[1], &schemas[0]);
+            mapping_advice(&schemas[1], &schemas[0]).iter().for_each(messages::note);
             let document = witness.document();
             let shown = match args.witness.as_ref().filter(|path| path.as_os_str() != "-") {
                 Some(path) => {

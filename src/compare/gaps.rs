@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::automaton::{PairCase, PairId, Pairing, Workspace, use_of};
 use crate::diagnostic::Location;
-use crate::grammar::{ElementId, Grammar, Key, KeyKind, KeyPath, NameClass, Preset, TypeId};
+use crate::grammar::{ElementId, Grammar, Key, KeyKind, KeyPath, Preset, TypeId};
 use crate::values::{Roles, Shape, ValueSet, Variety};
 use crate::xml::Name;
 
@@ -51,22 +51,18 @@ impl Gap<'_> {
     }
 }
 
-/// One gap for each key, and one for each role and attribute name, each with its subject. A lost ID is left out.
-pub(crate) fn summarized<'a, 'g>(gaps: &'a [Gap<'g>], wide: &Grammar) -> Vec<(&'a Gap<'g>, String)> {
-    let mut groups: IndexMap<_, (&Gap, IndexSet<&NameClass>)> = IndexMap::new();
+/// The gaps of each key, and those of each role and attribute name.
+pub(crate) fn by_cause<'a, 'g>(gaps: &'a [Gap<'g>]) -> Vec<Vec<&'a Gap<'g>>> {
+    let mut groups: IndexMap<_, Vec<&Gap>> = IndexMap::new();
     for gap in gaps {
         let cause = match &gap.kind {
-            GapKind::Key(key) => (Roles::empty(), Some(&key.name)),
-            GapKind::Role(role, _, attribute) => (*role, attribute.as_ref()),
-            GapKind::LostId(_) => continue,
+            GapKind::Key(key) => (Some(Roles::empty()), Some(&key.name)),
+            GapKind::Role(role, _, attribute) => (Some(*role), attribute.as_ref()),
+            GapKind::LostId(attribute) => (None, attribute.as_ref()),
         };
-        groups.entry(cause).or_insert((gap, IndexSet::new())).1.insert(&wide[gap.element].names);
+        groups.entry(cause).or_default().push(gap);
     }
-    let with_others = |(gap, elements): (&'a Gap<'g>, IndexSet<_>)| match elements.len() - 1 {
-        0 => (gap, gap.subject(wide)),
-        others => (gap, format!("{} (and of {others} more)", gap.subject(wide))),
-    };
-    groups.into_values().map(with_others).collect()
+    groups.into_values().collect()
 }
 
 pub(crate) fn role_name(role: Roles) -> &'static str {

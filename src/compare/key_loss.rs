@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Settings;
-use super::gaps::{self, GapKind, role_name};
+use super::gaps::{self, Gap, GapKind, role_name};
 use super::subsumes::pairing;
 use crate::automaton::{Mode, Workspace};
 use crate::diagnostic::{Diagnostic, Location, Result};
@@ -122,5 +122,13 @@ pub(crate) fn keys_beyond(
     }
     let mut space = Workspace::new(settings.limits);
     let gaps = gaps::find(&pairing(narrow, wide, Mode::Aligned, settings, &mut space)?, &mut space);
-    Ok(gaps::summarized(&gaps, wide).into_iter().map(|(gap, subject)| (subject, gap.location.clone())).collect())
+    let summary = |group: Vec<&Gap>| match group.iter().map(|gap| &wide[gap.element].names).unique().count() - 1 {
+        0 => (group[0].subject(wide), group[0].location.clone()),
+        others => (format!("{} (and of {others} more)", group[0].subject(wide)), group[0].location.clone()),
+    };
+    Ok(gaps::by_cause(&gaps)
+        .into_iter()
+        .filter(|group| !matches!(group[0].kind, GapKind::LostId(_)))
+        .map(summary)
+        .collect())
 }

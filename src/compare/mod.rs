@@ -4,11 +4,14 @@ mod breach;
 mod confirm;
 mod gaps;
 mod key_loss;
+mod report;
 mod subsumes;
 mod verdict;
 
 pub(crate) use confirm::{Confirmer, Operand};
 pub(crate) use key_loss::{drop_unsupported_keys, keys_beyond, unchecked_keys};
+pub(crate) use report::compare;
+pub use report::{Difference, DifferenceKind, Relation, Report, Side};
 pub(crate) use subsumes::{pairing, subsumes};
 pub use verdict::{Document, Verdict, Witness};
 

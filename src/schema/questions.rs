@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Schema;
 use crate::automaton::{Automaton, Reading, Smallest};
-use crate::compare::{self, Operand, Verdict};
+use crate::compare::{self, Operand, Report, Verdict};
 use crate::diagnostic::Result;
 use crate::grammar::Grammar;
 use crate::validate::{Validation, Validator};
@@ -37,6 +37,22 @@ impl Schema {
                 second => second,
             },
         })
+    }
+
+    /// Every difference between this version and `new`, each with a document that shows it.
+    ///
+    /// ```
+    /// use hedgerow::{Relation, Schema};
+    ///
+    /// let old = Schema::parse("<!ELEMENT list (item*)> <!ELEMENT item EMPTY>")?;
+    /// let report = old.compare(&Schema::parse("<!ELEMENT list (item+)> <!ELEMENT item EMPTY>")?)?;
+    /// assert_eq!(report.relation(), Relation::Narrower);
+    /// assert_eq!(report.differences()[0].message, "`item` is now required in `list`");
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn compare(&self, new: &Schema) -> Result<Report> {
+        let grammars = Schema::alike(&[self, new], &mut Vec::new())?;
+        compare::compare(self.operand(&grammars[0]), new.operand(&grammars[1]), self.settings)
     }
 
     /// Whether no document has the structure and values that it asks for. Keys are not considered.

@@ -1,0 +1,88 @@
+//! A difference at one pair, before it has a document.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{DifferenceKind, Side};
+use crate::automaton::{Assignment, Child};
+use crate::diagnostic::Location;
+use crate::grammar::{ElementId, TypeId};
+use crate::regular::Word;
+use crate::values::ValueSet;
+use crate::xml::Name;
+
+/// Findings of one kind and one cause are one entry.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Cause {
+    /// The declarations concerned, on the narrow side and on the wide, and what they are about.
+    Declarations([Option<Location>; 2], String),
+    /// For sources that give no places.
+    Types(TypeId, TypeId, String),
+    Element(ElementId),
+    Name(Name),
+    /// A named datatype that changed.
+    Values(ValueSet, ValueSet),
+    /// All that a wildcard now looks up.
+    Declared,
+}
+
+/// How the example differs from the plainest element of its pair.
+#[derive(Clone)]
+pub(super) enum Example {
+    Plainest,
+    Head(Arc<Assignment>),
+    Children(Word<Child>),
+}
+
+#[derive(Clone)]
+pub(super) struct Finding {
+    pub kind: DifferenceKind,
+    pub cause: Cause,
+    /// With [`OWNER`] where the names of the elements that have the type belong.
+    pub message: String,
+    /// On the narrow side and on the wide.
+    pub locations: [Option<Location>; 2],
+    pub attribute: Option<Name>,
+    pub example: Example,
+    pub is_through_wildcard: bool,
+}
+
+/// No XML text can hold it.
+pub(super) const OWNER: &str = "\0";
+
+impl Finding {
+    pub fn new(kind: DifferenceKind, cause: Cause, message: String, example: Example) -> Self {
+        Finding { kind, cause, message, locations: [None, None], attribute: None, example, is_through_wildcard: false }
+    }
+
+    /// Sets the places that are not set yet.
+    pub fn at(mut self, locations: [Option<&Location>; 2]) -> Self {
+        for (own, other) in self.locations.iter_mut().zip(locations) {
+            *own = own.take().or_else(|| other.cloned());
+        }
+        self
+    }
+}
+
+impl Side {
+    /// The wording for a difference that this side accepts.
+    pub(super) fn says<T>(self, when_lost: T, when_gained: T) -> T {
+        if self == Side::Old { when_lost } else { when_gained }
+    }
+
+    /// What the narrow and the wide side have, as old and new.
+    pub(super) fn in_order<T>(self, [narrow, wide]: [T; 2]) -> [T; 2] {
+        if self == Side::Old { [narrow, wide] } else { [wide, narrow] }
+    }
+}
+
+/// "a", "a and b", "a, b and c", and past `most` items "a, b and 7 more".
+pub(super) fn listed(items: &[String], most: usize) -> String {
+    match items {
+        [] => String::new(),
+        [only] => only.clone(),
+        _ if items.len() > most + 1 => format!("{} and {} more", items[..most].iter().join(", "), items.len() - most),
+        [first @ .., last] => format!("{} and {last}", first.iter().join(", ")),
+    }
+}

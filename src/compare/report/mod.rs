@@ -1,0 +1,63 @@
+//! Every difference between two versions of a schema.
+//!
+//! Each direction is one [aligned](crate::automaton::Mode::Aligned) walk, in which elements meet by name, so one
+//! difference never hides those beneath it. At each pair [`heads`] and [`children`] look for causes, and findings with
+//! the same cause become one entry. [`routes`] puts each into a document that is otherwise valid on both sides.
+//!
+//! The relation does not rest on that search: it comes from [`subsumes`], and so does an entry if no cause was found.
+
+mod children;
+mod counts;
+mod finding;
+mod heads;
+mod routes;
+mod survey;
+mod types;
+
+use super::{Operand, Settings, Verdict, subsumes};
+use crate::diagnostic::{Diagnostic, Result};
+pub use types::{Difference, DifferenceKind, Relation, Report, Side};
+
+pub(crate) fn compare(old: Operand, new: Operand, settings: Settings) -> Result<Report> {
+    let (lost, gained) =
+        rayon::join(|| one_way(old, new, Side::Old, settings), || one_way(new, old, Side::New, settings));
+    let (lost, gained) = (lost?, gained?);
+    let (new_accepts_old, old_accepts_new) = (lost.is_included(), gained.is_included());
+    let mut differences: Vec<Difference> = lost.differences.into_iter().chain(gained.differences).collect();
+    differences.sort_by_key(|difference| (difference.is_through_wildcard, difference.accepted_by));
+    Ok(Report {
+        new_accepts_old,
+        old_accepts_new,
+        differences,
+        undecided: lost.doubts.into_iter().chain(gained.doubts).collect(),
+    })
+}
+
+/// The documents of one side that the other rejects.
+#[derive(Default)]
+struct OneWay {
+    differences: Vec<Difference>,
+    doubts: Vec<Diagnostic>,
+}
+
+impl OneWay {
+    fn is_included(&self) -> Option<bool> {
+        (!self.differences.is_empty() || self.doubts.is_empty()).then_some(self.differences.is_empty())
+    }
+}
+
+fn one_way(narrow: Operand, wide: Operand, accepted_by: Side, settings: Settings) -> Result<OneWay> {
+    let verdict = subsumes(wide, narrow, settings)?;
+    if verdict.is_yes() {
+        return Ok(OneWay::default());
+    }
+    let mut found = survey::survey(narrow, wide, accepted_by, settings)?;
+    match verdict {
+        Verdict::No(witness) if found.differences.is_empty() => {
+            found.differences.push(survey::unexplained(witness, [None, None], accepted_by))
+        }
+        Verdict::Undecided(reason) if found.doubts.is_empty() => found.doubts.push(reason),
+        _ => {}
+    }
+    Ok(found)
+}
