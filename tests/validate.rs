@@ -99,3 +99,30 @@ fn deep_documents_do_not_use_the_stack() {
     let schema = Schema::parse("<!ELEMENT a (a?)>").unwrap();
     assert!(schema.validate_str(&("<a>".repeat(depth) + &"</a>".repeat(depth))).unwrap().is_valid());
 }
+
+#[test]
+fn a_broken_key_rules_out_only_the_rule_that_has_it() {
+    let schema = |attribute: &str, key: &str| {
+        let item = format!("<xs:complexType><xs:attribute name='n' type='xs:int'/>{attribute}</xs:complexType>");
+        let items = format!("<xs:sequence><xs:element name='i' maxOccurs='9'>{item}</xs:element></xs:sequence>");
+        Schema::parse(&xsd(&format!("<xs:element name='r'><xs:complexType>{items}</xs:complexType>{key}</xs:element>")))
+            .unwrap()
+    };
+    let unique = "<xs:unique name='U'><xs:selector xpath='i'/><xs:field xpath='@n'/></xs:unique>";
+    let union = schema("<xs:attribute name='keyed'/>", unique).union(&schema("", "")).unwrap();
+    let is_valid = |document| union.validate_str(document).unwrap().is_valid();
+    assert!(is_valid("<r><i n='1'/><i n='1'/></r>") && is_valid("<r><i n='1'/><i n='2' keyed=''/></r>"));
+    assert!(!is_valid("<r><i n='1'/><i n='1' keyed=''/></r>"));
+}
+
+#[test]
+fn an_id_that_only_some_rules_see_is_not_enforced_and_says_so() {
+    let (keyed, plain) = (
+        Schema::parse(LIST).unwrap(),
+        Schema::parse(&LIST.replace("id ID", "id NMTOKEN").replace("item*", "item")).unwrap(),
+    );
+    let union = keyed.union(&plain).unwrap();
+    let validation = union.validate_str("<list><item id='a'/><item id='a'/></list>").unwrap();
+    assert!(validation.is_valid() && validation.warnings()[0].message().starts_with("the ID `a` is not checked"));
+    assert!(!union.validate_str("<list><item/><item id='a'/><item id='a'/></list>").unwrap().is_valid());
+}

@@ -1,5 +1,8 @@
 //! The nodes that the paths of a key select, and their typed values.
 
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+use std::sync::LazyLock;
+
 use itertools::Itertools;
 use smallvec::SmallVec;
 
@@ -84,5 +87,25 @@ impl FieldValue {
             values
         };
         machine.plans_of(state).map(under).all_equal_value().unwrap_or_else(|_| [FieldValue::Unknown].into())
+    }
+}
+
+/// The values of all the fields of one element. It keeps its hash, so a table grows without reading the values again.
+#[derive(PartialEq, Eq)]
+pub(super) struct Row {
+    hash: u64,
+    values: Box<[KeyValue]>,
+}
+
+impl Row {
+    pub fn new(values: Vec<KeyValue>) -> Self {
+        static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+        Row { hash: HASHER.hash_one(&values), values: values.into() }
+    }
+}
+
+impl Hash for Row {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash);
     }
 }

@@ -4,29 +4,26 @@
 //! target's row. A scope keeps its faults until its element ends: they rule out the rules that have the constraint,
 //! and are problems only if no other rule fits. Memory follows the rows of the open scopes.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::explain::declared_at;
-use super::field::{FieldValue, leads_along};
+use super::field::{FieldValue, Row, leads_along};
 use super::machine::{Edge, Machine, Rules, StateId};
 use super::report::{MOST_PROBLEMS, Report};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grammar::{ElementId, Grammar, Key, KeyKind, KeyPath, NameClass};
 use crate::limits::Limits;
-use crate::values::KeyValue;
-use crate::xml::{Context, Name, Position, Tag, excerpt};
 
-/// Boxed, so that the spare room of a hash table stays small.
-type Row = Box<[KeyValue]>;
+use crate::xml::{Context, Name, Position, Tag, excerpt};
 
 #[derive(Default)]
 struct Table {
     /// Each row, with where it first stood.
-    rows: HashMap<Row, Position>,
+    rows: FxHashMap<Row, Position>,
     /// Whether some row has no known value, so that any reference might be to it.
     is_partial: bool,
 }
@@ -37,14 +34,16 @@ struct Scope<'g> {
     depth: usize,
     table: Table,
     /// For a keyref, its rows, each with where it first stood and how it was written.
-    references: HashMap<Row, (Position, String)>,
+    references: FxHashMap<Row, (Position, String)>,
     faults: Vec<Diagnostic>,
 }
+
+type Fields = SmallVec<[Option<FieldValue>; 1]>;
 
 struct Target {
     scope: usize,
     depth: usize,
-    fields: SmallVec<[Option<FieldValue>; 1]>,
+    fields: Fields,
 }
 
 /// An open element that is a field of a target.
@@ -198,7 +197,10 @@ impl<'g> Keys<'g> {
         let depth = self.names.len();
         self.names.pop();
         while let Some(target) = self.targets.pop_if(|target| target.depth == depth) {
-            self.scopes[target.scope].add(target.fields, report, context);
+            let Some((row, texts)) = self.scopes[target.scope].row(target.fields, report, context) else { continue };
+            if !self.is_resolved(&self.scopes[target.scope], &row) {
+                self.scopes[target.scope].add(row, &texts, report, context);
+            }
         }
         let own_scopes = self.scopes.iter().rev().take_while(|scope| scope.depth == depth).count();
         let own_tables = self.inherited.iter().rev().take_while(|&&(at, ..)| at == depth).count();
@@ -234,6 +236,14 @@ impl<'g> Keys<'g> {
         Ok(rules)
     }
 
+    /// Whether `row` is a reference to a row that a key of the same element has already, and so need not be kept.
+    fn is_resolved(&self, scope: &Scope<'_>, row: &Row) -> bool {
+        let KeyKind::Reference(name) = &scope.key.kind else { return false };
+        let beside = &self.scopes[self.scopes.partition_point(|other| other.depth < scope.depth)..];
+        let mut beside = beside.iter().take_while(|other| other.depth == scope.depth);
+        beside.any(|other| other.key.name == *name && other.table.rows.contains_key(row))
+    }
+
     /// Moves the smaller table into the larger, so that passing rows up a document costs O(n log n).
     fn inherit(&mut self, depth: usize, name: &'g Name, mut table: Table) {
         let mut at_depth = self.inherited.iter_mut().rev().take_while(|(at, ..)| *at == depth);
@@ -259,28 +269,33 @@ impl Scope<'_> {
         }
     }
 
-    /// Takes the row of the target that is ending.
-    fn add(&mut self, fields: SmallVec<[Option<FieldValue>; 1]>, report: &mut Report, context: &Context<'_>) {
-        let (key, position) = (self.key, context.element_position());
-        let (mut row, mut texts) = (Vec::with_capacity(fields.len()), SmallVec::<[Box<str>; 2]>::new());
+    /// The row of the target that is ending and how its values are written, if it has one.
+    fn row(&mut self, fields: Fields, report: &mut Report, context: &Context<'_>) -> Option<(Row, Vec<Box<str>>)> {
+        let (key, mut values, mut texts) = (self.key, Vec::with_capacity(fields.len()), Vec::new());
         for (field, paths) in fields.into_iter().zip(&key.fields) {
             match field {
                 Some(FieldValue::Value { value, shown, .. }) => {
-                    row.push(value);
+                    values.push(value);
                     texts.push(shown);
+                    continue;
                 }
                 Some(FieldValue::Unknown) => {
                     self.table.is_partial = true;
-                    return report.doubt(|| title(key), position);
+                    report.doubt(|| title(key), context.element_position());
                 }
                 _ if key.kind == KeyKind::Key => {
                     let message = format!("{} requires {} here", title(key), written(paths));
-                    return self.fault(Diagnostic::new(message), report, context);
+                    self.fault(Diagnostic::new(message), report, context);
                 }
-                _ => return,
+                _ => {}
             }
+            return None;
         }
-        let row = Row::from(row);
+        Some((Row::new(values), texts))
+    }
+
+    fn add(&mut self, row: Row, texts: &[Box<str>], report: &Report, context: &Context<'_>) {
+        let (key, position) = (self.key, context.element_position());
         let shown = || texts.iter().map(|text| excerpt(text)).join(", ");
         if matches!(key.kind, KeyKind::Reference(_)) {
             self.references.entry(row).or_insert_with(|| (position, shown()));

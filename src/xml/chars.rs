@@ -41,7 +41,7 @@ pub(crate) fn is_name(text: &str) -> bool {
 
 /// A name without a colon.
 pub(crate) fn is_ncname(text: &str) -> bool {
-    is_name(text) && !text.contains(':')
+    text.starts_with(is_name_start) && ncname_len(text) == text.len()
 }
 
 pub(crate) fn is_nmtoken(text: &str) -> bool {
@@ -69,12 +69,11 @@ impl<'a> WrittenName<'a> {
         if !starts_name(text) {
             return None;
         }
-        let len = nmtoken_len(text);
-        // Looking a little past the name keeps the scan in whole chunks.
-        let to_colon =
-            |from: usize| from + run_len(&text.as_bytes()[from..text.len().min(len + 16)], |byte| byte != b':');
-        let first = to_colon(0).min(len);
-        Some(WrittenName { text: &text[..len], first, has_more_colons: first < len && to_colon(first + 1) < len })
+        let first = ncname_len(text);
+        let is_colon = |at: usize| text.as_bytes().get(at) == Some(&b':');
+        let second = if is_colon(first) { first + 1 + ncname_len(&text[first + 1..]) } else { first };
+        let len = if is_colon(second) { nmtoken_len(text) } else { second };
+        Some(WrittenName { text: &text[..len], first, has_more_colons: len > second })
     }
 
     pub fn has_colon(self) -> bool {
@@ -107,14 +106,22 @@ pub(super) fn name_len(text: &str) -> usize {
 }
 
 /// The bytes of name characters that `text` begins with.
-#[inline(always)]
+#[inline]
 pub(super) fn nmtoken_len(text: &str) -> usize {
+    let mut len = ncname_len(text);
+    while text.as_bytes().get(len) == Some(&b':') {
+        len += 1 + ncname_len(&text[len + 1..]);
+    }
+    len
+}
+
+/// The bytes of name characters other than the colon that `text` begins with.
+#[inline(always)]
+fn ncname_len(text: &str) -> usize {
     let len = run_len(text.as_bytes(), |byte| {
-        ((byte | 0x20).wrapping_sub(b'a') < 26)
-            | (byte.wrapping_sub(b'-') <= b':' - b'-') & (byte != b'/')
-            | (byte == b'_')
+        ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'-') < 13) & (byte != b'/') | (byte == b'_')
     });
-    if text.as_bytes().get(len).is_none_or(u8::is_ascii) { len } else { len + unicode_nmtoken_len(&text[len..]) }
+    if text.as_bytes().get(len).is_none_or(u8::is_ascii) { len } else { len + unicode_ncname_len(&text[len..]) }
 }
 
 /// The number of leading bytes that pass `test`. One without branches compiles to vector instructions, which for the
@@ -136,8 +143,8 @@ pub(super) fn run_len(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
 }
 
 #[cold]
-fn unicode_nmtoken_len(text: &str) -> usize {
-    text.find(|c| !is_name_char(c)).unwrap_or(text.len())
+fn unicode_ncname_len(text: &str) -> usize {
+    text.find(|c| c == ':' || !is_name_char(c)).unwrap_or(text.len())
 }
 
 /// Shows the start of `text` in a message: quoted, on one line, and cut short.
