@@ -1,13 +1,16 @@
-//! What every writer must invent: names that are unique and readable, prefixes, and an order for its definitions.
+//! What every writer must invent: names that are unique and readable, prefixes, an order for its definitions, and
+//! definitions for what repeats.
 
+use std::hash::Hash;
 use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use itertools::{Either, Itertools};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::diagnostic::Location;
-use crate::grammar::{Element, Grammar};
+use crate::diagnostic::{Diagnostic, Location};
+use crate::grammar::{Element, Grammar, KeyKind};
 use crate::xml::{self, Name, XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
 
 /// The nearest NCName to `text`, which may be a label or a name with a colon.
@@ -19,6 +22,20 @@ pub(crate) fn identifier(text: &str) -> String {
 /// What to call an element rule that has no label: its first name, or "any".
 pub(crate) fn element_stem(element: &Element) -> &str {
     element.names.as_finite().and_then(<[Name]>::first).map_or("any", Name::local)
+}
+
+/// Names each key of these rules once, for a `format` that has no keys.
+pub(crate) fn dropped_keys<'a>(elements: impl Iterator<Item = &'a Element>, format: &str) -> Vec<Diagnostic> {
+    let notices = elements.flat_map(|element| &element.keys).map(|key| {
+        let kind = match key.kind {
+            KeyKind::Unique => "unique constraint",
+            KeyKind::Key => "key",
+            KeyKind::Reference(_) => "keyref",
+        };
+        let message = format!("the {kind} `{}` is dropped, because {format} has no keys", key.name.local());
+        Diagnostic::new(message).at(key.origin.location.clone())
+    });
+    notices.unique().collect()
 }
 
 /// The names in one symbol space.
@@ -81,6 +98,11 @@ impl PrefixTable {
         table
     }
 
+    /// Suggests a prefix for a namespace that the sources have none for.
+    pub fn suggest(&mut self, prefix: &str, namespace: &str) {
+        self.wishes.entry(namespace.into()).or_insert(prefix.into());
+    }
+
     /// The prefix of a namespace that is not the empty string.
     pub fn prefix(&mut self, namespace: &str) -> Arc<str> {
         if let Some((prefix, used)) = self.prefixes.get_mut(namespace) {
@@ -137,9 +159,49 @@ pub(crate) fn in_source_order<'a, T>(items: impl IntoIterator<Item = (T, Option<
     placed.into_iter().map(|(_, item)| item).collect()
 }
 
+/// Items that always occur together in some unordered lists, such as the common attributes of a DTD's elements.
+pub(crate) struct Bundles<T> {
+    pub bundles: Vec<Vec<T>>,
+    numbers: FxHashMap<T, usize>,
+}
+
+impl<T: Clone + Eq + Hash> Bundles<T> {
+    /// `is_worth` is asked about the items of each possible bundle, and the number of lists that have them.
+    pub fn find<'a>(lists: impl IntoIterator<Item = &'a [T]>, is_worth: impl Fn(&[T], usize) -> bool) -> Self
+    where
+        T: 'a,
+    {
+        let mut owners: IndexMap<&T, Vec<usize>, FxBuildHasher> = IndexMap::default();
+        for (number, list) in lists.into_iter().enumerate() {
+            list.iter().for_each(|item| owners.entry(item).or_default().push(number));
+        }
+        let mut together: IndexMap<Vec<usize>, Vec<T>, FxBuildHasher> = IndexMap::default();
+        owners.into_iter().for_each(|(item, owners)| together.entry(owners).or_default().push(item.clone()));
+        together.retain(|owners, items| owners.len() > 1 && is_worth(items, owners.len()));
+        let bundles = together.into_values().collect_vec();
+        let numbered =
+            bundles.iter().enumerate().flat_map(|(n, items)| items.iter().map(move |item| (item.clone(), n)));
+        Bundles { numbers: numbered.collect(), bundles }
+    }
+
+    /// One of the lists, with the number of each bundle in place of its items.
+    pub fn abridge<'a>(&self, list: &'a [T]) -> Vec<Either<&'a T, usize>> {
+        let parts = list.iter().map(|item| self.numbers.get(item).map_or(Either::Left(item), |&n| Either::Right(n)));
+        parts.unique().collect()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn bundles_hold_what_always_occurs_together() {
+        let lists: [&[char]; 3] = [&['a', 'x', 'b'], &['b', 'a', 'c'], &['c', 'y']];
+        let found = Bundles::find(lists, |items, _| items.len() > 1);
+        assert_eq!(found.bundles, [['a', 'b']]);
+        assert_eq!(found.abridge(lists[1]), [Either::Right(0), Either::Left(&'c')]);
+    }
 
     #[test]
     fn claimed_names_are_distinct_ncnames() {

@@ -4,9 +4,9 @@
 //! abbreviations mean. The reader expands them, and the writer uses one only where it expands to what the grammar has.
 
 mod implied;
-#[cfg(test)]
-pub(crate) mod random;
 mod read;
+#[cfg(test)]
+pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 mod write;

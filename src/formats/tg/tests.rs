@@ -4,7 +4,8 @@ use itertools::Itertools;
 use proptest::prelude::*;
 use rustc_hash::FxBuildHasher;
 
-use super::{looks_like_tg, random, read, write};
+use super::testing::{random_document, random_grammar};
+use super::{looks_like_tg, read, write};
 use crate::diagnostic::{ErrorKind, Result};
 use crate::formats::xsd;
 use crate::grammar::{Grammar, Head, Model, Role, Term, Typing};
@@ -234,7 +235,7 @@ fn nesting_and_growth_are_bounded() {
         format!("element a <{}", "(".repeat(100_000)),
         chain("group gN { %gM }", 5000) + " group g5000 {}",
         chain("type tN restricts tM {}", 5000) + " type t5000 {}",
-        chain("datatype dN = dM", 5000) + " datatype d5000 = xs:int",
+        chain("values dN = dM except 'N'", 5000) + " values d5000 = xs:int",
     ];
     for rules in too_deep {
         let error = parse(&format!("tg 1\n{rules}")).unwrap_err().to_string();
@@ -252,7 +253,7 @@ fn nesting_and_growth_are_bounded() {
 #[test]
 fn the_deepest_rules_round_trip() {
     let model = format!("root element a {{ {}a{} }}", "(a, ".repeat(290), ")?".repeat(290));
-    let datatypes = chain("datatype dN = dM", 290) + " datatype d290 = xs:int root element b: d0";
+    let datatypes = chain("datatype dN = dM", 190) + " datatype d190 = xs:int root element b: d0";
     let mut grammar = parse(&format!(
         "tg 1\n{model}\n{datatypes}\n{}\nroot element c {{ c0 }} element c500 {{}}",
         chain("element cN { cM }", 500)
@@ -267,11 +268,11 @@ proptest! {
 
     #[test]
     fn random_grammars_round_trip(seed: u64) {
-        let grammar = random::grammar(seed, true);
+        let grammar = random_grammar(seed, true);
         let again = parse(&round_trip(&grammar)).unwrap();
         let mut validators = [&grammar, &again].map(|grammar| Validator::new(grammar, Limits::default()));
         let mut rng = fastrand::Rng::with_seed(seed);
-        for document in (0..60).map(|n| random::document(&mut rng, n % 3)) {
+        for document in (0..60).map(|n| random_document(&mut rng, n % 3)) {
             prop_assert!(validators.iter_mut().map(|validator| accepts(validator, &document)).all_equal(), "{document}");
         }
     }

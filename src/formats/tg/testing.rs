@@ -1,22 +1,37 @@
-//! Small random grammars and documents over a few names, for testing the writers.
+//! For testing the writers: grammars from text, and small random grammars and documents over a few names.
 
 use fastrand::Rng;
 
+use crate::automaton::XsiType;
+use crate::compare::{self, Operand, Settings, Verdict};
 use crate::diagnostic::Origin;
 use crate::grammar::{
     Attribute, Base, Case, Declaration, Element, ElementId, Grammar, Group, GroupId, Head, Method, Methods, Model,
     NameClass, NilSet, Preset, Role, Scope, Tags, Type, TypeId, TypeKind, Typing,
 };
+use crate::limits::Limits;
 use crate::regular::{Count, Regex};
 use crate::values::{Datatype, Facet, FacetKind, Literal, ValueSet};
-use crate::xml::{Name, XSI_NAMESPACE};
+use crate::xml::{Input, Name, Source, XSI_NAMESPACE};
 
 const TEXTS: [&str; 8] = ["", " ", "1", " 01 ", "300", "a", "b", "a b"];
 const ELEMENTS: usize = 5;
 const TYPES: usize = 5;
 
+/// `rules` has no version line.
+pub(crate) fn parse(rules: &str) -> Grammar {
+    let source = Source::read(Input::text("test.tg", &format!("tg 1\n{rules}"))).unwrap();
+    super::read(&source, &Limits::default()).unwrap()
+}
+
+/// Without keys.
+pub(crate) fn subsumes(wide: &Grammar, narrow: &Grammar, xsi_type: XsiType) -> Verdict {
+    let settings = Settings { xsi_type, ignore_keys: true, ..Settings::default() };
+    compare::subsumes(Operand::of(wide), Operand::of(narrow), settings).unwrap()
+}
+
 /// With `wildcards`, name classes may be infinite.
-pub(crate) fn grammar(seed: u64, wildcards: bool) -> Grammar {
+pub(crate) fn random_grammar(seed: u64, wildcards: bool) -> Grammar {
     let mut maker = Maker { rng: Rng::with_seed(seed), wildcards, grammar: Grammar::default() };
     if maker.one_in(2) {
         maker.grammar.prefixes = vec![("n".into(), "urn:n".into()), ("n".into(), "urn:other".into())];
@@ -39,8 +54,8 @@ pub(crate) fn grammar(seed: u64, wildcards: bool) -> Grammar {
     maker.grammar
 }
 
-/// A document over the names and texts of [`grammar`].
-pub(crate) fn document(rng: &mut Rng, depth: usize) -> String {
+/// A document over the names and texts of [`random_grammar`].
+pub(crate) fn random_document(rng: &mut Rng, depth: usize) -> String {
     let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
     let name = pick(&["a", "a", "b", "b", "n:a", "c"]);
     let mut xml = format!("<{name} xmlns:n='urn:n' xmlns:xsi='{XSI_NAMESPACE}'");
@@ -51,7 +66,7 @@ pub(crate) fn document(rng: &mut Rng, depth: usize) -> String {
         }
     }
     xml += &format!(">{}", if rng.bool() { "" } else { TEXTS[rng.usize(..TEXTS.len())] });
-    xml.extend((0..rng.usize(..=depth)).map(|_| document(rng, depth - 1)));
+    xml.extend((0..rng.usize(..=depth)).map(|_| random_document(rng, depth - 1)));
     xml + &format!("</{name}>")
 }
 

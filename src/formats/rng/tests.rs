@@ -1,0 +1,157 @@
+use proptest::prelude::*;
+
+use super::{Written, read_back, write};
+use crate::automaton::XsiType;
+use crate::formats::tg::testing::{parse, random_grammar, subsumes};
+use crate::grammar::Grammar;
+use crate::limits::Limits;
+use crate::regular::testing::seeded;
+
+/// Checks that nothing is lost, and that nothing is gained unless the writer says so. Tells whether anything is gained.
+fn checked(grammar: &Grammar, xsi_type: XsiType) -> (Written, bool) {
+    let written = write(grammar, xsi_type, &Limits::default());
+    let again =
+        read_back(&written.text, &Limits::default()).unwrap_or_else(|error| panic!("{error}\n{}", written.text));
+    let lost = subsumes(&again, grammar, xsi_type);
+    assert!(lost.is_yes(), "narrower: {lost:?}\n{}", written.text);
+    let gained = subsumes(grammar, &again, XsiType::All);
+    assert!(gained.is_yes() || !written.widenings.is_empty(), "silently wider: {gained:?}\n{}", written.text);
+    (written, !gained.is_yes())
+}
+
+/// The text without its indentation.
+fn flat(text: &str) -> String {
+    text.lines().map(str::trim).collect()
+}
+
+#[test]
+fn a_schema_reads_like_its_source() {
+    let grammar = parse(
+        r#"//! Orders.
+        namespace "urn:shop" prefix geo = "urn:geo"
+        schema
+        /// One order.
+        root element order { @id: xs:ID, @state?: State default "new", %parties, item+, geo:site? }
+        group parties { <buyer>: Party, <seller>?: Party }
+        global element item { @count: xs:int [minInclusive 1] }
+        global element geo:site: xs:token nillable
+        type Party { <name>: xs:string }
+        type Firm extends Party { <register>: xs:token [pattern "\d+"] }
+        simple type State = xs:token [enumeration "new"
+            /// Paid in full.
+            "paid"]"#,
+    );
+    let (written, is_wider) = checked(&grammar, XsiType::Derived);
+    assert!(!is_wider && written.dropped_keys.is_empty());
+    insta::assert_snapshot!(written.text);
+}
+
+#[test]
+fn what_relax_ng_can_hold_is_exact() {
+    let cases = [
+        ("{}", r#"<value type="string"/>"#),
+        ("{ #text: #blank }", r#"<ref name="xsi-hints"/></element>"#),
+        ("{ #text, b, b? }", "<mixed>"),
+        ("{ b & c? }", "<interleave>"),
+        ("{ b & (b, c) }", "<choice>"),
+        ("{ b{2,302} }", r#"<define name="b.upto100">"#),
+        ("{ (b, c){30,} }", r#"<define name="b.times10">"#),
+        ("{ (b | c)* except (b, c) }", "<zeroOrMore>"),
+        (r#"{ @x?: xs:int, @y?, #unless { @x: xs:byte, @y } }"#, "<choice>"),
+        (r#"{ @<* except "urn:x":*>, #unless { @<"":*> } }"#, "<oneOrMore>"),
+        (r#": xs:int default "1""#, r#"<data type="int"/><value type="string"/>"#),
+        (r#": xs:decimal fixed "1.0""#, r#"<value type="decimal">1.0</value>"#),
+        (r#": xs:string [pattern "a.*" "b.*"] [pattern ".*c"]"#, r#"a.*|b.*</param><param name="pattern">.*c"#),
+        (r#": xs:string [whiteSpace "collapse", maxLength 3]"#, r#"<data type="token">"#),
+        (r#": xs:int [pattern "\d"] [enumeration "1" "2"]"#, "<except>"),
+        (r#": (xs:string except "a")"#, r#"<except><value type="string">a</value>"#),
+        (r#": (xs:date and xs:token [pattern "2.*"])"#, r#"<data type="date">"#),
+        (": #list(xs:int) [minLength 2, maxLength 30]", "<list>"),
+        (r#": #list(xs:int) [enumeration "1 2" "3"]"#, r#"<list><value type="int">1</value><value type="int">2"#),
+        (r#": #list(xs:token) [pattern "a( a)*"]"#, r#"<data type="token">"#),
+        (r#": #union(xs:int, xs:NCName) [enumeration "1" "a"]"#, "<value>a</value>"),
+        (r#": xs:QName [enumeration "p:a" where (p = "urn:p") "b" where ("" = "urn:q")]"#, r#"ns="urn:q">b<"#),
+        ("case type? <* except T> nil (absent, invalid) {}", r#"<value type="QName">T</value>"#),
+        (r#": xs:token [pattern "[-+a-z]-[^-a][\[a--[b]][a-]"]"#, r"[\-+a-z]-[^\-a][\[a\--[b]][a\-]"),
+        (": xs:anyType", "<anyName>"),
+    ];
+    for (typing, expected) in cases {
+        let section = if typing.contains("anyType") { "schema" } else { "" };
+        let grammar = parse(&format!("{section} root element a {typing} element b {{}} global element c {{}}"));
+        let (written, is_wider) = checked(&grammar, XsiType::All);
+        assert!(!is_wider && written.widenings.is_empty(), "{typing}: {:?}", written.widenings);
+        assert!(flat(&written.text).contains(expected), "{typing}: {}", written.text);
+    }
+}
+
+#[test]
+fn each_widening_is_named() {
+    let cases = [
+        ("{ b{0,2000} }", "the count {0,2000} of `b`"),
+        ("{ #text: xs:int, b? }", "the text of `a` where it has children"),
+        (r#": #list(xs:int) [pattern "1.*"]"#, "the values of `a`"),
+        (r#"case type <"urn:x":*> {}"#, "`xsi:type` of `a`"),
+    ];
+    for (typing, expected) in cases {
+        let (written, is_wider) = checked(&parse(&format!("root element a {typing} element b {{}}")), XsiType::All);
+        let [widening] = &written.widenings[..] else { panic!("{typing}: {:?}", written.widenings) };
+        assert!(is_wider && widening.message().contains(expected) && widening.location().is_some(), "{widening}");
+    }
+}
+
+#[test]
+fn ids_stay_only_where_validators_can_check_them() {
+    let cases = [
+        ("root element a { @id: xs:ID, @to?: xs:IDREFS }", 0, true),
+        ("root element a { @id: xs:ID } key k (.) by (@id)", 1, true),
+        ("root element a { @id: xs:ID, <b>: xs:IDREF }", 1, false),
+        ("root element a { @id: xs:ID, <a>? { @id } }", 1, false),
+        ("root element a { @id: xs:ID, #any skip? }", 1, false),
+    ];
+    for (rules, dropped, is_kept) in cases {
+        let (written, _) = checked(&parse(rules), XsiType::All);
+        assert_eq!((written.dropped_keys.len(), written.text.contains("type=\"ID")), (dropped, is_kept), "{rules}");
+    }
+}
+
+#[test]
+fn common_attributes_are_written_once() {
+    let attributes = "@one?, @two?, @three?, @four?";
+    let rules: String = (0..12).map(|n| format!("root element e{n} {{ {attributes}, @own{n} }} ")).collect();
+    assert_eq!(checked(&parse(&rules), XsiType::All).0.text.matches("\"three\"").count(), 1);
+}
+
+#[test]
+fn deep_schemas_fit_the_stack() {
+    let chain: String = (0..3000).map(|n| format!("element c{n} {{ c{} }} ", n + 1)).collect();
+    let nest = format!("{}c0{}", "(c0, ".repeat(200), ")?".repeat(200));
+    let mut grammar = parse(&format!("root element a {{ {nest} }} {chain} element c3000 {{}}"));
+    grammar.elements.iter_mut().for_each(|element| element.label = None);
+    let written = write(&grammar, XsiType::All, &Limits::default());
+    assert_eq!(read_back(&written.text, &Limits::default()).unwrap().elements.len(), 3002);
+}
+
+#[test]
+fn the_reader_refuses_what_it_does_not_know() {
+    let valid = write(&parse("root element a { @x, #text }"), XsiType::All, &Limits::default()).text;
+    let edits = [
+        ("<text/>", "<externalRef href='x'/>"),
+        ("<text/>", "<text/><data type='int'/>"),
+        ("<text/>", "<attribute name='x'/>"),
+        ("<text/>", "<attribute><nsName ns='urn:x'/></attribute>"),
+        ("<ref name=\"xsi-hints\"/>", ""),
+        ("<define name=\"xsi-hints\">", "<define name=\"xsi-hints\"><ref name='xsi-hints'/>"),
+    ];
+    for (old, new) in edits {
+        assert!(valid.contains(old) && read_back(&valid.replace(old, new), &Limits::default()).is_err(), "{new}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn output_is_exact_or_says_that_it_is_wider(seed: u64) {
+        checked(&random_grammar(seed, true), XsiType::All);
+    }
+}

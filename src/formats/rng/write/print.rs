@@ -1,0 +1,368 @@
+//! From patterns to XML: which definitions stand on their own, what they are called, and the fewest tags for each.
+
+use std::sync::Arc;
+
+use index_vec::{IndexVec, index_vec};
+use itertools::{Either, Itertools};
+use rustc_hash::FxHashMap;
+
+use super::pattern::{DefinitionId, Definitions, Kind, Pattern, Tag, Title};
+use crate::diagnostic::Origin;
+use crate::formats::naming::{Bundles, PrefixTable, UniqueNames, identifier, in_source_order};
+use crate::formats::rng::{ANNOTATIONS, RELAX_NG, XSD_DATATYPES};
+use crate::grammar::{Grammar, NameClass};
+use crate::values::Literal;
+use crate::xml::{Name, Writer};
+
+/// A definition that would be written in place deeper than this stands on its own.
+const DEEPEST_IN_PLACE: usize = 40;
+/// Attributes or alternatives that always occur together get a definition if that saves this many mentions.
+const LEAST_SAVING: usize = 24;
+
+pub(super) fn document(
+    grammar: &Grammar,
+    start: &Pattern,
+    mut definitions: Definitions,
+    mut prefixes: PrefixTable,
+) -> String {
+    bundle(&mut definitions, &Tag::Group, "attributes");
+    bundle(&mut definitions, &Tag::Choice, "class");
+    prefixes.suggest("a", ANNOTATIONS);
+    let standalone = standalone(start, &definitions);
+    let mut printer = Printer {
+        names: names(&standalone, &definitions, &mut prefixes),
+        default_namespace: default_namespace(&definitions),
+        definitions: &definitions,
+        prefixes,
+        out: Writer::default(),
+        documentation: Vec::new(),
+    };
+    // The first pass finds the prefixes that the second must declare.
+    printer.grammar(grammar, start, &standalone);
+    printer.grammar(grammar, start, &standalone)
+}
+
+/// Gives a definition to the attributes that many groups have in common, or to the alternatives of many choices.
+fn bundle(definitions: &mut Definitions, tag: &Tag, ending: &str) {
+    fn replace(pattern: &mut Pattern, tag: &Tag, bundles: &Bundles<Pattern>, references: &[Pattern]) {
+        let Pattern::Tag(own, parts) = pattern else { return };
+        if own == tag {
+            let items = parts.iter().filter(|part| is_bundled(tag, part)).cloned().collect_vec();
+            let abridged = bundles.abridge(&items).into_iter();
+            let abridged =
+                abridged.map(|part| part.either(Pattern::clone, |bundle| references[bundle].clone())).collect_vec();
+            if abridged != items {
+                let first = parts.iter().position(|part| is_bundled(tag, part)).unwrap_or(0);
+                parts.retain(|part| !is_bundled(tag, part));
+                parts.splice(first..first, abridged);
+            }
+        }
+        parts.iter_mut().for_each(|part| replace(part, tag, bundles, references));
+        if own == tag && parts.len() == 1 {
+            *pattern = parts.swap_remove(0);
+        }
+    }
+    let lists = definitions.list.iter().flat_map(|definition| definition.pattern.descendants());
+    let lists = lists.filter(|(pattern, _)| matches!(pattern, Pattern::Tag(own, _) if own == tag));
+    let lists = lists.map(|(list, _)| list.parts().iter().filter(|part| is_bundled(tag, part)).cloned().collect_vec());
+    let lists = lists.collect_vec();
+    let bundles = Bundles::find(lists.iter().map(Vec::as_slice), |items, lists| {
+        let size: usize = items.iter().map(|item| item.descendants().count()).sum();
+        (size - 1) * (lists - 1) >= LEAST_SAVING * if *tag == Tag::Group { 3 } else { 1 }
+    });
+    let earlier = definitions.list.len();
+    let references = bundles.bundles.iter().map(|items| {
+        let title = Title::part(format!("{}.{ending}", definitions.stem(&items[0])));
+        let pattern = if *tag == Tag::Group { Pattern::group(items.clone()) } else { Pattern::choice(items.clone()) };
+        definitions.define(title, &Origin::default(), true, pattern)
+    });
+    let references = references.collect_vec();
+    definitions.list.iter_mut().take(earlier).for_each(|it| replace(&mut it.pattern, tag, &bundles, &references));
+}
+
+/// Whether the place of `part` among the parts of `tag` does not matter.
+fn is_bundled(tag: &Tag, part: &Pattern) -> bool {
+    match (tag, part) {
+        (Tag::Choice, Pattern::Ref(_)) | (Tag::Group, Pattern::Tag(Tag::Attribute(..), _)) => true,
+        (Tag::Group, Pattern::Tag(Tag::Optional | Tag::Documented(_), parts)) => is_bundled(tag, &parts[0]),
+        _ => false,
+    }
+}
+
+fn references(pattern: &Pattern) -> impl Iterator<Item = (DefinitionId, usize)> {
+    pattern
+        .descendants()
+        .filter_map(|(part, depth)| if let Pattern::Ref(id) = part { Some((*id, depth)) } else { None })
+}
+
+/// The definitions that are written as such, in the order of their sources.
+fn standalone(start: &Pattern, definitions: &Definitions) -> Vec<DefinitionId> {
+    let list = &definitions.list;
+    let (mut uses, mut pending): (IndexVec<DefinitionId, usize>, _) = (index_vec![0; list.len()], vec![start]);
+    while let Some(pattern) = pending.pop() {
+        for (id, _) in references(pattern) {
+            uses[id] += 1;
+            pending.extend((uses[id] == 1).then_some(&list[id].pattern));
+        }
+    }
+    // A root that `start` held in place would hide the rest of the grammar inside it.
+    references(start).for_each(|(id, _)| uses[id] += 1);
+    let is_in_place = |id: DefinitionId| uses[id] == 1 && !list[id].is_kept;
+    let mut standalone = list.indices().filter(|&id| uses[id] > 0 && !is_in_place(id)).collect_vec();
+    let mut pending = standalone.iter().map(|&id| (id, 0)).collect_vec();
+    while let Some((id, outer)) = pending.pop() {
+        for (id, depth) in references(&list[id].pattern).filter(|&(id, _)| is_in_place(id)) {
+            let is_too_deep = outer + depth > DEEPEST_IN_PLACE;
+            standalone.extend(is_too_deep.then_some(id));
+            pending.push((id, if is_too_deep { 0 } else { outer + depth + 1 }));
+        }
+    }
+    in_source_order(standalone.into_iter().map(|id| (id, list[id].origin.location.as_ref())))
+}
+
+fn names(
+    standalone: &[DefinitionId],
+    definitions: &Definitions,
+    prefixes: &mut PrefixTable,
+) -> IndexVec<DefinitionId, Option<String>> {
+    let (mut names, mut taken) = (index_vec![None; definitions.list.len()], UniqueNames::default());
+    let titles = standalone.iter().map(|&id| (id, &definitions.list[id].title)).sorted_by_key(|(_, title)| title.kind);
+    let mut first_claims = FxHashMap::default();
+    for (id, title) in titles {
+        let first: &Title = first_claims.entry(&title.stem).or_insert(title);
+        let wanted = match title.kind {
+            _ if taken.is_free(&identifier(&title.stem)) => title.stem.clone(),
+            Kind::Type if first.kind != Kind::Type => format!("{}.type", title.stem),
+            Kind::Group if first.kind != Kind::Group => format!("{}.group", title.stem),
+            _ if first.namespace != title.namespace && !title.namespace.is_empty() => {
+                format!("{}.{}", prefixes.prefix(&title.namespace), title.stem)
+            }
+            _ => title.stem.clone(),
+        };
+        names[id] = Some(taken.claim(&wanted));
+    }
+    names
+}
+
+/// The commonest namespace of elements, unless some element is in none: `ns` is inherited, and would need resetting.
+fn default_namespace(definitions: &Definitions) -> Arc<str> {
+    let patterns = definitions.list.iter().flat_map(|definition| definition.pattern.descendants());
+    let classes = patterns
+        .filter_map(|(it, _)| if let Pattern::Tag(Tag::Element(names), _) = it { names.as_finite() } else { None });
+    let counts = classes.flatten().counts_by(|name| &name.namespace);
+    let best = counts
+        .into_iter()
+        .min_by_key(|&(namespace, count)| (!namespace.is_empty(), std::cmp::Reverse(count), namespace));
+    best.map(|(namespace, _)| namespace.clone()).unwrap_or_default()
+}
+
+struct Printer<'a> {
+    definitions: &'a Definitions,
+    /// Those without a name are written in place.
+    names: IndexVec<DefinitionId, Option<String>>,
+    default_namespace: Arc<str>,
+    prefixes: PrefixTable,
+    out: Writer,
+    /// What waits for the next tag.
+    documentation: Vec<Arc<str>>,
+}
+
+impl Printer<'_> {
+    fn grammar(&mut self, grammar: &Grammar, start: &Pattern, standalone: &[DefinitionId]) -> String {
+        self.out = Writer::with_declaration();
+        self.out.start("grammar").attribute("xmlns", RELAX_NG);
+        for (prefix, namespace) in self.prefixes.used() {
+            self.out.attribute(&format!("xmlns:{prefix}"), namespace);
+        }
+        if !self.default_namespace.is_empty() {
+            self.out.attribute("ns", &self.default_namespace);
+        }
+        self.out.attribute("datatypeLibrary", XSD_DATATYPES);
+        self.documentation.extend(grammar.documentation.clone());
+        self.flush();
+        self.out.start("start");
+        self.pattern(start, None);
+        self.out.end();
+        for &id in standalone {
+            let definition = &self.definitions.list[id];
+            self.out.blank_line().start("define").attribute("name", self.names[id].as_deref().unwrap_or_default());
+            self.documentation.extend(definition.origin.documentation.clone());
+            self.flush();
+            self.pattern(&definition.pattern, Some(&Tag::Group));
+            self.out.end();
+        }
+        std::mem::take(&mut self.out).finish()
+    }
+
+    fn flush(&mut self) {
+        for text in std::mem::take(&mut self.documentation).into_iter().dedup() {
+            let tag = format!("{}:documentation", self.prefixes.prefix(ANNOTATIONS));
+            self.out.start(&tag).text(&text).end();
+        }
+    }
+
+    /// `around` is what the enclosing tag makes of several patterns.
+    fn pattern(&mut self, pattern: &Pattern, around: Option<&Tag>) {
+        match pattern {
+            Pattern::Tag(Tag::Documented(text), parts) => {
+                self.documentation.push(text.clone());
+                return self.pattern(&parts[0], around);
+            }
+            Pattern::Tag(tag, parts) if Some(tag) == around => {
+                self.flush();
+                return parts.iter().for_each(|part| self.pattern(part, around));
+            }
+            Pattern::Tag(tag, parts) => return self.tag(tag, parts),
+            Pattern::Value(ty, literal) => return self.value(*ty, literal),
+            Pattern::Ref(id) => match (&self.names[*id], &self.definitions.list[*id]) {
+                (Some(name), _) => self.out.start("ref").attribute("name", name),
+                (None, definition) => {
+                    self.documentation.extend(definition.origin.documentation.clone());
+                    return self.pattern(&definition.pattern, around);
+                }
+            },
+            Pattern::Empty => self.out.start("empty"),
+            Pattern::NotAllowed => self.out.start("notAllowed"),
+            Pattern::Text => self.out.start("text"),
+        };
+        self.flush();
+        self.out.end();
+    }
+
+    fn tag(&mut self, tag: &Tag, parts: &[Pattern]) {
+        let (name, around) = match tag {
+            Tag::Element(_) => ("element", Some(&Tag::Group)),
+            Tag::Attribute(..) => ("attribute", None),
+            Tag::Data(..) => ("data", Some(&Tag::Choice)),
+            Tag::Group | Tag::Documented(_) => ("group", Some(&Tag::Group)),
+            Tag::Choice => ("choice", Some(tag)),
+            Tag::Interleave => ("interleave", Some(tag)),
+            Tag::Optional => ("optional", Some(&Tag::Group)),
+            Tag::ZeroOrMore => ("zeroOrMore", Some(&Tag::Group)),
+            Tag::OneOrMore => ("oneOrMore", Some(&Tag::Group)),
+            Tag::Mixed => ("mixed", Some(&Tag::Group)),
+            Tag::List => ("list", Some(&Tag::Group)),
+        };
+        self.out.start(name);
+        self.opening(tag);
+        let is_except = matches!(tag, Tag::Data(..)) && !parts.is_empty();
+        if is_except {
+            self.out.start("except");
+        }
+        if !matches!((tag, parts), (Tag::Attribute(..), [Pattern::Text])) {
+            parts.iter().for_each(|part| self.pattern(part, around));
+        }
+        if is_except {
+            self.out.end();
+        }
+        self.out.end();
+    }
+
+    /// The attributes of a tag, its documentation, and what else precedes its patterns.
+    fn opening(&mut self, tag: &Tag) {
+        match tag {
+            Tag::Element(names) | Tag::Attribute(names, _) => {
+                if let Some(name) = names.as_single() {
+                    let written = if matches!(tag, Tag::Element(_)) {
+                        self.inheriting(name)
+                    } else {
+                        self.prefixes.qualified(name)
+                    };
+                    self.out.attribute("name", &written);
+                }
+                if let Tag::Attribute(_, Some(default)) = tag {
+                    self.out.attribute(&format!("{}:defaultValue", self.prefixes.prefix(ANNOTATIONS)), default);
+                }
+                self.flush();
+                if names.as_single().is_none() {
+                    self.name_class(names);
+                }
+            }
+            Tag::Data(builtin, parameters) => {
+                self.out.attribute("type", builtin);
+                self.flush();
+                for (kind, value) in parameters {
+                    self.out.start("param").attribute("name", kind.name()).text(value).end();
+                }
+            }
+            _ => self.flush(),
+        }
+    }
+
+    /// A name for a place where one without a prefix takes the inherited `ns`.
+    fn inheriting(&mut self, name: &Name) -> String {
+        if name.namespace == self.default_namespace { name.local().to_owned() } else { self.prefixes.qualified(name) }
+    }
+
+    fn value(&mut self, ty: Option<&str>, literal: &Literal) {
+        self.out.start("value");
+        ty.into_iter().for_each(|ty| _ = self.out.attribute("type", ty));
+        if matches!(ty, Some("QName" | "NOTATION")) {
+            let default =
+                literal.bindings().iter().find(|(prefix, _)| prefix.is_empty()).map_or("", |(_, namespace)| namespace);
+            if !literal.text().contains(':') && default != &*self.default_namespace {
+                self.out.attribute("ns", default);
+            }
+            for (prefix, namespace) in literal.bindings().iter().filter(|(prefix, _)| !prefix.is_empty()) {
+                if self.prefixes.prefix(namespace) != *prefix {
+                    self.out.attribute(&format!("xmlns:{prefix}"), namespace);
+                }
+            }
+        }
+        // A value has no children, so its documentation follows it.
+        self.out.text(literal.text()).end();
+        self.flush();
+    }
+
+    fn name_class(&mut self, class: &NameClass) {
+        let (included, excluded): (Vec<&Name>, Vec<&Name>) =
+            class.mentioned_names().iter().partition(|name| class.contains(name));
+        let namespaces = class.mentioned_namespaces();
+        let is_choice = included.len() + if class.is_open() { 1 } else { namespaces.len() } > 1;
+        if is_choice {
+            self.out.start("choice");
+        }
+        included.into_iter().for_each(|name| self.name_test(Either::Left(name)));
+        if class.is_open() {
+            self.out.start("anyName");
+            self.exceptions(
+                namespaces.iter().map(Either::Right).chain(excluded.into_iter().map(Either::Left)).collect(),
+            );
+        } else {
+            for namespace in namespaces {
+                self.out.start("nsName").attribute("ns", namespace);
+                self.exceptions(
+                    excluded.iter().filter(|name| name.namespace == *namespace).map(|&it| Either::Left(it)).collect(),
+                );
+            }
+        }
+        if is_choice {
+            self.out.end();
+        }
+    }
+
+    /// Also closes the wildcard that they are exceptions to.
+    fn exceptions(&mut self, exceptions: Vec<Either<&Name, &Arc<str>>>) {
+        if !exceptions.is_empty() {
+            self.out.start("except");
+            exceptions.into_iter().for_each(|exception| self.name_test(exception));
+            self.out.end();
+        }
+        self.out.end();
+    }
+
+    /// A name or a whole namespace.
+    fn name_test(&mut self, test: Either<&Name, &Arc<str>>) {
+        match test {
+            Either::Left(name) => {
+                let written = self.inheriting(name);
+                self.out.start("name");
+                if name.namespace().is_empty() && !self.default_namespace.is_empty() {
+                    self.out.attribute("ns", "");
+                }
+                self.out.text(&written).end()
+            }
+            Either::Right(namespace) => self.out.start("nsName").attribute("ns", namespace).end(),
+        };
+    }
+}
