@@ -243,7 +243,7 @@ fn nesting_and_growth_are_bounded() {
     }
     let doubling = [
         chain("group gN { %gM, %gM }", 60) + " group g60 {}",
-        chain("datatype dN = #union(dM, dM)", 60) + " datatype d60 = xs:int",
+        chain("values dN = dM | dM", 60) + " values d60 = xs:int",
     ];
     for rules in doubling {
         assert!(matches!(parse(&format!("tg 1\n{rules}")).unwrap_err().kind(), ErrorKind::Limit(_)));
