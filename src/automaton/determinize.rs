@@ -160,7 +160,7 @@ fn quotient(
     for (rule, target, spokesmen) in pending {
         let leads_there =
             |members: &[ElementId]| subsets.state(members).is_some_and(|state| representative[state] == target);
-        result.elements[rule].typing = Typing::Cases(regions.cases(&spokesmen, leads_there, space)?);
+        result.elements[rule].typing = regions.typing(&spokesmen, leads_there, space)?;
     }
     result.types = regions.types;
     Ok(Deterministic { grammar: result, states: rules_of.len() })

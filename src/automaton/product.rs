@@ -91,7 +91,7 @@ pub(crate) fn select(
         let (pair, outcome, _) = rules.rules[rule.index()];
         let profile = &pairing.pairs[pair].outcomes[outcome].accepted_by;
         result.elements[rule].typing =
-            Typing::Cases(regions.cases(&[pair], |accepted_by| accepted_by == &profile[..], space)?);
+            regions.typing(&[pair], |accepted_by| accepted_by == &profile[..], space)?;
         for particle in regions.types.raw[types_seen..].iter().flat_map(|ty| ty.children.symbols()) {
             needed.extend(particle.term.as_element());
         }

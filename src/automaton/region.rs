@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::head_algebra::{meet, subtract};
 use super::{ContentId, HeadView, ModelId, PairCase, PairId, Pairing, Workspace};
 use crate::diagnostic::Result;
-use crate::grammar::{Case, ElementId, Head, Model, Particle, Term, Type, TypeId, TypeKind};
+use crate::grammar::{Case, Declaration, ElementId, Head, Model, Particle, Term, Type, TypeId, TypeKind, Typing};
 
 use crate::regular::{Expr, Regex};
 use crate::values::Solver;
@@ -84,12 +84,12 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
     }
 
     /// Cases that together hold exactly those elements of `pairs` for whose profile `wanted` holds.
-    pub fn cases(
+pub fn typing(
         &mut self,
         pairs: &[PairId],
         wanted: impl Fn(&[ElementId]) -> bool,
         space: &mut Workspace,
-    ) -> Result<Vec<Case>> {
+    ) -> Result<Typing> {
         let mut cases: Vec<Case> = Vec::new();
         for case in pairs.iter().flat_map(|&pair| &self.pairing.pairs[pair].cases) {
             for ty in self.types_of(case, &wanted, space)? {
@@ -106,8 +106,11 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
                 }
             }
         }
-        Ok(cases)
-    }
+        Ok(match &cases[..] {
+// `xsi:type` cannot name an anonymous type, so this means the same, and reads better.
+[only] if *only == Case::plain(only.ty) && self.types[only.ty].name.is_none() => Typing::Declared(Declaration::new(only.ty)),
+_ => Typing::Cases(cases),
+}) }
 
     fn types_of(
         &mut self,
@@ -140,7 +143,7 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
                 for (head, unless) in self.heads(case, &cube, &mut space.solver) {
                     let is_simple = source.kind == TypeKind::Simple;
                     types.push(self.types.push(Type {
-                        name: source.name.clone(),
+                        name: source.name.clone().filter(|_| !is_simple),
                         kind: if is_simple && !unless.is_empty() { TypeKind::Complex } else { source.kind },
                         unless,
                         label: source.label.clone(),

@@ -18,6 +18,7 @@ pub const GREEN: Style = AnsiColor::Green.on_default().bold();
 pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 
 static QUIET: AtomicBool = AtomicBool::new(false);
+static CLOSED: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -130,10 +131,17 @@ pub fn print_json(value: &Value) -> Result<(), Failure> {
 /// A reader that has seen enough is no failure, and the exit status stays that of the answer.
 fn write_to(mut stream: impl Write, text: impl Display) -> Result<(), Failure> {
     match stream.write_all(text.to_string().as_bytes()).and_then(|()| stream.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Output(error)),
-        _ => Ok(()),
-    }
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+CLOSED.store(true, Ordering::Relaxed);
+set_quiet(true);
+Ok(())
 }
+written => written.map_err(Failure::Output),
+}
+}
+
+/// Whether nobody reads standard output any more.
+pub fn is_closed() -> bool { CLOSED.load(Ordering::Relaxed) }
 
 pub fn create_folder(folder: &Path) -> Result<(), Failure> {
     let unusable = |cause| {

@@ -45,13 +45,13 @@ pub(super) fn block_unwanted_choices(closure: &mut Closure) {
 pub(super) fn settle(grammar: &mut Grammar, is_narrowed: bool, checked: &NameClass) {
     let mut globals: IndexMap<Name, ElementId> =
         grammar.roots.iter().filter_map(|&root| Some((grammar[root].names.as_single()?.clone(), root))).collect();
-    let (uses, foreign) = count_uses(grammar);
-    let is_abstract = |id: ElementId| grammar[id].declaration().is_some_and(|own| own.is_abstract);
-    let wanted = grammar
-        .elements
-        .indices()
-        .filter(|&id| is_abstract(id) || (is_narrowed && (grammar[id].global || foreign[id])));
-    for id in wanted.sorted_by_key(|&id| Reverse(uses[id])) {
+let uses = count_uses(grammar);
+let is_abstract = |id: ElementId| grammar[id].declaration().is_some_and(|own| own.is_abstract);
+// A DTD makes every element global. Beside local ones, such an element is better in place if it is used once.
+let is_global_style = 2 * grammar.elements.iter().filter(|element| element.global).count() > grammar.elements.len();
+let stays_global = |id: ElementId| grammar[id].global && (is_global_style || uses[id].count != 1 || uses[id].is_reference || grammar[id].substitutes.is_some());
+let wanted = grammar.elements.indices().filter(|&id| is_abstract(id) || (is_narrowed && (stays_global(id) || uses[id].is_foreign)));
+for id in wanted.sorted_by_key(|&id| Reverse(uses[id].count)) {
         // A new declaration would change what a lax wildcard accepts.
         if let Some(name) = grammar[id]
             .names
@@ -85,22 +85,30 @@ pub(super) fn settle(grammar: &mut Grammar, is_narrowed: bool, checked: &NameCla
     keep_all_local(grammar);
 }
 
-/// How often models mention each element, and whether one does so from another namespace.
-fn count_uses(grammar: &Grammar) -> (IndexVec<ElementId, usize>, IndexVec<ElementId, bool>) {
-    let (mut uses, mut foreign) = (index_vec![0; grammar.elements.len()], index_vec![false; grammar.elements.len()]);
-    let namespace = |element: ElementId| grammar[element].names.as_single().map(Name::namespace);
-    for (parent, element) in grammar.elements.iter_enumerated() {
-        let Some(ty) = element.declaration().map(|own| &grammar[own.ty]).filter(|ty| ty.kind == TypeKind::Complex)
-        else {
-            continue;
-        };
-        let home = ty.name.as_ref().map(Name::namespace).or(namespace(parent));
-        for &child in grammar.expand(&ty.children, &mut Regex::Symbol).symbols() {
-            uses[child] += 1;
-            foreign[child] |= namespace(child) != home && namespace(child) != Some("");
-        }
-    }
-    (uses, foreign)
+#[derive(Clone, Default)]
+struct Uses {
+count: usize,
+/// Whether a type of another namespace has it as a child.
+is_foreign: bool,
+/// Whether an XSD mentions it.
+is_reference: bool,
+}
+
+fn count_uses(grammar: &Grammar) -> IndexVec<ElementId, Uses> {
+let mut uses: IndexVec<ElementId, Uses> = index_vec![Uses::default(); grammar.elements.len()];
+let namespace = |element: ElementId| grammar[element].names.as_single().map(Name::namespace);
+let typed = grammar.elements.iter_enumerated().filter_map(|(parent, element)| Some((parent, element.declaration()?.ty)));
+for (parent, ty) in typed.unique_by(|&(_, ty)| ty).filter(|&(_, ty)| grammar[ty].kind == TypeKind::Complex) {
+let home = grammar[ty].name.as_ref().map(Name::namespace).or(namespace(parent));
+for &child in grammar.expand(&grammar[ty].children, &mut Regex::Symbol).symbols() {
+uses[child].count += 1;
+uses[child].is_foreign |= namespace(child) != home && namespace(child) != Some("");
+}
+}
+let models = grammar.types.iter().map(|ty| &ty.children).chain(grammar.groups.iter().map(|group| &group.model));
+let located = models.flat_map(Model::symbols).filter(|particle| particle.origin.location.is_some());
+located.filter_map(|particle| particle.term.as_element()).for_each(|child| uses[child].is_reference = true);
+uses
 }
 
 /// The elements that a reference to `head` stands for.
@@ -194,31 +202,19 @@ impl Collapser {
     }
 }
 
-/// A local element of another namespace, or one with keys, is written through a group, and `xs:all` cannot hold one.
-/// A type whose `xs:all` has local elements of several namespaces must do without it.
+/// A local element of another namespace than its type's is written through a group, and `xs:all` can hold neither a
+/// group nor a choice. A type that would need that does without `xs:all`.
 fn keep_all_local(grammar: &mut Grammar) {
-    for ty in grammar.types.indices() {
-        let Regex::All(members) = grammar[ty].children.as_repeat().0 else { continue };
-        let is_choice = members.iter().any(|member| !matches!(member.as_repeat().0, Regex::Symbol(_)));
-        let locals = grammar[ty]
-            .children
-            .symbols()
-            .into_iter()
-            .filter_map(|particle| particle.term.as_element())
-            .filter(|&child| !grammar[child].global);
-        let names = locals.filter_map(|child| grammar[child].names.as_single()).chain(&grammar[ty].name);
-        if is_choice
-            || !names.map(Name::namespace).filter(|namespace| !namespace.is_empty()).all_equal()
-            || (grammar[ty].name.as_ref().is_some_and(|name| name.namespace().is_empty())
-                && grammar[ty].children.symbols().iter().filter_map(|particle| particle.term.as_element()).any(
-                    |child| {
-                        !grammar[child].global
-                            && grammar[child].names.as_single().is_some_and(|name| !name.namespace().is_empty())
-                    },
-                ))
-        {
-            let terms = grammar[ty].children.map(&mut |particle| particle.term);
-            grammar.types[ty].children = terms.rewritten_for(Notation::Dtd).regex.substitute(&mut |&term| term.into());
-        }
-    }
+for id in grammar.types.indices() {
+let ty = &grammar[id];
+let Regex::All(members) = ty.children.as_repeat().0 else { continue };
+let has_choice = members.iter().any(|member| !matches!(member.as_repeat().0, Regex::Symbol(_)));
+let children = ty.children.symbols().into_iter().filter_map(|particle| particle.term.as_element());
+let locals = children.filter(|&child| !grammar[child].global).filter_map(|child| grammar[child].names.as_single());
+let namespaces = locals.map(Name::namespace).filter(|namespace| !namespace.is_empty());
+if has_choice || !namespaces.chain(ty.name.as_ref().map(Name::namespace)).all_equal() {
+let terms = ty.children.map(&mut |particle| particle.term);
+grammar.types[id].children = terms.rewritten_for(Notation::Dtd).regex.substitute(&mut |&term| term.into());
+}
+}
 }

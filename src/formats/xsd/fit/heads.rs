@@ -7,7 +7,7 @@ use super::closure::{Closure, Sources, best_origin};
 use crate::automaton::{includes, use_of};
 use crate::grammar::{Attribute, Grammar, Head, NameClass, Process, Scope, TypeKind, Wildcard};
 use crate::values::{Datatype, Roles, Shape, ValueSet};
-use crate::xml::{Name, XSI_NAMESPACE};
+use crate::xml::{Name, XSD_NAMESPACE, XSI_NAMESPACE};
 
 /// The top-level attribute declarations: for each name that a source has one for, its last.
 pub(super) fn global_attributes(source: &Grammar) -> IndexMap<Name, Attribute> {
@@ -47,7 +47,13 @@ impl Closure<'_, '_> {
         let union = ValueSet::union_of(
             sets.iter().map(|set| if set.roles() == common { set.clone() } else { set.without_roles(!common) }),
         );
-        self.space.solver.to_datatype(&union).0
+        let (datatype, _) = self.space.solver.to_datatype(&union);
+// A type that the merge has changed is still best known by the name that a source gave it.
+let is_own = |source: &&Datatype| source.name().is_some_and(|name| name.namespace() != XSD_NAMESPACE);
+match sets.iter().filter_map(ValueSet::as_datatype).rfind(is_own).filter(|_| datatype.name().is_none()) {
+Some(source) => source.name().map_or(datatype.clone(), |name| datatype.named(name.clone(), source.origin().clone())),
+None => datatype,
+}
     }
 
     /// Any text, and the attributes that `wildcard` allows.

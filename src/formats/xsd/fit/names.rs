@@ -96,7 +96,9 @@ fn uses(grammar: &Grammar, needed: &FxHashSet<TypeId>) -> IndexVec<TypeId, Uses>
     let (mut seen_types, mut seen_groups) = (FxHashSet::default(), FxHashSet::default());
     let mut elements: std::collections::VecDeque<(ElementId, Option<ElementId>, usize)> =
         grammar.roots.iter().map(|&root| (root, None, 0)).collect();
-    let mut unvisited = grammar.types.indices().filter(|ty| needed.contains(ty)).collect_vec();
+    let names = grammar.elements.iter().filter_map(|element| element.names.as_single());
+let has_several_namespaces = !names.map(Name::namespace).all_equal();
+let mut unvisited = grammar.types.indices().filter(|ty| needed.contains(ty)).collect_vec();
     loop {
         let (ty, element, depth) = match (elements.pop_front(), unvisited.last().copied()) {
             (Some((element, parent, depth)), _) => {
@@ -104,7 +106,10 @@ fn uses(grammar: &Grammar, needed: &FxHashSet<TypeId>) -> IndexVec<TypeId, Uses>
                 let own = &mut uses[ty];
                 (own.count, own.first, own.parent) =
                     (own.count + 1, own.first.or(Some(element)), own.parent.or(parent));
-                own.needs_name |= depth >= DEEPEST_INLINE || grammar[ty].is_abstract;
+                // A type with `xs:all` must stand in the namespace of its local elements, and only a named one is sure to.
+let is_all = matches!(grammar[ty].children.as_repeat().0, Regex::All(_));
+let is_away = is_all && has_several_namespaces;
+own.needs_name |= depth >= DEEPEST_INLINE || grammar[ty].is_abstract || is_away;
                 (ty, Some(element), if own.needs_name || grammar[ty].name.is_some() { 0 } else { depth + 1 })
             }
             (None, Some(ty)) => (unvisited.pop().unwrap_or(ty), None, 0),

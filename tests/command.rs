@@ -1,0 +1,253 @@
+//! End-to-end runs of the command.
+#![cfg(feature = "cli")]
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const COMPARE: &str = "compare grammars/acme.xsd grammars/acme-2.xsd";
+
+/// A folder with a copy of `grammars/`, in which commands run.
+struct Desk(TempDir);
+
+struct Run {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+impl Desk {
+    fn new() -> Desk {
+        let desk = Desk(TempDir::new().unwrap());
+        for entry in walkdir::WalkDir::new("grammars").into_iter().map(Result::unwrap).filter(|entry| entry.file_type().is_file()) {
+            desk.write(entry.path(), &fs::read_to_string(entry.path()).unwrap());
+        }
+        desk
+    }
+
+    fn write(&self, name: impl AsRef<Path>, text: &str) {
+        let path = self.0.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+
+    fn xsd(&self, name: &str, namespace: &str, body: &str) {
+        let header = format!("xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns:o='urn:o' targetNamespace='{namespace}'");
+        self.write(name, &format!("<xs:schema {header}>\n{body}\n</xs:schema>"));
+    }
+
+    fn read(&self, name: &str) -> Option<String> {
+        fs::read_to_string(self.0.path().join(name)).ok()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_hedgerow"));
+        command.args(line.split(' ')).current_dir(self.0.path()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.env_remove("XML_CATALOG_FILES").env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+        command
+    }
+
+    fn feed(&self, line: &str, input: &str) -> Run {
+        let mut child = self.command(line).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let output = child.wait_with_output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run { status: output.status.code().unwrap(), out, err }
+    }
+
+    #[track_caller]
+    fn run(&self, line: &str, status: i32) -> Run {
+        let run = self.feed(line, "");
+        assert_eq!(run.status, status, "hedgerow {line}\n{}{}", run.out, run.err);
+        run
+    }
+
+    fn json(&self, line: &str, status: i32) -> Value {
+        serde_json::from_str(&self.run(&format!("{line} --format json"), status).out).unwrap()
+    }
+}
+
+#[test]
+fn a_merged_schema_accepts_the_orders_of_each_partner_in_every_format() {
+    let desk = Desk::new();
+    for merged in ["merged.xsd", "merged.dtd", "merged.tg"] {
+        desk.run(&format!("union grammars/acme.xsd grammars/globex.dtd --root order -o {merged}"), 0);
+        desk.run(&format!("validate {merged} grammars/orders"), 0);
+        desk.run(&format!("subsumes {merged} grammars/ours.xsd"), 0);
+    }
+    for (format, start) in [("rng", "<?xml"), ("dot", "digraph")] {
+        assert!(desk.run(&format!("union grammars/acme.xsd grammars/globex.dtd --to {format}"), 0).out.starts_with(start));
+    }
+}
+
+#[test]
+fn the_readme_shows_a_real_run() {
+    let readme = fs::read_to_string("README.md").unwrap();
+    let session = readme.split("```console\n").nth(1).unwrap().split("```").next().unwrap();
+    let desk = Desk::new();
+    for step in session.split("$ hedgerow ").skip(1) {
+        let (line, shown) = step.split_once('\n').unwrap();
+        let run = desk.feed(line, "");
+        assert_eq!((run.out + &run.err).trim_end(), shown.trim_end(), "{line}");
+    }
+}
+
+#[test]
+fn a_no_comes_with_a_document_that_both_sides_confirm() {
+    let desk = Desk::new();
+    desk.run("subsumes grammars/ours.xsd grammars/acme.xsd --witness w.xml", 1);
+    desk.run("validate grammars/acme.xsd w.xml", 0);
+    assert!(desk.run("validate grammars/ours.xsd w.xml", 1).out.contains("--> w.xml:"));
+    assert_eq!(desk.json("subsumes grammars/ours.xsd grammars/acme.xsd", 1)["witness"], desk.read("w.xml").unwrap());
+}
+
+#[test]
+fn the_operations_combine() {
+    let desk = Desk::new();
+    desk.run("complement grammars/ours.xsd -o not-ours.tg", 0);
+    desk.run("intersect grammars/acme.xsd not-ours.tg -o a.tg", 0);
+    desk.run("difference grammars/acme.xsd grammars/ours.xsd -o b.tg", 0);
+    desk.run("determinize b.tg -o c.tg", 0);
+    assert_eq!(desk.json("compare a.tg c.tg", 0)["relation"], "equivalent");
+    assert!(desk.run("difference grammars/ours.xsd grammars/acme.xsd -o empty.xsd", 0).err.contains("the result is empty"));
+    assert_eq!(desk.json("info empty.xsd", 0)["empty"], true);
+    desk.write("batch.dtd", "<!ELEMENT batch (here*)> <!ELEMENT here EMPTY>");
+    desk.run("concat batch.dtd grammars/ours.xsd --at here --root batch -o batch.xsd", 0);
+    let batch = format!("<batch>{}</batch>", desk.read("grammars/orders/ours.xml").unwrap());
+    assert_eq!(desk.feed("validate batch.xsd -", &batch).status, 0);
+}
+
+#[test]
+fn exact_writes_nothing_where_the_format_would_widen() {
+    let desk = Desk::new();
+    desk.write("merged.xsd", "earlier");
+    let run = desk.run("union grammars/acme.xsd grammars/globex.dtd --root order --exact -o merged.xsd", 3);
+    assert!(run.err.contains("it lets in:") && run.out.is_empty());
+    assert_eq!(desk.read("merged.xsd").unwrap(), "earlier");
+    desk.run("union grammars/acme.xsd grammars/ours.xsd --exact -o merged.xsd", 0);
+}
+
+#[test]
+fn further_namespaces_get_siblings_that_never_replace_an_input() {
+    let desk = Desk::new();
+    desk.xsd("in-o.xsd", "urn:o", "<xs:element name='part' type='xs:int'/>");
+    let body = "<xs:import namespace='urn:o' schemaLocation='in-o.xsd'/>\
+        <xs:element name='r'><xs:complexType><xs:sequence><xs:element ref='o:part'/></xs:sequence></xs:complexType></xs:element>";
+    desk.xsd("main.xsd", "urn:m", body);
+    let before = desk.read("in-o.xsd");
+    assert!(desk.run("convert main.xsd -o in.xsd", 2).err.contains("would replace an input"));
+    assert_eq!((desk.read("in-o.xsd"), desk.read("in.xsd")), (before, None));
+    assert!(desk.run("convert main.xsd", 2).err.contains("-o"));
+    desk.run("convert main.xsd --exact -o 100%é.xsd", 0);
+    assert_eq!(desk.json("compare main.xsd 100%é.xsd", 0)["relation"], "equivalent");
+    fs::create_dir(desk.0.path().join("blocked.xsd")).unwrap();
+    desk.run("convert main.xsd -o blocked.xsd", 2);
+    assert_eq!(desk.read("blocked-o.xsd"), None);
+}
+
+#[test]
+fn versions_meet_across_a_change_of_namespace() {
+    let desk = Desk::new();
+    desk.xsd("1.xsd", "urn:v1", "<xs:element name='r' type='xs:byte'/>");
+    desk.xsd("2.xsd", "urn:v2", "<xs:element name='r' type='xs:int'/>");
+    assert!(desk.run("compare 1.xsd 2.xsd", 1).out.contains("--map-namespace 'urn:v1=urn:v2'"));
+    assert_eq!(desk.json("compare 1.xsd 2.xsd --map-namespace urn:v1=urn:v2 --root {urn:v1}r", 0)["relation"], "wider");
+    assert!(desk.run("compare 1.xsd 2.xsd --map-namespace urn:v3=urn:v2", 2).err.contains("no schema uses"));
+}
+
+#[test]
+fn the_requirement_sets_the_exit_status() {
+    let desk = Desk::new();
+    for (requirement, status) in [("backward", 0), ("forward", 1), ("full", 1)] {
+        desk.run(&format!("compare grammars/ours.xsd grammars/acme.xsd --require {requirement}"), status);
+    }
+    let several = desk.json("compare grammars/ours.xsd grammars/acme.xsd grammars/acme-2.xsd --breaking-only --witness-dir why", 1);
+    assert_eq!((&several["comparisons"][0]["holds"], &several["comparisons"][1]["holds"]), (&true.into(), &false.into()));
+    assert_eq!(several["differences"].as_array().unwrap().len(), 2);
+    desk.run("validate grammars/acme.xsd why", 0);
+}
+
+#[test]
+fn reports_keep_their_form() {
+    let desk = Desk::new();
+    for format in ["text", "json", "html"] {
+        insta::assert_snapshot!(format!("report-{format}"), desk.run(&format!("{COMPARE} --format {format}"), 1).out);
+    }
+}
+
+#[test]
+fn schema_text_stays_text_in_html() {
+    let desk = Desk::new();
+    desk.write("1.dtd", "<!ELEMENT r EMPTY> <!ATTLIST r x CDATA #FIXED '&lt;script>`&amp;'>");
+    desk.write("2.dtd", "<!ELEMENT r EMPTY> <!ATTLIST r x CDATA #FIXED 'plain'>");
+    let page = desk.run("compare 1.dtd 2.dtd --format html", 1).out;
+    assert!(page.contains("&lt;script&gt;") && !page.contains("<script"));
+}
+
+#[test]
+fn colour_is_for_terminals_that_want_it() {
+    let desk = Desk::new();
+    let is_coloured = |variables: &[&str]| desk.command(COMPARE).envs(variables.iter().map(|name| (name, "1"))).output().unwrap().stdout.contains(&0x1b);
+    assert_eq!([&[][..], &["CLICOLOR_FORCE"], &["CLICOLOR_FORCE", "NO_COLOR"]].map(is_coloured), [false, true, false]);
+}
+
+#[test]
+fn samples_are_valid_varied_and_repeatable() {
+    let desk = Desk::new();
+    desk.run("sample grammars/acme.xsd -n 12 --seed 3 -o first", 0);
+    desk.run("sample grammars/acme.xsd -n 12 --seed 3 -o again", 0);
+    desk.run("validate grammars/acme.xsd first", 0);
+    let texts = |folder: &str| (1..=12).map(|n| desk.read(&format!("{folder}/sample-{n:02}.xml")).unwrap()).collect::<Vec<_>>();
+    assert_eq!(texts("first"), texts("again"));
+    assert!([true, false].iter().all(|&has_fax| texts("first").iter().any(|text| text.contains("<fax") == has_fax)));
+}
+
+#[test]
+fn bad_input_names_its_place_and_a_remedy() {
+    let desk = Desk::new();
+    desk.xsd("bad.xsd", "urn:m", "<xs:element name='r' type='o:Missing'/>");
+    for (line, status, said) in [
+        ("info bad.xsd", 2, "--> bad.xsd:2:"),
+        ("info nowhere.xsd", 2, "nowhere.xsd"),
+        ("info grammars/acme.xsd --root Order", 2, "the roots are: order"),
+        ("validate grammars/acme.xsd nowhere.xml grammars/orders/acme.xml", 2, "nowhere.xml"),
+        ("convert grammars/acme.xsd -o no/where.xsd", 2, "create the folder"),
+        ("concat grammars/acme.xsd grammars/ours.xsd --at buyer", 2, "is not a leaf"),
+        ("determinize grammars/acme.xsd --max-states 3", 3, "--max-states"),
+    ] {
+        let run = desk.run(line, status);
+        assert!(run.err.contains(said), "{line}: {}", run.err);
+    }
+}
+
+#[test]
+fn info_counts_states() {
+    let facts = Desk::new().json("info grammars/globex.dtd --root order --states", 0);
+    assert_eq!((&facts["class"], &facts["minimal_states"], &facts["roots"][0]), (&"local".into(), &7.into(), &"order".into()));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let desk = Desk::new();
+    let mut child = desk.command("sample grammars/acme.xsd -n 100000000").spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &[][..]));
+}
+
+#[test]
+fn every_command_has_an_example_and_a_completion() {
+    let desk = Desk::new();
+    let (help, completions) = (desk.run("--help", 0).out, desk.run("completions bash", 0).out);
+    let commands = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
+    let commands: Vec<&str> = commands.filter_map(|line| line.strip_prefix("  ")?.split(' ').next()).filter(|name| !["", "help"].contains(name)).collect();
+    assert_eq!(commands.len(), 15);
+    for command in commands {
+        assert!(desk.run(&format!("{command} --help"), 0).out.contains(&format!("Example:\n  hedgerow {command} ")));
+        assert!(completions.contains(command));
+    }
+}

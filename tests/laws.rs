@@ -1,0 +1,135 @@
+//! Laws of the algebra and of export, on small random grammars, against brute-force enumeration of trees.
+
+mod common;
+
+use common::{Grammar, Tree, accepts, grammars, seeded, trees};
+use hedgerow::{Format, Relation, Schema, Side, Verdict};
+use proptest::prelude::*;
+
+fn has_members(schema: &Schema, is_member: impl Fn(&Tree) -> bool) -> Result<(), TestCaseError> {
+    for tree in trees() {
+        prop_assert_eq!(accepts(schema, &tree), is_member(&tree), "{} in\n{}", tree, schema.export(Format::TGrammar).unwrap().text());
+    }
+    Ok(())
+}
+
+/// As a user has it after saving and opening it.
+fn stored(schema: hedgerow::Result<Schema>) -> Schema {
+    Schema::parse(&schema.unwrap().export(Format::TGrammar).unwrap().text()).unwrap()
+}
+
+fn are_equivalent(a: &Schema, b: &Schema) -> bool {
+    a.equivalent_to(b).unwrap().is_yes()
+}
+
+fn differs(a: &Grammar, b: &Grammar) -> bool {
+    trees().iter().any(|tree| a.accepts(tree) && !b.accepts(tree))
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn each_operation_has_the_right_members(a in grammars(true), b in grammars(true)) {
+        let (x, y) = (a.schema(), b.schema());
+        has_members(&stored(x.union(&y)), |tree| a.accepts(tree) || b.accepts(tree))?;
+        has_members(&stored(x.intersect(&y)), |tree| a.accepts(tree) && b.accepts(tree))?;
+        has_members(&stored(x.difference(&y)), |tree| a.accepts(tree) && !b.accepts(tree))?;
+        has_members(&stored(x.complement()), |tree| !a.accepts(tree))?;
+        has_members(&stored(x.determinize()), |tree| a.accepts(tree))?;
+    }
+
+    #[test]
+    fn de_morgan_holds(a in grammars(true), b in grammars(true)) {
+        let (a, b) = (a.schema(), b.schema());
+        let (not_a, not_b) = (a.complement()?, b.complement()?);
+        prop_assert!(are_equivalent(&a.union(&b)?.complement()?, &not_a.intersect(&not_b)?));
+        prop_assert!(are_equivalent(&a.intersect(&b)?.complement()?, &not_a.union(&not_b)?));
+        prop_assert!(are_equivalent(&not_a.complement()?, &a));
+    }
+
+    #[test]
+    fn subsumes_agrees_with_the_textbook_route(a in grammars(true), b in grammars(true), c in grammars(true)) {
+        // Unrelated grammars seldom subsume each other, so a union and an intersection are tried too.
+        let (x, y, z) = (a.schema(), b.schema(), c.schema());
+        for (wide, narrow) in [(x.clone(), y.clone()), (x.union(&z)?, y.intersect(&z)?), (x.union(&z)?, y.difference(&x)?)] {
+            let by_the_book = narrow.intersect(&wide.determinize()?.complement()?)?.is_empty()?;
+            match wide.subsumes(&narrow)? {
+                Verdict::Yes => prop_assert!(by_the_book),
+                Verdict::No(witness) => prop_assert!(!by_the_book && accepts(&narrow, witness.document()) && !accepts(&wide, witness.document())),
+                Verdict::Undecided(reason) => prop_assert!(false, "{}", reason),
+            }
+        }
+        prop_assert!(!(differs(&b, &a) && x.subsumes(&y)?.is_yes()));
+    }
+
+    #[test]
+    fn minimize_keeps_the_set_and_is_canonical(a in grammars(true), b in grammars(true)) {
+        let (x, y) = (a.schema(), b.schema());
+        has_members(&x.minimize()?, |tree| a.accepts(tree))?;
+        let minimal = stored(x.minimize());
+        has_members(&minimal, |tree| a.accepts(tree))?;
+        let states = x.minimal_states()?;
+        prop_assert_eq!((minimal.deterministic_states()?, minimal.minimal_states()?), (states, states));
+        prop_assert_eq!(x.intersect(&y)?.union(&x.difference(&y)?)?.minimal_states()?, states);
+        prop_assert_eq!(x.minimize()?.minimize()?.type_count(), x.minimize()?.type_count());
+    }
+
+    #[test]
+    fn concat_replaces_the_leaves(b in grammars(true)) {
+        let outer = Schema::parse("tg 1 root element a { (hole, b?)* } element b { hole? } element hole {}")?;
+        let is_inner = |tree: &Tree| b.accepts(tree);
+        let is_bare = |tree: &Tree, name: &str| tree.name == name && tree.attribute.is_none() && !tree.has_text;
+        let is_b = |tree: &Tree| is_bare(tree, "b") && tree.children.len() <= 1 && tree.children.iter().all(is_inner);
+        let spells = |trees: &[Tree]| {
+            let mut ends = vec![true];
+            for (i, tree) in trees.iter().enumerate() {
+                ends.push((ends[i] && is_inner(tree)) || (i > 0 && ends[i - 1] && is_inner(&trees[i - 1]) && is_b(tree)));
+            }
+            ends[trees.len()]
+        };
+        has_members(&stored(outer.concat(&b.schema(), &"hole".parse()?)), |tree| is_bare(tree, "a") && spells(&tree.children))?;
+    }
+
+    #[test]
+    fn an_export_is_exact_or_an_admitted_superset(a in grammars(false), b in grammars(false)) {
+        let (x, y) = (a.schema(), b.schema());
+        for result in [x.clone(), x.union(&y)?.minimize()?, x.difference(&y)?] {
+            let roots: Vec<_> = result.roots().iter().map(|root| root.to_string().parse().unwrap()).collect();
+            for format in [Format::Xsd, Format::Dtd].into_iter().filter(|_| !roots.is_empty()) {
+                let export = result.clone().with_roots(&roots).export(format)?;
+                let read = Schema::parse(&export.text())?.with_roots(&roots);
+                prop_assert_eq!(read.warnings(), [], "{}", export.text());
+                prop_assert!(read.subsumes(&result)?.is_yes(), "{}", export.text());
+                prop_assert_eq!(result.subsumes(&read)?.is_yes(), export.is_exact(), "{}", export.text());
+                for widening in export.widenings() {
+                    let document = widening.witness().unwrap().document();
+                    prop_assert!(accepts(&read, document) && !accepts(&result, document));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_report_has_the_relation_and_proves_each_entry(a in grammars(false), b in grammars(false)) {
+        let as_xsd = |grammar: &Grammar| Schema::parse(&grammar.schema().export(Format::Xsd).unwrap().text()).unwrap();
+        for (old, new) in [(a.schema(), b.schema()), (as_xsd(&a), as_xsd(&b))] {
+            let report = old.compare(&new)?;
+            prop_assert_ne!(report.relation(), Relation::Undecided);
+            prop_assert_eq!(report.is_backward_compatible(), Some(new.subsumes(&old)?.is_yes()));
+            prop_assert_eq!(report.is_forward_compatible(), Some(old.subsumes(&new)?.is_yes()));
+            for difference in report.differences() {
+                let verdicts = [&old, &new].map(|schema| accepts(schema, difference.witness.document()));
+                prop_assert_eq!(verdicts, [difference.accepted_by == Side::Old, difference.accepted_by == Side::New]);
+            }
+        }
+    }
+
+    #[test]
+    fn samples_are_members(a in grammars(true), seed in 0..100u64) {
+        let schema = a.schema();
+        let drawn: Vec<_> = schema.samples(seed)?.take(3).collect::<Result<_, _>>()?;
+        prop_assert_eq!(drawn.is_empty(), schema.is_empty()?);
+        prop_assert!(drawn.iter().all(|document| accepts(&schema, document)));
+    }
+}
