@@ -23,7 +23,11 @@ struct Run {
 impl Desk {
     fn new() -> Desk {
         let desk = Desk(TempDir::new().unwrap());
-        for entry in walkdir::WalkDir::new("grammars").into_iter().map(Result::unwrap).filter(|entry| entry.file_type().is_file()) {
+        for entry in walkdir::WalkDir::new("grammars")
+            .into_iter()
+            .map(Result::unwrap)
+            .filter(|entry| entry.file_type().is_file())
+        {
             desk.write(entry.path(), &fs::read_to_string(entry.path()).unwrap());
         }
         desk
@@ -36,7 +40,8 @@ impl Desk {
     }
 
     fn xsd(&self, name: &str, namespace: &str, body: &str) {
-        let header = format!("xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns:o='urn:o' targetNamespace='{namespace}'");
+        let header =
+            format!("xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns:o='urn:o' targetNamespace='{namespace}'");
         self.write(name, &format!("<xs:schema {header}>\n{body}\n</xs:schema>"));
     }
 
@@ -46,7 +51,12 @@ impl Desk {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_hedgerow"));
-        command.args(line.split(' ')).current_dir(self.0.path()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(line.split(' '))
+            .current_dir(self.0.path())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command.env_remove("XML_CATALOG_FILES").env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
         command
     }
@@ -80,7 +90,9 @@ fn a_merged_schema_accepts_the_orders_of_each_partner_in_every_format() {
         desk.run(&format!("subsumes {merged} grammars/ours.xsd"), 0);
     }
     for (format, start) in [("rng", "<?xml"), ("dot", "digraph")] {
-        assert!(desk.run(&format!("union grammars/acme.xsd grammars/globex.dtd --to {format}"), 0).out.starts_with(start));
+        assert!(
+            desk.run(&format!("union grammars/acme.xsd grammars/globex.dtd --to {format}"), 0).out.starts_with(start)
+        );
     }
 }
 
@@ -113,7 +125,9 @@ fn the_operations_combine() {
     desk.run("difference grammars/acme.xsd grammars/ours.xsd -o b.tg", 0);
     desk.run("determinize b.tg -o c.tg", 0);
     assert_eq!(desk.json("compare a.tg c.tg", 0)["relation"], "equivalent");
-    assert!(desk.run("difference grammars/ours.xsd grammars/acme.xsd -o empty.xsd", 0).err.contains("the result is empty"));
+    assert!(
+        desk.run("difference grammars/ours.xsd grammars/acme.xsd -o empty.xsd", 0).err.contains("the result is empty")
+    );
     assert_eq!(desk.json("info empty.xsd", 0)["empty"], true);
     desk.write("batch.dtd", "<!ELEMENT batch (here*)> <!ELEMENT here EMPTY>");
     desk.run("concat batch.dtd grammars/ours.xsd --at here --root batch -o batch.xsd", 0);
@@ -165,8 +179,12 @@ fn the_requirement_sets_the_exit_status() {
     for (requirement, status) in [("backward", 0), ("forward", 1), ("full", 1)] {
         desk.run(&format!("compare grammars/ours.xsd grammars/acme.xsd --require {requirement}"), status);
     }
-    let several = desk.json("compare grammars/ours.xsd grammars/acme.xsd grammars/acme-2.xsd --breaking-only --witness-dir why", 1);
-    assert_eq!((&several["comparisons"][0]["holds"], &several["comparisons"][1]["holds"]), (&true.into(), &false.into()));
+    let several = desk
+        .json("compare grammars/ours.xsd grammars/acme.xsd grammars/acme-2.xsd --breaking-only --witness-dir why", 1);
+    assert_eq!(
+        (&several["comparisons"][0]["holds"], &several["comparisons"][1]["holds"]),
+        (&true.into(), &false.into())
+    );
     assert_eq!(several["differences"].as_array().unwrap().len(), 2);
     desk.run("validate grammars/acme.xsd why", 0);
 }
@@ -191,7 +209,9 @@ fn schema_text_stays_text_in_html() {
 #[test]
 fn colour_is_for_terminals_that_want_it() {
     let desk = Desk::new();
-    let is_coloured = |variables: &[&str]| desk.command(COMPARE).envs(variables.iter().map(|name| (name, "1"))).output().unwrap().stdout.contains(&0x1b);
+    let is_coloured = |variables: &[&str]| {
+        desk.command(COMPARE).envs(variables.iter().map(|name| (name, "1"))).output().unwrap().stdout.contains(&0x1b)
+    };
     assert_eq!([&[][..], &["CLICOLOR_FORCE"], &["CLICOLOR_FORCE", "NO_COLOR"]].map(is_coloured), [false, true, false]);
 }
 
@@ -201,7 +221,8 @@ fn samples_are_valid_varied_and_repeatable() {
     desk.run("sample grammars/acme.xsd -n 12 --seed 3 -o first", 0);
     desk.run("sample grammars/acme.xsd -n 12 --seed 3 -o again", 0);
     desk.run("validate grammars/acme.xsd first", 0);
-    let texts = |folder: &str| (1..=12).map(|n| desk.read(&format!("{folder}/sample-{n:02}.xml")).unwrap()).collect::<Vec<_>>();
+    let texts =
+        |folder: &str| (1..=12).map(|n| desk.read(&format!("{folder}/sample-{n:02}.xml")).unwrap()).collect::<Vec<_>>();
     assert_eq!(texts("first"), texts("again"));
     assert!([true, false].iter().all(|&has_fax| texts("first").iter().any(|text| text.contains("<fax") == has_fax)));
 }
@@ -227,7 +248,10 @@ fn bad_input_names_its_place_and_a_remedy() {
 #[test]
 fn info_counts_states() {
     let facts = Desk::new().json("info grammars/globex.dtd --root order --states", 0);
-    assert_eq!((&facts["class"], &facts["minimal_states"], &facts["roots"][0]), (&"local".into(), &7.into(), &"order".into()));
+    assert_eq!(
+        (&facts["class"], &facts["minimal_states"], &facts["roots"][0]),
+        (&"local".into(), &7.into(), &"order".into())
+    );
 }
 
 #[test]
@@ -244,7 +268,10 @@ fn every_command_has_an_example_and_a_completion() {
     let desk = Desk::new();
     let (help, completions) = (desk.run("--help", 0).out, desk.run("completions bash", 0).out);
     let commands = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
-    let commands: Vec<&str> = commands.filter_map(|line| line.strip_prefix("  ")?.split(' ').next()).filter(|name| !["", "help"].contains(name)).collect();
+    let commands: Vec<&str> = commands
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .filter(|name| !["", "help"].contains(name))
+        .collect();
     assert_eq!(commands.len(), 15);
     for command in commands {
         assert!(desk.run(&format!("{command} --help"), 0).out.contains(&format!("Example:\n  hedgerow {command} ")));

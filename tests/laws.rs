@@ -8,7 +8,13 @@ use proptest::prelude::*;
 
 fn has_members(schema: &Schema, is_member: impl Fn(&Tree) -> bool) -> Result<(), TestCaseError> {
     for tree in trees() {
-        prop_assert_eq!(accepts(schema, &tree), is_member(&tree), "{} in\n{}", tree, schema.export(Format::TGrammar).unwrap().text());
+        prop_assert_eq!(
+            accepts(schema, &tree),
+            is_member(&tree),
+            "{} in\n{}",
+            tree,
+            schema.export(Format::TGrammar).unwrap().text()
+        );
     }
     Ok(())
 }

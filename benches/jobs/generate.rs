@@ -10,12 +10,18 @@ use std::path::Path;
 pub fn standard(types: usize, version: usize) -> String {
     let (mut shape, mut edits) = (fastrand::Rng::with_seed(1), fastrand::Rng::with_seed(version as u64));
     let basics = 6 * types;
-    let mut xsd = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns='urn:bench' targetNamespace='urn:bench'>\n".to_owned();
+    let mut xsd =
+        "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns='urn:bench' targetNamespace='urn:bench'>\n"
+            .to_owned();
     for aggregate in 0..types {
-        let _ = writeln!(xsd, "<xs:element name='A{aggregate}' type='A{aggregate}Type'/>\n<xs:complexType name='A{aggregate}Type'><xs:sequence>");
+        let _ = writeln!(
+            xsd,
+            "<xs:element name='A{aggregate}' type='A{aggregate}Type'/>\n<xs:complexType name='A{aggregate}Type'><xs:sequence>"
+        );
         let own = (6 * aggregate..6 * aggregate + 6).map(|basic| format!("B{basic}"));
         let shared: Vec<String> = (0..shape.usize(..20)).map(|_| format!("B{}", shape.usize(..basics))).collect();
-        let nested = [2 * aggregate + 1, 2 * aggregate + 2, shape.usize(..types)].map(|child| format!("A{}", child % types));
+        let nested =
+            [2 * aggregate + 1, 2 * aggregate + 2, shape.usize(..types)].map(|child| format!("A{}", child % types));
         for child in itertools::Itertools::unique(own.chain(shared).chain(nested)) {
             let max = if shape.u8(..4) == 0 { "unbounded" } else { "1" };
             let _ = writeln!(xsd, "<xs:element ref='{child}' minOccurs='0' maxOccurs='{max}'/>");
@@ -50,7 +56,8 @@ pub fn ledger(path: &Path, megabytes: usize) -> io::Result<()> {
     let (mut file, mut rng, mut written) = (BufWriter::new(File::create(path)?), fastrand::Rng::with_seed(1), 0);
     writeln!(file, "<l:Ledger xmlns:l='urn:bench'>")?;
     while written < megabytes * 1_000_000 {
-        let descriptions = "    <l:Description>Bare-root hawthorn, two years old</l:Description>\n".repeat(rng.usize(..3));
+        let descriptions =
+            "    <l:Description>Bare-root hawthorn, two years old</l:Description>\n".repeat(rng.usize(..3));
         let entry = format!(
             "  <l:Entry>\n    <l:Number>{written}</l:Number>\n    <l:BookingDate>2024-{:02}-{:02}</l:BookingDate>\n    \
              <l:Amount currency='EUR'>{}.{:02}</l:Amount>\n{descriptions}  </l:Entry>\n",

@@ -51,7 +51,10 @@ fn generated(filter: &str, scratch: &Path) -> std::io::Result<()> {
         }
         if wants(&["union"]) {
             let names: Vec<String> = (0..PARTNERS * scale).map(|partner| format!("partner-{partner}.xsd")).collect();
-            names.iter().enumerate().try_for_each(|(partner, name)| write(name, generate::standard(40, partner + 1)))?;
+            names
+                .iter()
+                .enumerate()
+                .try_for_each(|(partner, name)| write(name, generate::standard(40, partner + 1)))?;
             let words = ["union", "-o", "out.xsd"].into_iter().chain(names.iter().map(String::as_str));
             table.run("union partner-*.xsd -o out.xsd", &format!("{} schemas", names.len()), words)?;
         }
@@ -60,7 +63,10 @@ fn generated(filter: &str, scratch: &Path) -> std::io::Result<()> {
             write("ledger.xsd", generate::LEDGER.to_owned())?;
             generate::ledger(&scratch.join("ledger.xml"), MEGABYTES * scale)?;
             table.time("a bare quick-xml pass", &size, || bare_pass(&scratch.join("ledger.xml")))?;
-            for job in ["validate ledger.xsd ledger.xml", "infer ledger.xml -o out.xsd"].into_iter().filter(|job| job.contains(filter)) {
+            for job in ["validate ledger.xsd ledger.xml", "infer ledger.xml -o out.xsd"]
+                .into_iter()
+                .filter(|job| job.contains(filter))
+            {
                 table.run(job, &size, job.split(' '))?;
             }
         }
@@ -75,7 +81,8 @@ fn versions(folder: &Path, extra: &[String], scratch: &Path) -> std::io::Result<
     let is_schema = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "xsd" || extension == "dtd");
     let schemas: Vec<PathBuf> = entries.map(walkdir::DirEntry::into_path).filter(is_schema).collect();
     for (position, old) in schemas.iter().enumerate() {
-        let next = schemas[position + 1..].iter().find(|new| new.file_name() == old.file_name()).or(schemas.get(position + 1));
+        let next =
+            schemas[position + 1..].iter().find(|new| new.file_name() == old.file_name()).or(schemas.get(position + 1));
         let label = old.strip_prefix(folder.canonicalize()?).unwrap_or(old).display().to_string();
         let [old, new] = [old, next.unwrap_or(old)].map(|path| path.to_string_lossy());
         for job in [

@@ -34,7 +34,8 @@ impl<'a> Table<'a> {
                 std::thread::sleep(Duration::from_millis(1));
             }
         })?;
-        let [peak, status] = [peak.map(|peak| peak / 1024), status.map(i64::from)].map(|n| n.map_or("-".to_owned(), |n| n.to_string()));
+        let [peak, status] =
+            [peak.map(|peak| peak / 1024), status.map(i64::from)].map(|n| n.map_or("-".to_owned(), |n| n.to_string()));
         println!("| `{job}` | {input} | {seconds:.2} | {peak} | {status} |");
         Ok(())
     }

@@ -55,7 +55,8 @@ pub(crate) fn class(grammar: &Grammar, xsi_type: XsiType, space: &mut Workspace)
             !rivals.iter().map(|&rival| untagged(rival).into_iter().unique().collect_vec()).all_equal()
         })
     };
-    let has_alternatives = branches.iter().any(|branches| {
+    let mut spelled_out = grammar.elements.iter().zip(&branches).filter(|(element, _)| !element.cases().is_empty());
+    let has_alternatives = spelled_out.any(|(_, branches)| {
         branches.iter().array_combinations().any(|[a, b]| {
             a.nil.intersects(b.nil)
                 && (a.tags.absent && b.tags.absent

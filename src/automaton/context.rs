@@ -58,12 +58,12 @@ impl Pairing<'_> {
     }
 
     /// After a walk for [failures](super::Mode::Failures): a document for each of the first `most`, from the roots down,
-    /// with its pair. One without a pair has a root that no wide rule matches.
+    /// with its pair. Before them, without a pair, comes one for each root that no wide rule matches.
     pub fn failing_documents(&self, most: usize, space: &mut Workspace) -> Result<Vec<(Option<PairId>, Child)>> {
         let unmatched = self.models[Self::START].slots.iter().filter(|slot| self.pairs[slot.pair].wides.is_empty());
         let unmatched =
             unmatched.filter_map(|slot| Some((None, Child::of(&slot.names, self.smallest.tree(slot.symbol)?))));
-        let mut documents: Vec<_> = unmatched.take(most).collect();
+        let mut documents: Vec<_> = unmatched.collect();
         // Elements that have the same types on both sides fail for one cause.
         let cause = |&(pair, tree): &(PairId, TreeId)| {
             let content = space.trees[tree].content;
@@ -72,7 +72,7 @@ impl Pairing<'_> {
         };
         let failures = self.pairs.iter_enumerated().filter_map(|(id, pair)| Some((id, pair.failure?)));
         let failures = failures.unique_by(cause).collect_vec().into_iter();
-        for (pair, tree) in failures.take(most - documents.len()) {
+        for (pair, tree) in failures.take(most) {
             documents.extend(self.document_around(pair, tree, space)?.map(|document| (Some(pair), document)));
         }
         Ok(documents)

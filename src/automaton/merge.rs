@@ -196,6 +196,7 @@ impl<'g> Partition<'g> {
             parents_of: index_vec![Vec::new(); grammar.elements.len()],
         };
         partition.index_uses(space);
+        let skipped: FxHashSet<TypeId> = grammar.elements.iter().filter_map(|element| element.skipped_type()).collect();
         let (mut classes, mut blocks) = (ValueClasses::default(), IndexSet::<_, FxBuildHasher>::default());
         for (id, ty) in grammar.types.iter_enumerated() {
             let is_pinned = links.contains(&id) || !partition.derived[id].is_empty() || xsi_type == XsiType::All;
@@ -213,7 +214,9 @@ impl<'g> Partition<'g> {
                 .chain([&ty.head])
                 .map(|head| HeadKey::of(head, &mut classes, &mut space.solver))
                 .collect();
-            let block = blocks.insert_full((heads, ty.kind == TypeKind::Any, ty.is_abstract, name, derivation)).0;
+            let block = blocks
+                .insert_full((heads, ty.kind == TypeKind::Any, skipped.contains(&id), ty.is_abstract, name, derivation))
+                .0;
             partition.block.push(block);
             partition.members.resize_with(blocks.len(), BTreeSet::new);
             partition.members[block].insert(id);

@@ -123,8 +123,8 @@ type SlotPlan = (ElementId, NameClass, Matches<ElementId>);
 /// In the order of urgency.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Task {
-    /// A child has failed, at this cost.
-    Failure(u64, ModelId),
+    /// A child has failed. Models are numbered from the roots down, so this takes the shortest way up.
+    Failure(ModelId),
     /// Numbered, for breadth first.
     Discover(usize, Node),
     /// In rounds, from the leaves up.
@@ -229,7 +229,7 @@ impl<'g> Pairing<'g> {
                         Mode::Aligned => {}
                     }
                 }
-                Task::Failure(_, model) => self.evaluate(model, space)?,
+                Task::Failure(model) => self.evaluate(model, space)?,
                 Task::Revisit(round, Reverse(model)) => {
                     self.round = (round, model);
                     self.models[model].is_queued = false;
@@ -440,7 +440,7 @@ impl<'g> Pairing<'g> {
     }
 
     /// The letters of a model as its slots' outcomes stand now, each with its slot and outcome.
-    pub fn letters(&self, model: ModelId, space: &Workspace) -> (Vec<Letter<ElementId>>, Vec<(usize, usize)>) {
+    fn letters(&self, model: ModelId, space: &Workspace) -> (Vec<Letter<ElementId>>, Vec<(usize, usize)>) {
         let slots = self.models[model].slots.iter().enumerate();
         let letters = slots.flat_map(|(position, slot)| {
             self.pairs[slot.pair].outcomes.iter().enumerate().map(move |(i, outcome)| {
@@ -452,6 +452,11 @@ impl<'g> Pairing<'g> {
     }
 
     fn evaluate(&mut self, id: ModelId, space: &mut Workspace) -> Result<()> {
+        if self.mode == Mode::Inclusion
+            && self.models[id].profiles.iter().any(|(accepted_by, _)| accepted_by.is_empty())
+        {
+            return Ok(());
+        }
         let (letters, sources) = self.letters(id, space);
         let model = &self.models[id];
         let question = Question { narrow: model.narrow, wides: &model.wides, letters: &letters, goal: self.goal() };
@@ -524,16 +529,13 @@ impl<'g> Pairing<'g> {
             if self.mode != Mode::Exact {
                 pair.outcomes.retain(|known| !within(&accepted_by, &known.accepted_by));
             }
-            changed = Some((self.mode == Mode::Inclusion && accepted_by.is_empty()).then_some(space.trees[tree].cost));
+            changed = Some(self.mode == Mode::Inclusion && accepted_by.is_empty());
             pair.outcomes.push(Outcome { accepted_by, tree });
             self.outcomes += 1;
         }
-        let Some(failure_cost) = changed else { return };
+        let Some(has_failed) = changed else { return };
         for (model, _) in pair.parents.clone() {
-            match failure_cost {
-                Some(cost) => self.tasks.push(Reverse(Task::Failure(cost, model))),
-                None => self.revisit(model),
-            }
+            if has_failed { self.tasks.push(Reverse(Task::Failure(model))) } else { self.revisit(model) }
         }
     }
 }

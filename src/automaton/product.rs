@@ -90,8 +90,7 @@ pub(crate) fn select(
         next += 1;
         let (pair, outcome, _) = rules.rules[rule.index()];
         let profile = &pairing.pairs[pair].outcomes[outcome].accepted_by;
-        result.elements[rule].typing =
-            regions.typing(&[pair], |accepted_by| accepted_by == &profile[..], space)?;
+        result.elements[rule].typing = regions.typing(&[pair], |accepted_by| accepted_by == &profile[..], space)?;
         for particle in regions.types.raw[types_seen..].iter().flat_map(|ty| ty.children.symbols()) {
             needed.extend(particle.term.as_element());
         }

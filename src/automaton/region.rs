@@ -84,7 +84,7 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
     }
 
     /// Cases that together hold exactly those elements of `pairs` for whose profile `wanted` holds.
-pub fn typing(
+    pub fn typing(
         &mut self,
         pairs: &[PairId],
         wanted: impl Fn(&[ElementId]) -> bool,
@@ -107,10 +107,13 @@ pub fn typing(
             }
         }
         Ok(match &cases[..] {
-// `xsi:type` cannot name an anonymous type, so this means the same, and reads better.
-[only] if *only == Case::plain(only.ty) && self.types[only.ty].name.is_none() => Typing::Declared(Declaration::new(only.ty)),
-_ => Typing::Cases(cases),
-}) }
+            // `xsi:type` cannot name an anonymous type, so this means the same, and reads better.
+            [only] if *only == Case::plain(only.ty) && self.types[only.ty].name.is_none() => {
+                Typing::Declared(Declaration::new(only.ty))
+            }
+            _ => Typing::Cases(cases),
+        })
+    }
 
     fn types_of(
         &mut self,

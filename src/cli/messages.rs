@@ -132,16 +132,18 @@ pub fn print_json(value: &Value) -> Result<(), Failure> {
 fn write_to(mut stream: impl Write, text: impl Display) -> Result<(), Failure> {
     match stream.write_all(text.to_string().as_bytes()).and_then(|()| stream.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-CLOSED.store(true, Ordering::Relaxed);
-set_quiet(true);
-Ok(())
-}
-written => written.map_err(Failure::Output),
-}
+            CLOSED.store(true, Ordering::Relaxed);
+            set_quiet(true);
+            Ok(())
+        }
+        written => written.map_err(Failure::Output),
+    }
 }
 
 /// Whether nobody reads standard output any more.
-pub fn is_closed() -> bool { CLOSED.load(Ordering::Relaxed) }
+pub fn is_closed() -> bool {
+    CLOSED.load(Ordering::Relaxed)
+}
 
 pub fn create_folder(folder: &Path) -> Result<(), Failure> {
     let unusable = |cause| {

@@ -27,8 +27,10 @@ pub fn run(args: Args) -> Outcome {
     let (width, mut written) = (args.count.to_string().len(), 0);
     for document in schema.samples(args.seed)?.take(args.count) {
         let document = document?;
-        if messages::is_closed() { return Ok(Status::Yes); }
-written += 1;
+        if messages::is_closed() {
+            return Ok(Status::Yes);
+        }
+        written += 1;
         match &args.output {
             None => messages::print(document)?,
             Some(folder) => {

@@ -228,21 +228,26 @@ fn fields(pairing: &Pairing, selected: &IndexSet<PairId>, paths: &[KeyPath]) -> 
 
 fn is_guaranteed(pairing: &Pairing, scope: PairId, key: &Key, space: &mut Workspace) -> bool {
     // Keys see nothing below a wildcard that skips.
-let is_seen = |&pair: &PairId| pairing.pairs[pair].wides.iter().any(|&wide| pairing.wide.grammar[wide].skipped_type().is_none());
-let nodes: IndexSet<PairId> = selected(pairing, scope, key).into_iter().filter(is_seen).collect();
-let values: Vec<IndexSet<Field>> = key.fields.iter().map(|paths| fields(pairing, &nodes, paths)).collect();
+    let is_seen = |&pair: &PairId| {
+        pairing.pairs[pair].wides.iter().any(|&wide| pairing.wide.grammar[wide].skipped_type().is_none())
+    };
+    let nodes: IndexSet<PairId> = selected(pairing, scope, key).into_iter().filter(is_seen).collect();
+    let values: Vec<IndexSet<Field>> = key.fields.iter().map(|paths| fields(pairing, &nodes, paths)).collect();
     if nodes.is_empty() || (key.kind != KeyKind::Key && values.iter().all(IndexSet::is_empty)) {
         return true;
     }
     let ends = key.fields.iter().flatten().flat_map(|path| select(pairing, &nodes, path)).filter(is_seen);
-let is_declared = |grammar: &Grammar, element: ElementId| grammar[element].names.as_finite().is_some();
-let is_newly_typed = |pair: PairId| {
-let Pair { narrow, wides, .. } = &pairing.pairs[pair];
-pairing.narrow.grammar[*narrow].skipped_type().is_some()
-|| (!is_declared(pairing.narrow.grammar, *narrow) && wides.iter().any(|&wide| is_declared(pairing.wide.grammar, wide)))
-};
-if nodes.iter().copied().chain(ends).any(is_newly_typed) { return false; }
-let mut counterparts =
+    let is_declared = |grammar: &Grammar, element: ElementId| grammar[element].names.as_finite().is_some();
+    let is_newly_typed = |pair: PairId| {
+        let Pair { narrow, wides, .. } = &pairing.pairs[pair];
+        pairing.narrow.grammar[*narrow].skipped_type().is_some()
+            || (!is_declared(pairing.narrow.grammar, *narrow)
+                && wides.iter().any(|&wide| is_declared(pairing.wide.grammar, wide)))
+    };
+    if nodes.iter().copied().chain(ends).any(is_newly_typed) {
+        return false;
+    }
+    let mut counterparts =
         pairing.narrow.grammar[pairing.pairs[scope].narrow].keys.iter().filter(|own| own.covers(key));
     values.iter().flatten().all(|field| field.same_preset)
         && counterparts.any(|own| match (&own.kind, &key.kind) {
@@ -282,12 +287,15 @@ fn gains_nillable(pairing: &Pairing, selected: &IndexSet<PairId>, key: &Key) -> 
 }
 
 /// Whether the two keys of these names stand on the same elements within `scope`, and equal values stay equal.
-fn same_targets(pairing: &Pairing, scope: PairId, names: (&Name, &Name),
+fn same_targets(
+    pairing: &Pairing,
+    scope: PairId,
+    names: (&Name, &Name),
     references: &[IndexSet<Field>],
     space: &mut Workspace,
 ) -> bool {
     let below = select(pairing, &[scope].into(), &KeyPath { descendants: true, steps: Vec::new(), attribute: None });
-below.into_iter().filter_map(|id| Some((id, pairing.pairs[id].narrow, *pairing.pairs[id].wides.first()?))).all(
+    below.into_iter().filter_map(|id| Some((id, pairing.pairs[id].narrow, *pairing.pairs[id].wides.first()?))).all(
         |(scope, own, other)| {
             let own = pairing.narrow.grammar[own].keys.iter().find(|key| key.name == *names.0);
             let other = pairing.wide.grammar[other].keys.iter().find(|key| key.name == *names.1);

@@ -55,11 +55,15 @@ fn widened(source: Operand, output: Operand, format: Format, settings: Settings)
     let mut losses: Vec<Diagnostic> = walk.doubts.iter().map(unchecked).unique().collect();
     let mut confirmer = Confirmer::new(output, source, Settings { ignore_keys: true, ..settings });
     let documents = walk.failing_documents(MOST_WIDENINGS, &mut space)?;
-    if documents.len() == MOST_WIDENINGS {
+    if documents.iter().filter(|(pair, _)| pair.is_some()).count() == MOST_WIDENINGS {
         losses.push(Diagnostic::new(format!("only the first {MOST_WIDENINGS} widened places are listed")));
     }
     let mut widenings = Vec::new();
-    for (pair, document) in documents {
+    // New roots come first, and are one place.
+    let new_roots = documents.iter().take_while(|(pair, _)| pair.is_none()).count();
+    for (pair, document) in
+        documents.into_iter().enumerate().filter(|&(i, _)| i == 0 || i >= new_roots).map(|(_, found)| found)
+    {
         let witness = confirmer.witness(&document, &mut walk, &mut space).ok();
         let rules = pair.map_or(&[][..], |pair| &walk.pairs[pair].wides);
         let name = pair.map_or(format!("`{}`", document.name.local()), |pair| {
@@ -70,6 +74,10 @@ fn widened(source: Operand, output: Operand, format: Format, settings: Settings)
             .unwrap_or_default();
         let types: BTreeSet<_> = rules.iter().flat_map(|&rule| source.grammar[rule].types()).collect();
         let message = match (pair, types.len()) {
+            (None, _) if new_roots > 1 => format!(
+                "{name} and {} more become roots, because {format} must declare them at the top level",
+                new_roots - 1
+            ),
             (None, _) => format!("{name} becomes a root, because {format} must declare it at the top level"),
             (_, 0 | 1) => {
                 format!("{name}{path} accepts more than in the result, because {format} cannot say its content exactly")
@@ -79,7 +87,13 @@ fn widened(source: Operand, output: Operand, format: Format, settings: Settings)
             }
         };
         let location = rules.iter().find_map(|&rule| source.grammar[rule].origin.location.clone());
-        widenings.push(Widening { diagnostic: Diagnostic::new(message).at(location), witness });
+        let diagnostic = Diagnostic::new(message).at(location);
+        let diagnostic = if pair.is_none() {
+            diagnostic.note("name the roots with --root if that does not matter")
+        } else {
+            diagnostic
+        };
+        widenings.push(Widening { diagnostic, witness });
     }
     let dropped = keys_beyond(output.grammar, source.grammar, settings)?;
     losses.extend(

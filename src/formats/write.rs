@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::check::check;
-use super::{Export, Format, tg, xsd};
+use super::{Export, Format, dot, dtd_output, rng, tg, xsd};
 use crate::automaton::{self, Automaton, Merging, Reading, Smallest, Workspace};
 use crate::compare::{Operand, Settings, drop_unsupported_keys};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
@@ -19,6 +19,7 @@ pub(crate) struct Request<'a> {
     /// What the roots were narrowed to. XSD and DTD cannot mark roots, so they are compared under these.
     pub root_patterns: &'a [NamePattern],
     pub is_minimal: bool,
+    pub is_inferred: bool,
     pub has_lost_keys: bool,
     pub inputs: &'a [PathBuf],
     pub notices: Vec<Diagnostic>,
@@ -56,27 +57,60 @@ impl Request<'_> {
             grammar = Cow::Owned(self.grammar.clone().pruned(|_| true));
         }
         export.types = grammar.complex_type_count();
+        if self.format == Format::Dot {
+            let picture = dot::write(&grammar, dot::Options { xsi_type, depth: self.depth });
+            (export.main, export.remarks) = (picture.text, picture.notices);
+            return Ok(());
+        }
         export.main = tg::write(&grammar);
-        self.read_back(export, &mut Vec::new()).map(|_| ())
+        self.read_back(export).map(|_| ())
     }
 
     fn write_schema(&self, export: &mut Export) -> Result<()> {
-        let grammar =
-            automaton::trimmed(self.grammar, self.settings.xsi_type, &mut Workspace::new(self.settings.limits))?;
+        let (Settings { xsi_type, limits, .. }, is_narrowed) = (self.settings, !self.root_patterns.is_empty());
+        let mut space = Workspace::new(limits);
+        let mut grammar = automaton::trimmed(self.grammar, xsi_type, &mut space)?;
         export.is_empty = grammar.roots.is_empty();
         let merging = if self.is_minimal { Merging::All } else { Merging::Copies };
-        let (files, has_extra_roots) = xsd::write(&grammar, merging, !self.root_patterns.is_empty(), self.settings)?;
-        (export.main, export.siblings) = (files.main, files.siblings);
-        if has_extra_roots && !self.root_patterns.is_empty() {
-            let message = format!(
-                "{} cannot mark roots, so a validator also accepts the other global elements as roots",
-                self.format
-            );
+        if self.format == Format::RelaxNg && !self.is_minimal {
+            grammar = automaton::merge_equal_types(grammar, merging, xsi_type, &mut space)?;
+        }
+        export.types = grammar.complex_type_count();
+        let mut has_extra_roots = false;
+        match self.format {
+            Format::Xsd => {
+                let files;
+                (files, has_extra_roots) = xsd::write(&grammar, merging, is_narrowed, self.settings)?;
+                (export.main, export.siblings) = (files.main, files.siblings);
+            }
+            Format::Dtd => {
+                let written = dtd_output::write(
+                    &grammar,
+                    dtd_output::Options { xsi_type, every_prefix: self.is_inferred },
+                    &limits,
+                );
+                if let Some(narrowing) = written.narrowings.first() {
+                    let error = Error::undecided(
+                        "this cannot be written as DTD without losing documents, so nothing is written",
+                    );
+                    return Err(error
+                        .at(narrowing.location().cloned())
+                        .note(narrowing.message())
+                        .note("write XSD, RELAX NG or .tg"));
+                }
+                (export.main, export.remarks) = (written.text, written.notices);
+            }
+            _ => export.main = rng::write(&grammar, xsi_type, &limits).text,
+        }
+        if has_extra_roots && is_narrowed {
+            let message = "XSD cannot mark roots, so a validator also accepts the other global elements as roots";
             export.remarks.push(Diagnostic::new(message));
         }
 
-        let literal = self.read_back(export, &mut Vec::new())?;
-        export.types = literal.complex_type_count();
+        let literal = self.read_back(export)?;
+        if self.format != Format::RelaxNg {
+            export.types = literal.complex_type_count();
+        }
         let mut output = match (literal.naming, self.grammar.naming) {
             (Naming::AsWritten, Naming::Expanded) => literal.with_namespaces(&self.settings.limits)?.0,
             _ => literal.clone(),
@@ -92,7 +126,10 @@ impl Request<'_> {
         Ok(())
     }
 
-    fn read_back(&self, export: &Export, warnings: &mut Vec<Diagnostic>) -> Result<Grammar> {
+    fn read_back(&self, export: &Export) -> Result<Grammar> {
+        if self.format == Format::RelaxNg {
+            return rng::read_back(&export.main, &self.settings.limits);
+        }
         let mut context = ReadContext::new(self.settings.limits, &[])?;
         let folder = (!export.siblings.is_empty())
             .then(tempfile::tempdir)
@@ -108,7 +145,7 @@ impl Request<'_> {
                 .note(error.to_string())
                 .note("write .tg, which holds every result"),
         })?;
-        warnings.append(&mut context.warnings);
+
         Ok(read.0)
     }
 }

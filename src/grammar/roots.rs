@@ -41,6 +41,12 @@ impl FromStr for NamePattern {
     }
 }
 
+impl From<Name> for NamePattern {
+    fn from(name: Name) -> Self {
+        NamePattern { namespace: Some(name.namespace), local: name.local }
+    }
+}
+
 impl fmt::Display for NamePattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.namespace.iter().try_for_each(|namespace| write!(f, "{{{namespace}}}"))?;

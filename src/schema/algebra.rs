@@ -197,6 +197,7 @@ impl Schema {
                 .unique()
                 .cloned()
                 .collect(),
+            is_inferred: operands.iter().any(|operand| operand.is_inferred),
             has_lost_keys: lost_keys || operands.iter().any(|operand| operand.has_lost_keys),
             ..Schema::new(grammar, self.format, self.settings)
         })

@@ -52,6 +52,8 @@ pub struct Schema {
     all_roots: Option<Vec<ElementId>>,
     /// Whether it is to be written in the smallest form that each format has.
     is_minimal: bool,
+    /// Whether it comes from documents, which must stay valid with the prefixes that they have.
+    is_inferred: bool,
     /// Whether an operation dropped a key on the way here.
     has_lost_keys: bool,
 }
@@ -73,6 +75,12 @@ impl Schema {
         Options::new().parse("schema", text)
     }
 
+    /// Its roots are those of the documents, whatever else a format must declare at the top level.
+    fn inferred(grammar: Grammar, settings: Settings) -> Schema {
+        let root_patterns = grammar.root_names().into_iter().map(NamePattern::from).collect();
+        Schema { root_patterns, is_inferred: true, ..Schema::new(grammar, Format::Xsd, settings) }
+    }
+
     fn new(grammar: Grammar, format: Format, settings: Settings) -> Schema {
         let (entities, warnings, inputs, root_patterns, all_roots) = Default::default();
         let grammar = Arc::new(grammar);
@@ -86,6 +94,7 @@ impl Schema {
             root_patterns,
             all_roots,
             is_minimal: false,
+            is_inferred: false,
             has_lost_keys: false,
         }
     }

@@ -60,6 +60,7 @@ impl Schema {
             settings: self.settings,
             root_patterns: &self.root_patterns,
             is_minimal: self.is_minimal,
+            is_inferred: self.is_inferred,
             has_lost_keys: self.has_lost_keys,
             inputs: &self.inputs,
             notices,

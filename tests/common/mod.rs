@@ -57,7 +57,8 @@ pub struct Tree {
 }
 
 pub fn grammars(with_wildcards: bool) -> impl Strategy<Value = Grammar> {
-    let counts = || prop::sample::select(vec![(0, Some(1)), (0, Some(1)), (0, None), (1, None), (0, Some(2)), (2, Some(2))]);
+    let counts =
+        || prop::sample::select(vec![(0, Some(1)), (0, Some(1)), (0, None), (1, None), (0, Some(2)), (2, Some(2))]);
     let leaf = prop_oneof![8 => (0..RULES).prop_map(Model::Rule), 1 => (0..RULES, 0..RULES).prop_map(|(a, b)| Model::AnyOrder(a, b))];
     let model = leaf.prop_recursive(2, 4, 2, move |part| {
         let pair = || (part.clone().prop_map(Box::new), part.clone().prop_map(Box::new));
@@ -69,24 +70,45 @@ pub fn grammars(with_wildcards: bool) -> impl Strategy<Value = Grammar> {
     });
     let optional = model.clone().prop_map(|model| Model::Repeat(Box::new(model), 0, Some(1)));
     let model = prop_oneof![2 => model, 2 => optional, 1 => Just(Model::Empty)];
-    let name = prop::option::weighted(0.9, prop::sample::select(&NAMES[..])).prop_map(move |name| name.or((!with_wildcards).then_some("a")));
-    let attribute = prop::option::weighted(0.35, (prop::sample::select(&[Values::Numbers, Values::Strings][..]), prop::bool::weighted(0.3)));
-    let rule = (name, attribute, prop::bool::weighted(0.2), model).prop_map(|(name, attribute, is_mixed, model)| Rule { name, attribute, is_mixed, model });
+    let name = prop::option::weighted(0.9, prop::sample::select(&NAMES[..]))
+        .prop_map(move |name| name.or((!with_wildcards).then_some("a")));
+    let attribute = prop::option::weighted(
+        0.35,
+        (prop::sample::select(&[Values::Numbers, Values::Strings][..]), prop::bool::weighted(0.3)),
+    );
+    let rule = (name, attribute, prop::bool::weighted(0.2), model)
+        .prop_map(|(name, attribute, is_mixed, model)| Rule { name, attribute, is_mixed, model });
     (prop::collection::vec(rule, RULES), 1..3usize).prop_map(|(rules, roots)| Grammar { rules, roots })
 }
 
 /// All bare trees of up to four elements, and each of up to two elements with an attribute, text or a third name.
 pub fn trees() -> Vec<Tree> {
     fn forests(size: usize) -> Vec<Vec<Tree>> {
-        let with_first = |first: usize| of_size(first).into_iter().cartesian_product(forests(size - first)).map(|(tree, rest)| [vec![tree], rest].concat());
+        let with_first = |first: usize| {
+            of_size(first)
+                .into_iter()
+                .cartesian_product(forests(size - first))
+                .map(|(tree, rest)| [vec![tree], rest].concat())
+        };
         if size == 0 { vec![Vec::new()] } else { (1..=size).flat_map(with_first).collect() }
     }
     fn of_size(size: usize) -> Vec<Tree> {
-        NAMES.into_iter().cartesian_product(forests(size - 1)).map(|(name, children)| Tree { name, attribute: None, has_text: false, children }).collect()
+        NAMES
+            .into_iter()
+            .cartesian_product(forests(size - 1))
+            .map(|(name, children)| Tree { name, attribute: None, has_text: false, children })
+            .collect()
     }
     fn varied(tree: &Tree) -> Vec<Tree> {
-        let own = [Tree { attribute: Some("1"), ..tree.clone() }, Tree { attribute: Some("x"), ..tree.clone() }, Tree { has_text: true, ..tree.clone() }, Tree { name: "c", ..tree.clone() }];
-        own.into_iter().chain(tree.children.iter().flat_map(varied).map(|child| Tree { children: vec![child], ..tree.clone() })).collect()
+        let own = [
+            Tree { attribute: Some("1"), ..tree.clone() },
+            Tree { attribute: Some("x"), ..tree.clone() },
+            Tree { has_text: true, ..tree.clone() },
+            Tree { name: "c", ..tree.clone() },
+        ];
+        own.into_iter()
+            .chain(tree.children.iter().flat_map(varied).map(|child| Tree { children: vec![child], ..tree.clone() }))
+            .collect()
     }
     (1..=4).flat_map(of_size).chain((1..=2).flat_map(of_size).flat_map(|tree| varied(&tree))).collect()
 }
@@ -107,16 +129,23 @@ impl Grammar {
             (Some((_, required)), None) => !required,
             (None, value) => value.is_none(),
         };
-        rule.name.is_none_or(|name| name == tree.name) && attribute_fits && (rule.is_mixed || !tree.has_text) && self.spells(&rule.model, &tree.children)
+        rule.name.is_none_or(|name| name == tree.name)
+            && attribute_fits
+            && (rule.is_mixed || !tree.has_text)
+            && self.spells(&rule.model, &tree.children)
     }
 
     fn spells(&self, model: &Model, trees: &[Tree]) -> bool {
         match model {
             Model::Empty => trees.is_empty(),
             Model::Rule(rule) => matches!(trees, [only] if self.fits(*rule, only)),
-            Model::Then(a, b) => (0..=trees.len()).any(|cut| self.spells(a, &trees[..cut]) && self.spells(b, &trees[cut..])),
+            Model::Then(a, b) => {
+                (0..=trees.len()).any(|cut| self.spells(a, &trees[..cut]) && self.spells(b, &trees[cut..]))
+            }
             Model::Or(a, b) => self.spells(a, trees) || self.spells(b, trees),
-            Model::AnyOrder(a, b) => matches!(trees, [x, y] if [(x, y), (y, x)].iter().any(|(x, y)| self.fits(*a, x) && self.fits(*b, y))),
+            Model::AnyOrder(a, b) => {
+                matches!(trees, [x, y] if [(x, y), (y, x)].iter().any(|(x, y)| self.fits(*a, x) && self.fits(*b, y)))
+            }
             Model::Repeat(body, min, _) if trees.is_empty() => *min == 0 || self.spells(body, trees),
             Model::Repeat(_, _, Some(0)) => false,
             Model::Repeat(body, min, max) => {
@@ -135,7 +164,9 @@ impl Display for Model {
             Model::Then(a, b) => write!(f, "({a}, {b})"),
             Model::Or(a, b) => write!(f, "({a} | {b})"),
             Model::AnyOrder(a, b) => write!(f, "(r{a} & r{b})"),
-            Model::Repeat(body, min, max) => write!(f, "(({body}){{{min},{}}})", max.map(|max| max.to_string()).unwrap_or_default()),
+            Model::Repeat(body, min, max) => {
+                write!(f, "(({body}){{{min},{}}})", max.map(|max| max.to_string()).unwrap_or_default())
+            }
         }
     }
 }
@@ -145,10 +176,21 @@ impl Display for Grammar {
         writeln!(f, "tg 1")?;
         for (number, rule) in self.rules.iter().enumerate() {
             let attribute = rule.attribute.map(|(values, required)| {
-                format!("@k{}: xs:{}, ", if required { "" } else { "?" }, if values == Values::Numbers { "byte" } else { "string" })
+                format!(
+                    "@k{}: xs:{}, ",
+                    if required { "" } else { "?" },
+                    if values == Values::Numbers { "byte" } else { "string" }
+                )
             });
-            let (root, text) = (if number < self.roots { "root " } else { "" }, if rule.is_mixed { "#text" } else { "#text: #blank" });
-            writeln!(f, "{root}element r{number} <{}> {{ {}{text}, {} }}", rule.name.unwrap_or("*"), attribute.unwrap_or_default(), rule.model)?;
+            let (root, text) =
+                (if number < self.roots { "root " } else { "" }, if rule.is_mixed { "#text" } else { "#text: #blank" });
+            writeln!(
+                f,
+                "{root}element r{number} <{}> {{ {}{text}, {} }}",
+                rule.name.unwrap_or("*"),
+                attribute.unwrap_or_default(),
+                rule.model
+            )?;
         }
         Ok(())
     }
@@ -163,7 +205,13 @@ impl fmt::Debug for Grammar {
 impl Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let attribute = self.attribute.map(|value| format!(" k=\"{value}\"")).unwrap_or_default();
-        write!(f, "<{0}{attribute}>{1}{2}</{0}>", self.name, if self.has_text { "t" } else { "" }, self.children.iter().join(""))
+        write!(
+            f,
+            "<{0}{attribute}>{1}{2}</{0}>",
+            self.name,
+            if self.has_text { "t" } else { "" },
+            self.children.iter().join("")
+        )
     }
 }
 

@@ -17,10 +17,14 @@ use super::{DifferenceKind, Side};
 use crate::automaton::{Child, ModelId, Pairing, TreeId, Workspace};
 use crate::diagnostic::{Location, Result};
 use crate::grammar::{ElementId, Grammar, Model, NameClass, NameIndex, Role, Term, TypeId};
+use crate::limits::Limits;
 use crate::regular::{Count, Expr, Goal, Letter, Question, Regex, Word};
 
 /// A model that differs in more ways than this, counts and names aside, was rewritten rather than edited.
 const MOST_REARRANGEMENTS: usize = 6;
+
+/// An example that fails for one reason alone is worth only this much search.
+const MOST_STATES_FOR_A_NICETY: usize = 3_000;
 
 /// A position among the labels. The arena of the walk serves for these too.
 type Label = ElementId;
@@ -172,7 +176,10 @@ impl<'g> Children<'_, 'g> {
         if let Some(&first) =
             wildcard.iter().find(|label| self.names[label.index()].as_finite().is_none()).or(wildcard.first())
         {
-            let names = wildcard.iter().fold(NameClass::none(), |all, label| all.union(&self.names[label.index()]));
+            let classes = || wildcard.iter().map(|label| &self.names[label.index()]);
+            let finite = NameClass::names(classes().filter_map(NameClass::as_finite).flatten().cloned());
+            let names =
+                classes().filter(|class| class.as_finite().is_none()).fold(finite, |all, class| all.union(class));
             let what = match names.as_finite() {
                 Some(names) => listed(&names.iter().map(|name| format!("`{}`", name.local())).collect_vec(), 4),
                 None => format!("children of {}", names.whole_namespaces()),
@@ -285,7 +292,7 @@ impl<'g> Children<'_, 'g> {
             {
                 let cause = self.cause(&labels, &message);
                 let word = match showing {
-                    Some(showing) => self.word(showing, &[relaxed])?.unwrap_or(word),
+                    Some(showing) => self.word(showing, &[relaxed]).unwrap_or(None).unwrap_or(word),
                     None => word,
                 };
                 self.push((kind, cause, message), &labels, &word, None);
@@ -395,11 +402,16 @@ impl<'g> Children<'_, 'g> {
 
     /// `model` with any number of these labels at any place.
     fn freed(&mut self, model: Expr, labels: &[Label]) -> Expr {
-        let free = self.space.arena.any_of(labels.iter().copied());
-        self.space.arena.all(&[model, free])
+        // Taking them out of the model first keeps the interleaving deterministic.
+        let parts = [self.with_count(model, labels, Count::NEVER), self.space.arena.any_of(labels.iter().copied())];
+        self.space.arena.all(&parts)
     }
 
     fn with_count(&mut self, model: Expr, labels: &[Label], count: Count) -> Expr {
+        let labels: BTreeSet<Label> = labels.iter().copied().collect();
+        if !self.space.arena.symbols(model).iter().any(|label| labels.contains(label)) {
+            return model;
+        }
         self.space.arena.substitute(model, &mut |arena, label| {
             let symbol = arena.symbol(label);
             if labels.contains(&label) { arena.repeat(symbol, count) } else { symbol }
@@ -420,10 +432,11 @@ impl<'g> Children<'_, 'g> {
             letters: &self.letters,
             goal: Goal::Full,
         };
+        let states = if also.is_empty() { self.space.limits.states } else { MOST_STATES_FOR_A_NICETY };
         Ok(self
             .space
             .arena
-            .profiles(&question, &self.space.limits)?
+            .profiles(&question, &Limits { states, ..self.space.limits })?
             .pop()
             .map(|found| found.word.map(&mut |&letter| self.letters[letter].narrow)))
     }
@@ -511,10 +524,7 @@ enum Relax {
 impl Relax {
     fn apply(self, children: &mut Children, model: Expr) -> Expr {
         match self {
-            Relax::Free(label) => {
-                let without = children.with_count(model, &[label], Count::NEVER);
-                children.freed(without, &[label])
-            }
+            Relax::Free(label) => children.freed(model, &[label]),
             Relax::Optional(label) => children.with_count(model, &[label], Count::OPTIONAL),
             Relax::Empty => children.space.arena.repeat(model, Count::OPTIONAL),
             Relax::Everything => children.anything(),

@@ -11,7 +11,7 @@ use crate::automaton::{Assignment, HeadView, Value, use_of};
 use crate::diagnostic::{Error, Location};
 use crate::grammar::{Attribute, NameClass, Scope};
 use crate::values::{Datatype, Definition, Literal, Shape, Solver, ValueSet, describe_change};
-use crate::xml::{Name, excerpt, is_blank};
+use crate::xml::{Name, is_blank};
 
 const MOST_VALUES_NAMED: usize = 40;
 
@@ -42,12 +42,10 @@ pub(super) struct Heads<'a> {
     /// What the examples start from.
     pub plainest: &'a Assignment,
     pub accepted_by: Side,
-    pub solver: &'a mut Solver,
-    pub doubts: &'a mut Vec<Error>,
 }
 
 impl Heads<'_> {
-    pub fn attributes(&mut self) -> Vec<Finding> {
+    pub fn attributes(&self, solver: &mut Solver, doubts: &mut Vec<Error>) -> Vec<Finding> {
         let (narrow, wide) = (self.narrow.head, self.wide.head);
         let names: IndexSet<&Name> =
             narrow.attributes.iter().chain(&wide.attributes).map(|attribute| &attribute.name).collect();
@@ -66,7 +64,8 @@ impl Heads<'_> {
                 own.scope == Scope::Wildcard && theirs.values.is_nothing() && !wide.others.includes(&narrow.others);
             if !went_with_wildcard {
                 findings.extend(
-                    self.values(&own, &theirs).map(|finding| Finding { is_through_wildcard, ..complete(finding) }),
+                    self.values(&own, &theirs, solver, doubts)
+                        .map(|finding| Finding { is_through_wildcard, ..complete(finding) }),
                 );
             }
         }
@@ -87,7 +86,7 @@ impl Heads<'_> {
         findings
     }
 
-    fn presence(&mut self, own: &Attribute, theirs: &Attribute) -> Option<Finding> {
+    fn presence(&self, own: &Attribute, theirs: &Attribute) -> Option<Finding> {
         let name = own.name.local();
         let message = match (self.accepted_by, own.values.is_nothing()) {
             _ if own.required || !theirs.required => return None,
@@ -99,9 +98,15 @@ impl Heads<'_> {
         Some(Finding::new(DifferenceKind::RequiredAttribute, cause, message, self.with(Some(&own.name), None)))
     }
 
-    fn values(&mut self, own: &Attribute, theirs: &Attribute) -> Option<Finding> {
+    fn values(
+        &self,
+        own: &Attribute,
+        theirs: &Attribute,
+        solver: &mut Solver,
+        doubts: &mut Vec<Error>,
+    ) -> Option<Finding> {
         let (name, sets) = (own.name.local(), [own.allowed(), theirs.allowed()]);
-        let value = self.missing(&sets, own.origin.location.as_ref())?;
+        let value = missing(&sets, own.origin.location.as_ref(), solver, doubts)?;
         let locations = [own.origin.location.clone(), theirs.origin.location.clone()];
         let example = self.with(Some(&own.name), Some(value.clone()));
         if theirs.values.is_nothing() {
@@ -119,9 +124,15 @@ impl Heads<'_> {
     }
 
     /// `declarations` are where each side gives the element its text.
-    pub fn text(&mut self, declarations: [Option<&Location>; 2], children_differ: bool) -> Option<Finding> {
+    pub fn text(
+        &self,
+        declarations: [Option<&Location>; 2],
+        children_differ: bool,
+        solver: &mut Solver,
+        doubts: &mut Vec<Error>,
+    ) -> Option<Finding> {
         let sets = [self.narrow.text.clone(), self.wide.text.clone()];
-        let value = self.missing(&sets, declarations[0])?;
+        let value = missing(&sets, declarations[0], solver, doubts)?;
         let cause = Cause::Declarations(declarations.map(Option::<&Location>::cloned), String::new());
         let example = self.with(None, Some(value.clone()));
         let is_textless = |set: &ValueSet| matches!(set.shape(), Shape::Blank) || *set == ValueSet::empty_string();
@@ -141,12 +152,6 @@ impl Heads<'_> {
             (false, false) => return Some(self.value_finding(OWNER, &sets, &value, cause, example).at(declarations)),
         };
         Some(Finding::new(DifferenceKind::Text, cause, message, example).at(declarations))
-    }
-
-    fn missing(&mut self, [own, theirs]: &[ValueSet; 2], at: Option<&Location>) -> Option<Value> {
-        let found = if own == theirs { Ok(None) } else { self.solver.counterexample(own, theirs) };
-        let literal = found.map_err(|error| self.doubts.push(error.at(at.cloned()))).ok()??;
-        Some(Value { literal, cell: own.difference(theirs) })
     }
 
     fn value_finding(
@@ -195,6 +200,18 @@ impl Heads<'_> {
         }
         Example::Head(Arc::new(assignment))
     }
+}
+
+/// A value of the first set that the second lacks.
+fn missing(
+    [own, theirs]: &[ValueSet; 2],
+    at: Option<&Location>,
+    solver: &mut Solver,
+    doubts: &mut Vec<Error>,
+) -> Option<Value> {
+    let found = if own == theirs { Ok(None) } else { solver.counterexample(own, theirs) };
+    let literal = found.map_err(|error| doubts.push(error.at(at.cloned()))).ok()??;
+    Some(Value { literal, cell: own.difference(theirs) })
 }
 
 /// The two versions of the named datatype in which the change lies, if it lies in one.

@@ -237,43 +237,34 @@ impl<'g> Survey<'g> {
         let types = [pairing.narrow[case.content].ty, pairing.wide[wide].ty];
         let (narrow_head, wide_head) = (pairing.narrow.head(case.content), pairing.wide.head(wide));
         let locations = [narrow_head.location, wide_head.location];
-        if !self.of_contents.contains_key(&(case.content, wide)) {
-            let plainest_at = |slot| self.routes.plainest_at(pairing, case.model, slot);
-            let children =
-                match children::findings(pairing, (case.model, types), plainest_at, accepted_by, &mut self.space) {
-                    Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => {
-                        self.doubts.push(error.at(locations[0].cloned()));
-                        Vec::new()
-                    }
-                    findings => findings?,
-                };
-            let mut heads = Heads {
-                narrow: narrow_head,
-                wide: wide_head,
-                plainest: &plainest,
-                accepted_by,
-                solver: &mut self.space.solver,
-                doubts: &mut self.doubts,
-            };
-            let findings = heads.attributes().into_iter().chain(children).map(|finding| finding.at(locations));
-            self.of_contents.insert((case.content, wide), findings.collect());
-        }
-        let mut findings = self.of_contents[&(case.content, wide)].to_vec();
         let declarations = [
             text_declaration(&pairing.narrow, pair.narrow, case.content),
             text_declaration(&pairing.wide, case.wides[0].owners[0], wide),
         ];
-        let children_differ = findings.iter().any(|finding| matches!(finding.example, Example::Children(_)));
-        let mut heads = Heads {
-            narrow: narrow_head,
-            wide: wide_head,
-            plainest: &plainest,
-            accepted_by,
-            solver: &mut self.space.solver,
-            doubts: &mut self.doubts,
+        let heads = Heads { narrow: narrow_head, wide: wide_head, plainest: &plainest, accepted_by };
+        let closes_up = closes_up(pairing, id, case);
+        let mut findings = match self.of_contents.get(&(case.content, wide)) {
+            Some(known) => known.to_vec(),
+            None => {
+                let mut findings = heads.attributes(&mut self.space.solver, &mut self.doubts);
+                // Any one finding shows that an element no longer takes just anything.
+                if findings.is_empty() || !closes_up {
+                    let plainest_at = |slot| self.routes.plainest_at(pairing, case.model, slot);
+                    match children::findings(pairing, (case.model, types), plainest_at, accepted_by, &mut self.space) {
+                        Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => {
+                            self.doubts.push(error.at(locations[0].cloned()))
+                        }
+                        found => findings.extend(found?),
+                    }
+                }
+                let findings: Vec<Finding> = findings.into_iter().map(|finding| finding.at(locations)).collect();
+                self.of_contents.insert((case.content, wide), findings.as_slice().into());
+                findings
+            }
         };
-        findings.splice(..0, heads.text(declarations, children_differ));
-        if !closes_up(pairing, id, case) {
+        let children_differ = findings.iter().any(|finding| matches!(finding.example, Example::Children(_)));
+        findings.splice(..0, heads.text(declarations, children_differ, &mut self.space.solver, &mut self.doubts));
+        if !closes_up {
             return Ok(findings);
         }
         let (cause, message) = match pairing.narrow.grammar[pair.narrow].names.as_finite() {

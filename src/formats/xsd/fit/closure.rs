@@ -9,7 +9,7 @@ use std::collections::{BTreeSet, VecDeque};
 use index_vec::IndexVec;
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::models::Label;
 use crate::automaton::{Automaton, ContentId, Reading, Smallest, Workspace, XsiType, needed_links};
@@ -64,6 +64,10 @@ pub(super) struct Closure<'a, 'g> {
     pub global_attributes: IndexMap<Name, Attribute>,
     /// The element names that some lax or strict wildcard looks up.
     pub checked: NameClass,
+    /// The names that every lax wildcard refuses, although no element has them: those of abstract or dead declarations.
+    pub refused: BTreeSet<Name>,
+    /// The rules for undeclared elements that a lax wildcard of the output can stand for.
+    pub lax: FxHashSet<ElementId>,
     pub pinned: IndexMap<Name, Sources, FxBuildHasher>,
     pub wildcards: FxHashMap<Wildcard, GroupId>,
     pub groups: FxHashMap<(Name, Regex<crate::grammar::Term>), GroupId>,
@@ -97,6 +101,8 @@ impl<'a, 'g> Closure<'a, 'g> {
             globals: IndexMap::default(),
             global_attributes: super::heads::global_attributes(source),
             checked: NameClass::none(),
+            refused: BTreeSet::new(),
+            lax: FxHashSet::default(),
             pinned: IndexMap::default(),
             wildcards: FxHashMap::default(),
             groups: FxHashMap::default(),
@@ -119,38 +125,6 @@ impl<'a, 'g> Closure<'a, 'g> {
         }
         closure.finish()?;
         Ok(closure)
-    }
-
-    fn find_globals(&mut self) -> Result<()> {
-        let source = self.source;
-        let smallest = Smallest::find(&mut self.automaton, self.space)?;
-        let alive = || source.elements.iter_enumerated().filter(|&(id, _)| smallest.tree(id).is_some());
-        let in_use = |model: &Model| {
-            source.expand(model, &mut Regex::Symbol).symbols().iter().any(|&&member| smallest.tree(member).is_some())
-        };
-        let explicit = source.groups.iter().filter_map(|group| match &group.role {
-            Role::Wildcard(wildcard) if wildcard.process == Process::Strict && in_use(&group.model) => {
-                Some(wildcard.names.clone())
-            }
-            _ => None,
-        });
-        let lax = alive()
-            .filter(|(_, element)| element.names.as_finite().is_none() && self.is_lax(element))
-            .map(|(_, element)| element.names.whole_namespaces());
-        self.checked = explicit.chain(lax).fold(NameClass::none(), |all, names| all.union(&names));
-        let looked_up =
-            alive().filter(|(_, element)| element.global && element.names.overlaps(&self.checked)).map(|(id, _)| id);
-        for rule in source.roots.iter().copied().chain(looked_up) {
-            for name in source[rule].names.as_finite().unwrap_or_default() {
-                self.globals.entry(name.clone()).or_default().insert(rule);
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether a rule for infinitely many names stands for the undeclared elements under a lax wildcard.
-    pub fn is_lax(&self, element: &Element) -> bool {
-        element.types().any(|ty| self.source[ty].kind == TypeKind::Any)
     }
 
     fn find_pinned(&mut self) {

@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::closure::Closure;
 use crate::grammar::{
-    ElementId, Grammar, Group, GroupId, Methods, Model, NameClass, Particle, Role, Term, TypeKind, Typing,
+    Declaration, Element, ElementId, Grammar, Group, GroupId, Methods, Model, NameClass, Particle, Role, Term, Type,
+    TypeKind, Typing,
 };
 use crate::regular::{Notation, Regex};
 use crate::xml::Name;
@@ -18,8 +19,7 @@ use crate::xml::Name;
 /// Marks the elements at which `xsi:type` had no choice, although their type now has derived ones.
 pub(super) fn block_unwanted_choices(closure: &mut Closure) {
     let grammar = &mut closure.out;
-    let is_selectable =
-        |ty: &crate::grammar::Type| ty.kind == TypeKind::Complex && ty.name.is_some() && !ty.is_abstract;
+    let is_selectable = |ty: &Type| ty.kind == TypeKind::Complex && ty.name.is_some() && !ty.is_abstract;
     let derived = grammar.types.indices().filter(|&ty| is_selectable(&grammar[ty]));
     let mut offered: FxHashMap<_, Vec<_>> = FxHashMap::default();
     derived
@@ -42,23 +42,37 @@ pub(super) fn block_unwanted_choices(closure: &mut Closure) {
 
 /// Afterwards an element is `global` exactly if it is among the roots, and a model mentions one that heads a
 /// substitution group only through that group.
-pub(super) fn settle(grammar: &mut Grammar, is_narrowed: bool, checked: &NameClass) {
+pub(super) fn settle(grammar: &mut Grammar, is_narrowed: bool, checked: &NameClass, refused: &BTreeSet<Name>) {
     let mut globals: IndexMap<Name, ElementId> =
         grammar.roots.iter().filter_map(|&root| Some((grammar[root].names.as_single()?.clone(), root))).collect();
-let uses = count_uses(grammar);
-let is_abstract = |id: ElementId| grammar[id].declaration().is_some_and(|own| own.is_abstract);
-// A DTD makes every element global. Beside local ones, such an element is better in place if it is used once.
-let is_global_style = 2 * grammar.elements.iter().filter(|element| element.global).count() > grammar.elements.len();
-let stays_global = |id: ElementId| grammar[id].global && (is_global_style || uses[id].count != 1 || uses[id].is_reference || grammar[id].substitutes.is_some());
-let wanted = grammar.elements.indices().filter(|&id| is_abstract(id) || (is_narrowed && (stays_global(id) || uses[id].is_foreign)));
-for id in wanted.sorted_by_key(|&id| Reverse(uses[id].count)) {
+    let uses = count_uses(grammar);
+    let is_abstract = |id: ElementId| grammar[id].declaration().is_some_and(|own| own.is_abstract);
+    // A DTD makes every element global. Beside local ones, such an element is better in place if it is used once.
+    let is_global_style = 2 * grammar.elements.iter().filter(|element| element.global).count() > grammar.elements.len();
+    let stays_global = |id: ElementId| {
+        grammar[id].global
+            && (is_global_style || uses[id].count != 1 || uses[id].is_reference || grammar[id].substitutes.is_some())
+    };
+    let wanted = grammar
+        .elements
+        .indices()
+        .filter(|&id| is_abstract(id) || (is_narrowed && (stays_global(id) || uses[id].is_foreign)));
+    for id in wanted.sorted_by_key(|&id| Reverse(uses[id].count)) {
         // A new declaration would change what a lax wildcard accepts.
         if let Some(name) = grammar[id]
             .names
             .as_single()
-            .filter(|name| !checked.contains(name) || grammar[id].global && is_abstract(id))
+            .filter(|name| !checked.contains(name) || (refused.contains(name) && is_abstract(id)))
         {
             globals.entry(name.clone()).or_insert(id);
+        }
+    }
+    if let Some(any_type) = grammar.types.position(|ty| ty.kind == TypeKind::Any) {
+        for name in refused {
+            let typing = Typing::Declared(Declaration { is_abstract: true, ..Declaration::new(any_type) });
+            globals
+                .entry(name.clone())
+                .or_insert_with(|| grammar.elements.push(Element::new(NameClass::name(name.clone()), typing)));
         }
     }
     grammar.roots = globals.into_values().collect();
@@ -87,28 +101,29 @@ for id in wanted.sorted_by_key(|&id| Reverse(uses[id].count)) {
 
 #[derive(Clone, Default)]
 struct Uses {
-count: usize,
-/// Whether a type of another namespace has it as a child.
-is_foreign: bool,
-/// Whether an XSD mentions it.
-is_reference: bool,
+    count: usize,
+    /// Whether a type of another namespace has it as a child.
+    is_foreign: bool,
+    /// Whether an XSD mentions it.
+    is_reference: bool,
 }
 
 fn count_uses(grammar: &Grammar) -> IndexVec<ElementId, Uses> {
-let mut uses: IndexVec<ElementId, Uses> = index_vec![Uses::default(); grammar.elements.len()];
-let namespace = |element: ElementId| grammar[element].names.as_single().map(Name::namespace);
-let typed = grammar.elements.iter_enumerated().filter_map(|(parent, element)| Some((parent, element.declaration()?.ty)));
-for (parent, ty) in typed.unique_by(|&(_, ty)| ty).filter(|&(_, ty)| grammar[ty].kind == TypeKind::Complex) {
-let home = grammar[ty].name.as_ref().map(Name::namespace).or(namespace(parent));
-for &child in grammar.expand(&grammar[ty].children, &mut Regex::Symbol).symbols() {
-uses[child].count += 1;
-uses[child].is_foreign |= namespace(child) != home && namespace(child) != Some("");
-}
-}
-let models = grammar.types.iter().map(|ty| &ty.children).chain(grammar.groups.iter().map(|group| &group.model));
-let located = models.flat_map(Model::symbols).filter(|particle| particle.origin.location.is_some());
-located.filter_map(|particle| particle.term.as_element()).for_each(|child| uses[child].is_reference = true);
-uses
+    let mut uses: IndexVec<ElementId, Uses> = index_vec![Uses::default(); grammar.elements.len()];
+    let namespace = |element: ElementId| grammar[element].names.as_single().map(Name::namespace);
+    let typed =
+        grammar.elements.iter_enumerated().filter_map(|(parent, element)| Some((parent, element.declaration()?.ty)));
+    for (parent, ty) in typed.unique_by(|&(_, ty)| ty).filter(|&(_, ty)| grammar[ty].kind == TypeKind::Complex) {
+        let home = grammar[ty].name.as_ref().map(Name::namespace).or(namespace(parent));
+        for &child in grammar.expand(&grammar[ty].children, &mut Regex::Symbol).symbols() {
+            uses[child].count += 1;
+            uses[child].is_foreign |= namespace(child) != home && namespace(child) != Some("");
+        }
+    }
+    let models = grammar.types.iter().map(|ty| &ty.children).chain(grammar.groups.iter().map(|group| &group.model));
+    let located = models.flat_map(Model::symbols).filter(|particle| particle.origin.location.is_some());
+    located.filter_map(|particle| particle.term.as_element()).for_each(|child| uses[child].is_reference = true);
+    uses
 }
 
 /// The elements that a reference to `head` stands for.
@@ -150,7 +165,7 @@ fn collapse_substitution_groups(grammar: &mut Grammar) {
     for (head, members) in sets.sorted_by_key(|(_, members)| Reverse(members.len())).collect_vec() {
         if members.len() > 1 && members.contains(&head) {
             // A reference to the head would let its members in too.
-            let local = crate::grammar::Element { global: false, substitutes: None, ..grammar[head].clone() };
+            let local = Element { global: false, substitutes: None, ..grammar[head].clone() };
             collapser.stand_ins.insert(head, grammar.elements.push(local));
         }
         let model = Regex::Choice(members.iter().copied().map(Model::from).collect());
@@ -205,16 +220,17 @@ impl Collapser {
 /// A local element of another namespace than its type's is written through a group, and `xs:all` can hold neither a
 /// group nor a choice. A type that would need that does without `xs:all`.
 fn keep_all_local(grammar: &mut Grammar) {
-for id in grammar.types.indices() {
-let ty = &grammar[id];
-let Regex::All(members) = ty.children.as_repeat().0 else { continue };
-let has_choice = members.iter().any(|member| !matches!(member.as_repeat().0, Regex::Symbol(_)));
-let children = ty.children.symbols().into_iter().filter_map(|particle| particle.term.as_element());
-let locals = children.filter(|&child| !grammar[child].global).filter_map(|child| grammar[child].names.as_single());
-let namespaces = locals.map(Name::namespace).filter(|namespace| !namespace.is_empty());
-if has_choice || !namespaces.chain(ty.name.as_ref().map(Name::namespace)).all_equal() {
-let terms = ty.children.map(&mut |particle| particle.term);
-grammar.types[id].children = terms.rewritten_for(Notation::Dtd).regex.substitute(&mut |&term| term.into());
-}
-}
+    for id in grammar.types.indices() {
+        let ty = &grammar[id];
+        let Regex::All(members) = ty.children.as_repeat().0 else { continue };
+        let has_choice = members.iter().any(|member| !matches!(member.as_repeat().0, Regex::Symbol(_)));
+        let children = ty.children.symbols().into_iter().filter_map(|particle| particle.term.as_element());
+        let locals =
+            children.filter(|&child| !grammar[child].global).filter_map(|child| grammar[child].names.as_single());
+        let namespaces = locals.map(Name::namespace).filter(|namespace| !namespace.is_empty());
+        if has_choice || !namespaces.chain(ty.name.as_ref().map(Name::namespace)).all_equal() {
+            let terms = ty.children.map(&mut |particle| particle.term);
+            grammar.types[id].children = terms.rewritten_for(Notation::Dtd).regex.substitute(&mut |&term| term.into());
+        }
+    }
 }

@@ -48,12 +48,14 @@ impl Closure<'_, '_> {
             sets.iter().map(|set| if set.roles() == common { set.clone() } else { set.without_roles(!common) }),
         );
         let (datatype, _) = self.space.solver.to_datatype(&union);
-// A type that the merge has changed is still best known by the name that a source gave it.
-let is_own = |source: &&Datatype| source.name().is_some_and(|name| name.namespace() != XSD_NAMESPACE);
-match sets.iter().filter_map(ValueSet::as_datatype).rfind(is_own).filter(|_| datatype.name().is_none()) {
-Some(source) => source.name().map_or(datatype.clone(), |name| datatype.named(name.clone(), source.origin().clone())),
-None => datatype,
-}
+        // A type that the merge has changed is still best known by the name that a source gave it.
+        let is_own = |source: &&Datatype| source.name().is_some_and(|name| name.namespace() != XSD_NAMESPACE);
+        match sets.iter().filter_map(ValueSet::as_datatype).rfind(is_own).filter(|_| datatype.name().is_none()) {
+            Some(source) => {
+                source.name().map_or(datatype.clone(), |name| datatype.named(name.clone(), source.origin().clone()))
+            }
+            None => datatype,
+        }
     }
 
     /// Any text, and the attributes that `wildcard` allows.

@@ -3,6 +3,7 @@
 //! Models are compared by their labels: names and wildcards. If one source has the words of all and is fit for XSD, it
 //! is the template, and the output keeps its shape and its groups. Otherwise the expression is found anew.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
@@ -114,8 +115,7 @@ impl<'g> Closure<'_, 'g> {
     fn labels_of_rule(&self, rule: ElementId) -> Regex<Label> {
         let element = &self.source[rule];
         let Some(names) = element.names.as_finite() else {
-            let process =
-                if self.is_lax(element) && !self.is_global_in(&element.names) { Process::Lax } else { Process::Skip };
+            let process = if self.lax.contains(&rule) { Process::Lax } else { Process::Skip };
             return Regex::Symbol(Label::Any(Wildcard {
                 names: expressible(&element.names.covering_namespaces(), true),
                 process,
@@ -124,23 +124,34 @@ impl<'g> Closure<'_, 'g> {
         Regex::choice(names.iter().cloned().map(Label::Name).map(Regex::Symbol))
     }
 
-    /// A lax wildcard must skip if the output declares a name that it let pass unchecked.
     fn source_wildcard(&self, wildcard: &Wildcard, group: GroupId) -> Wildcard {
-        let members = self.source[group].model.symbols();
-        let mut undeclared = members
-            .iter()
-            .filter_map(|particle| particle.term.as_element())
-            .map(|rule| &self.source[rule].names)
-            .filter(|names| names.as_finite().is_none());
-        let must_skip = wildcard.process == Process::Lax && undeclared.any(|names| self.is_global_in(names));
+        let members = self.source[group].model.symbols().into_iter().filter_map(|particle| particle.term.as_element());
+        let mut undeclared = members.filter(|&rule| self.source[rule].names.as_finite().is_none());
+        let must_skip = wildcard.process == Process::Lax && undeclared.any(|rule| !self.lax.contains(&rule));
         Wildcard {
             names: expressible(&wildcard.names, true),
             process: if must_skip { Process::Skip } else { wildcard.process },
         }
     }
 
-    fn is_global_in(&self, names: &NameClass) -> bool {
-        self.globals.keys().any(|name| names.contains(name))
+    /// `model` as a template, if XSD can write it in its own shape.
+    fn as_template<'m>(&self, model: &'m Model, labels: &Regex<Label>) -> Option<Cow<'m, Model>> {
+        if model.is_boolean() || clash(labels).is_some() || has_wildcard_in_all(labels) {
+            return None;
+        }
+        if !labels.has(&|part| matches!(part, Regex::All(_))) {
+            return Some(Cow::Borrowed(model));
+        }
+        // An `xs:all` stands at the top, and a substitution group counts as one of its members.
+        let terms = super::names::without_named_groups(self.source, model);
+        let is_member = |term: &&Term| !matches!(**term, Term::Group(group) if !matches!(self.source[group].role, Role::Substitution(_)));
+        let is_one_name =
+            |term: &&Term| term.as_element().is_none_or(|rule| self.source[rule].names.as_single().is_some());
+        let fits = terms.fits(Notation::Xsd) && terms.symbols().iter().all(|term| is_member(term) && is_one_name(term));
+        fits.then(|| match model.as_repeat().0 {
+            Regex::All(_) => Cow::Borrowed(model),
+            _ => Cow::Owned(terms.substitute(&mut |&term| term.into())),
+        })
     }
 
     /// The model for `sources` among the children of the output type `owner`, and its labels.
@@ -161,13 +172,10 @@ impl<'g> Closure<'_, 'g> {
             .chain(candidates.iter().take(3))
             .find(|(_, labels)| is_template(labels));
         if let Some((model, labels)) = widest
-            && !model.is_boolean()
-            && labels.fits(Notation::Xsd)
-            && clash(labels).is_none()
-            && (!labels.has(&|part| matches!(part, Regex::All(_))) || matches!(model.as_repeat().0, Regex::All(_)))
-            && !has_wildcard_in_all(labels)
+            && !labels.is_boolean()
+            && let Some(template) = self.as_template(model, labels)
         {
-            return (self.in_shape_of(model, owner), labels.clone());
+            return (self.in_shape_of(&template, owner), labels.clone());
         }
         let labels = match widest {
             Some((_, labels)) => labels.clone(),

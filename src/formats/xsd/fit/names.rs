@@ -97,8 +97,8 @@ fn uses(grammar: &Grammar, needed: &FxHashSet<TypeId>) -> IndexVec<TypeId, Uses>
     let mut elements: std::collections::VecDeque<(ElementId, Option<ElementId>, usize)> =
         grammar.roots.iter().map(|&root| (root, None, 0)).collect();
     let names = grammar.elements.iter().filter_map(|element| element.names.as_single());
-let has_several_namespaces = !names.map(Name::namespace).all_equal();
-let mut unvisited = grammar.types.indices().filter(|ty| needed.contains(ty)).collect_vec();
+    let has_several_namespaces = !names.map(Name::namespace).all_equal();
+    let mut unvisited = grammar.types.indices().filter(|ty| needed.contains(ty)).collect_vec();
     loop {
         let (ty, element, depth) = match (elements.pop_front(), unvisited.last().copied()) {
             (Some((element, parent, depth)), _) => {
@@ -107,9 +107,9 @@ let mut unvisited = grammar.types.indices().filter(|ty| needed.contains(ty)).col
                 (own.count, own.first, own.parent) =
                     (own.count + 1, own.first.or(Some(element)), own.parent.or(parent));
                 // A type with `xs:all` must stand in the namespace of its local elements, and only a named one is sure to.
-let is_all = matches!(grammar[ty].children.as_repeat().0, Regex::All(_));
-let is_away = is_all && has_several_namespaces;
-own.needs_name |= depth >= DEEPEST_INLINE || grammar[ty].is_abstract || is_away;
+                let is_all = matches!(grammar[ty].children.as_repeat().0, Regex::All(_));
+                let is_away = is_all && has_several_namespaces;
+                own.needs_name |= depth >= DEEPEST_INLINE || grammar[ty].is_abstract || is_away;
                 (ty, Some(element), if own.needs_name || grammar[ty].name.is_some() { 0 } else { depth + 1 })
             }
             (None, Some(ty)) => (unvisited.pop().unwrap_or(ty), None, 0),
@@ -152,11 +152,17 @@ pub(super) fn name_types(grammar: &mut Grammar, needed: &FxHashSet<TypeId>) -> B
         (!needed.contains(&ty) && !bases.contains(&ty), grammar[ty].name.is_none(), Reverse(uses[ty].count))
     };
     let types = grammar.types.indices().filter(|&ty| is_written(ty)).sorted_by_key(rank).collect_vec();
+    // A name would add a type with simple content to the choices at simple elements, which cannot be blocked then.
+    let has_simple_choices =
+        needed.iter().any(|&ty| grammar[ty].kind == TypeKind::Complex && grammar[ty].head.text.as_datatype().is_some());
+    let must_be_one = if has_simple_choices { compared_by_identity(grammar) } else { FxHashSet::default() };
     let reserved: FxHashSet<Name> = grammar.types.iter().filter_map(|ty| ty.name.clone()).collect();
     let (mut claimed, mut named) = (FxHashSet::default(), BTreeSet::new());
     for id in types {
         let (ty, own) = (&grammar[id], &uses[id]);
-        if ty.name.is_none() && own.count <= 1 && !own.needs_name && !needed.contains(&id) {
+        let is_shared =
+            own.count > 1 && (ty.head.text.as_datatype().is_none() || !has_simple_choices || must_be_one.contains(&id));
+        if ty.name.is_none() && !is_shared && !own.needs_name && !needed.contains(&id) {
             continue;
         }
         let name_of = |element: Option<ElementId>| grammar[element?].names.as_single();
@@ -190,6 +196,18 @@ pub(super) fn name_types(grammar: &mut Grammar, needed: &FxHashSet<TypeId>) -> B
         named.insert(id);
     }
     named
+}
+
+/// The types that XSD compares with themselves: those of an element that a model has twice, or that is in a restriction.
+fn compared_by_identity(grammar: &Grammar) -> FxHashSet<TypeId> {
+    let children = |ty: TypeId| {
+        grammar.expand(&grammar[ty].children, &mut Regex::Symbol).symbols().into_iter().copied().collect_vec()
+    };
+    let of_type = |ty: TypeId| match grammar[ty].base.filter(|base| base.method == Method::Restriction) {
+        Some(base) if grammar[base.ty].kind == TypeKind::Complex => children(ty),
+        _ => children(ty).into_iter().duplicates_by(|&child| &grammar[child].names).collect(),
+    };
+    grammar.types.indices().flat_map(of_type).filter_map(|child| grammar[child].declared_type()).collect()
 }
 
 /// The namespace for a new type: that of its local elements, which can then be written in place.
