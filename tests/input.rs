@@ -68,11 +68,14 @@ fn bytes_that_contradict_the_encoding_are_named() {
         (declaring("US-ASCII").into_bytes(), "not in US-ASCII, the encoding that it declares: it has 0xC3"),
         (declaring("UTF-16").into_bytes(), "declares the encoding UTF-16, but it is saved in an 8-bit encoding"),
         (format!("\u{FEFF}{}", declaring("ISO-8859-1")).into_bytes(), "but it is saved in UTF-8"),
-        (utf16(&format!("\u{FEFF}{}", declaring("UTF-8")), u16::to_le_bytes), "but it is saved in UTF-16LE"),
     ] {
         let problem = schema.validate(write(folder.path(), "d", &bytes)).unwrap().problems()[0].to_string();
         assert!(problem.contains(expected), "{problem}");
     }
+    let resaved = |text: &str| write(folder.path(), "d", &utf16(&format!("\u{FEFF}{text}"), u16::to_le_bytes));
+    let validation = schema.validate(resaved(&declaring("UTF-8"))).unwrap();
+    assert!(validation.is_valid() && validation.warnings()[0].message().ends_with("but it is saved in UTF-16LE"));
+    assert_eq!(Schema::open(resaved("<?xml encoding='UTF-8'?><!ELEMENT a ANY>")).unwrap().warnings().len(), 1);
     let error = schema.validate(write(folder.path(), "d", declaring("klingon").as_bytes())).unwrap_err();
     assert!(error.to_string().contains("`klingon` is not supported"));
 }

@@ -30,7 +30,7 @@ impl Validation {
     }
 
     /// What was not checked: the rest of a document with many problems, or a key whose values have no one type because
-    /// several rules of a T-grammar match their element.
+    /// several rules of a T-grammar match their element. Also a UTF-16 file that declares another encoding.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -40,13 +40,14 @@ impl Validation {
 pub(super) struct Report {
     file: Arc<Path>,
     problems: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// The first constraint that could not be decided.
     doubt: Option<Diagnostic>,
 }
 
 impl Report {
     pub fn new(file: Arc<Path>) -> Self {
-        Report { file, problems: Vec::new(), doubt: None }
+        Report { file, problems: Vec::new(), warnings: Vec::new(), doubt: None }
     }
 
     pub fn place(&self, diagnostic: Diagnostic, position: Position) -> Diagnostic {
@@ -90,7 +91,7 @@ impl Report {
 
     /// `parsed` is how the parse ended. A problem that was found before a failure is a verdict all the same.
     pub fn finish(mut self, parsed: Result<()>) -> Result<Validation> {
-        let mut warnings = Vec::new();
+        let mut warnings = self.warnings;
         match parsed {
             Ok(()) => warnings.extend(self.doubt.filter(|_| self.problems.is_empty())),
             Err(error) if error.kind() == ErrorKind::Syntax => {

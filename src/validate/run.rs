@@ -13,7 +13,7 @@ use super::machine::{Edge, EdgeId, Label, Machine, Rules, StateId, Thread};
 use super::plan::{Plan, PlanId, TextMode};
 use super::report::{Report, Validation};
 use super::{attributes, explain};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::grammar::{Naming, NilSet};
 use crate::limits::Limit;
 use crate::values::ValueSet;
@@ -331,6 +331,10 @@ impl Handler for Run<'_, '_> {
         self.text.truncate(frame.text);
         self.exceptions.truncate(frame.exceptions);
         Ok(())
+    }
+
+    fn warning(&mut self, warning: Diagnostic) {
+        self.report.warnings.push(warning);
     }
 
     /// A DTD's `EMPTY` means no markup either, and element content has no CDATA section, even a blank one.

@@ -70,8 +70,8 @@ pub(super) struct Catalogs {
 }
 
 impl Catalogs {
-    pub fn add(&mut self, path: &Path, limits: Limits) -> Result<()> {
-        let catalog = self.read(path, limits)?;
+    pub fn add(&mut self, path: &Path, limits: Limits, warnings: &mut Vec<Diagnostic>) -> Result<()> {
+        let catalog = self.read(path, limits, warnings)?;
         self.given.push(catalog);
         Ok(())
     }
@@ -80,12 +80,12 @@ impl Catalogs {
         self.read.keys().map(PathBuf::as_path).sorted()
     }
 
-    fn read(&mut self, path: &Path, limits: Limits) -> Result<Catalog> {
+    fn read(&mut self, path: &Path, limits: Limits, warnings: &mut Vec<Diagnostic>) -> Result<Catalog> {
         let canonical = path.canonicalize().map_err(|cause| Error::io("read the catalog", path, &cause))?;
         if let Some(catalog) = self.read.get(&canonical) {
             return Ok(catalog.clone());
         }
-        let catalog: Catalog = entries(&Tree::parse(&Source::read(Input::Path(path))?, limits)?)?.into();
+        let catalog: Catalog = entries(&Tree::parse(&Source::load(Input::Path(path), warnings)?, limits)?)?.into();
         self.read.insert(canonical, catalog.clone());
         Ok(catalog)
     }
@@ -124,7 +124,7 @@ impl Catalogs {
                 pending.clear();
             }
             for entry in further.rev() {
-                match self.follow(entry, limits) {
+                match self.follow(entry, limits, warnings) {
                     Ok(catalog) => pending.push(catalog),
                     Err(error) => {
                         let warning = Diagnostic::from(error.at(entry.location.clone())).note("it is passed over");
@@ -136,9 +136,9 @@ impl Catalogs {
         None
     }
 
-    fn follow(&mut self, entry: &Entry, limits: Limits) -> Result<Catalog> {
+    fn follow(&mut self, entry: &Entry, limits: Limits, warnings: &mut Vec<Diagnostic>) -> Result<Catalog> {
         let why = match entry.base.join(&entry.value) {
-            Target::File(path) if path.is_file() => return self.read(&path, limits),
+            Target::File(path) if path.is_file() => return self.read(&path, limits, warnings),
             Target::File(path) => format!("{}: there is no such file", path.display()),
             Target::Url(url) => format!("{url}: hedgerow does not use the network"),
         };

@@ -39,7 +39,7 @@ impl ReadContext {
     /// Reads the catalogs, which are asked in the order given.
     pub fn new(limits: Limits, catalogs: &[PathBuf]) -> Result<Self> {
         let mut context = ReadContext { limits, ..ReadContext::default() };
-        catalogs.iter().try_for_each(|path| context.catalogs.add(path, limits))?;
+        catalogs.iter().try_for_each(|path| context.catalogs.add(path, limits, &mut context.warnings))?;
         Ok(context)
     }
 
@@ -53,7 +53,7 @@ impl ReadContext {
     }
 
     pub fn load(&mut self, input: Input<'_>) -> Result<Source> {
-        let source = Source::read(input)?;
+        let source = Source::load(input, &mut self.warnings)?;
         self.files.extend(input.file().map(Path::to_owned));
         Ok(source)
     }

@@ -9,7 +9,8 @@ use encoding_rs::DecoderResult;
 
 use super::chars::is_char;
 use super::encoding::{Charset, Detected, detect};
-use crate::diagnostic::{Error, Result};
+use super::position::Position;
+use crate::diagnostic::{Diagnostic, Error, Result};
 
 pub(super) const BLOCK: usize = 64 * 1024;
 
@@ -39,6 +40,12 @@ impl<'a> Decoder<'a> {
         let decoded = self.decode(text, last);
         self.normalize(text, start)?;
         decoded.map(|()| last)
+    }
+
+    /// What there is to say about the encoding, once a block has been read.
+    pub fn take_warning(&mut self) -> Option<Diagnostic> {
+        let warning = self.encoding.as_mut()?.0.warning.take()?;
+        Some(warning.at(Position::START.in_file(&self.path.into())))
     }
 
     fn decode(&mut self, text: &mut String, last: bool) -> Result<()> {

@@ -1,9 +1,9 @@
-//! Tells a file's encoding from its byte-order mark and its XML declaration, and refuses to guess where they disagree.
+//! Tells a file's encoding from its byte-order mark and its XML declaration, and never guesses.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::chars::{excerpt, is_space};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 
 /// `encoding_rs` follows browsers in reading ISO-8859-1 and ASCII as Windows-1252. XML does not.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,13 +19,15 @@ pub(super) struct Detected {
     pub skip: usize,
     /// The encoding as the declaration spells it.
     pub declared: Option<String>,
+    /// That the declaration is wrong, where the bytes leave no doubt.
+    pub warning: Option<Diagnostic>,
 }
 
 impl Detected {
     /// For text that is decoded already, whatever its declaration says.
     pub fn utf8(head: &[u8]) -> Detected {
         let skip = if head.starts_with("\u{FEFF}".as_bytes()) { 3 } else { 0 };
-        Detected { charset: Charset::Other(UTF_8), skip, declared: None }
+        Detected { charset: Charset::Other(UTF_8), skip, declared: None, warning: None }
     }
 
     /// The error for `bytes` that this encoding does not have.
@@ -64,7 +66,7 @@ pub(super) fn detect(head: &[u8]) -> Result<Detected> {
     let head = &head[skip..head.len().min(1024)];
     let start = marked.unwrap_or(UTF_8).decode_without_bom_handling(head).0;
     let Some(label) = declared_encoding(&start) else {
-        return Ok(Detected { charset: Charset::Other(marked.unwrap_or(UTF_8)), skip, declared: None });
+        return Ok(Detected { charset: Charset::Other(marked.unwrap_or(UTF_8)), skip, declared: None, warning: None });
     };
     let named = charset(label).ok_or_else(|| unsupported(&excerpt(label)))?;
     let is_wide = |charset| [UTF_16LE, UTF_16BE].map(Charset::Other).contains(&charset);
@@ -73,15 +75,16 @@ pub(super) fn detect(head: &[u8]) -> Result<Detected> {
         Some(marked) if marked == named || is_wide(marked) && is_wide(named) => marked,
         _ => {
             let actual = marked.map_or("an 8-bit encoding such as UTF-8", Encoding::name);
-            let remedy = match marked {
-                Some(encoding) if encoding != UTF_8 => "UTF-16",
-                _ => "UTF-8",
-            };
-            return Err(Error::syntax(format!("the file declares the encoding {label}, but it is saved in {actual}"))
-                .note(format!("declare encoding=\"{remedy}\", or save it as {label}")));
+            let wide = marked.map(Charset::Other).filter(|&marked| is_wide(marked));
+            let remedy = if wide.is_some() { "UTF-16" } else { "UTF-8" };
+            let error = Error::syntax(format!("the file declares the encoding {label}, but it is saved in {actual}"))
+                .note(format!("declare encoding=\"{remedy}\", or save it as {label}"));
+            // Windows tools save as UTF-16 without touching the declaration, and such bytes can be read in one way only.
+            let Some(charset) = wide else { return Err(error) };
+            return Ok(Detected { charset, skip, declared: None, warning: Some(error.into()) });
         }
     };
-    Ok(Detected { charset, skip, declared: Some(label.to_owned()) })
+    Ok(Detected { charset, skip, declared: Some(label.to_owned()), warning: None })
 }
 
 fn unsupported(name: &str) -> Error {

@@ -3,11 +3,11 @@
 use std::cell::Cell;
 
 use super::entities::Expander;
-use super::name::{Name, Prefixes};
+use super::name::Prefixes;
 use super::position::{Position, Window};
 use super::scope::Scope;
 use super::tag::Tag;
-use crate::diagnostic::{Location, Result};
+use crate::diagnostic::{Diagnostic, Location, Result};
 
 /// Receives a document as it streams by. An error ends the parse, and gets the event's location if it has none.
 pub(crate) trait Handler {
@@ -24,6 +24,9 @@ pub(crate) trait Handler {
     fn aside(&mut self, _aside: Aside, _context: &Context<'_>) -> Result<()> {
         Ok(())
     }
+
+    /// A fault of the file that leaves its content clear.
+    fn warning(&mut self, _warning: Diagnostic) {}
 }
 
 /// Markup that only the validity rules of DTDs can see.
@@ -50,10 +53,6 @@ impl<'a> TagName<'a> {
     /// Empty if there is none.
     pub fn prefix(&self) -> &'a str {
         &self.written[..(self.written.len() - self.local.len()).saturating_sub(1)]
-    }
-
-    pub fn to_name(self) -> Name {
-        Name::new(self.namespace, self.local)
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::decode::Decoder;
 use super::position::Position;
-use crate::diagnostic::{Error, ErrorKind, Location, Result};
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
 
 /// Something to read.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +61,12 @@ impl Source {
     /// Keeps every offset within `u32`.
     const MOST_BYTES: usize = 1 << 30;
 
+    /// For text in memory, which gives no warnings. Files go through [`ReadContext::load`](super::ReadContext::load).
     pub fn read(input: Input<'_>) -> Result<Source> {
+        Source::load(input, &mut Vec::new())
+    }
+
+    pub(super) fn load(input: Input<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Source> {
         let mut source = Source { path: input.name().into(), text: String::new() };
         let mut decoder = input.open()?;
         while !decoder.read(&mut source.text).map_err(|error| error.at(source.location(source.text.len())))? {
@@ -70,6 +75,7 @@ impl Source {
                 return Err(Error::new(ErrorKind::Io, message));
             }
         }
+        warnings.extend(decoder.take_warning());
         Ok(source)
     }
 

@@ -19,10 +19,14 @@ struct Trace {
     open: Vec<Position>,
 }
 
+fn expanded(name: TagName<'_>) -> Name {
+    Name::new(name.namespace, name.local)
+}
+
 impl Handler for Trace {
     fn start(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
-        write!(self.text, "{}", tag.name.to_name()).unwrap();
-        tag.attributes().for_each(|it| write!(self.text, "[{}={}]", it.name.to_name(), it.value).unwrap());
+        write!(self.text, "{}", expanded(tag.name)).unwrap();
+        tag.attributes().for_each(|it| write!(self.text, "[{}={}]", expanded(it.name), it.value).unwrap());
         self.text.push('(');
         self.starts.push((context.position().line, context.position().column));
         self.open.push(context.position());

@@ -2,6 +2,8 @@
 
 mod attributes;
 mod content;
+#[cfg(test)]
+mod tests;
 
 use index_vec::{IndexVec, index_vec};
 

@@ -52,6 +52,7 @@ impl<'a> Parser<'a> {
             while matches!(read, Ok(false)) && text.len() <= wanted {
                 read = decoder.read(&mut text);
             }
+            decoder.take_warning().into_iter().for_each(|warning| run.handler.warning(warning));
             let window = Window::new(&text, &file, start, matches!(read, Ok(true)));
             let used = run.window(&window)?;
             if read.map_err(|error| error.at(window.location(text.len())))? {
