@@ -8,10 +8,12 @@ use itertools::Itertools;
 use super::describe::quote;
 use super::pattern::{Expression, Pattern};
 use super::rules::{Bound, Enumeration, Kind, PatternStep, Rules};
-use super::space::{Decimal, Form, Primitive, Value, WhiteSpace};
+use super::space::{Calendar, Decimal, Form, Primitive, Value, WhiteSpace};
 use super::span::Span;
-use super::{Datatype, Definition, Facet, FacetKind};
+use super::{Datatype, Definition, Facet, FacetKind, Literal};
 use crate::diagnostic::{Diagnostic, Error, Result};
+
+const BOTH: &str = "both facets hold";
 
 impl Datatype {
     /// An anonymous restriction. It fails on a facet that does not fit the type, a malformed value or pattern, and
@@ -154,7 +156,7 @@ impl<'a> Step<'a> {
             _ => self.rules.value(old, &fixed.value) == self.rules.value(new, &facet.value),
         };
         if !is_same {
-            self.warn(facet, format!("changes a facet that its base fixes at {}", quote(old)), "both facets hold");
+            self.warn(facet, format!("changes a facet that its base fixes at {}", quote(old)), BOTH);
         }
     }
 
@@ -229,23 +231,19 @@ impl<'a> Step<'a> {
     }
 
     fn add_bound(&mut self, facet: &Facet) -> Result<()> {
-        let bound = Bound { facet: facet.clone(), value: self.parse(facet)? };
-        for other in self.rules.bounds.iter().filter(|other| other.side() != bound.side()) {
-            let crosses = match bound.value.compare(&other.value) {
-                Some(Ordering::Equal) => {
-                    bound.is_inclusive() != other.is_inclusive() && self.single.contains(&&other.facet)
+        let bound = Bound { facet: self.modernized(facet), value: self.parse(facet)? };
+        for other in self.rules.bounds.clone().iter().filter(|other| other.side() != bound.side()) {
+            let is_own = self.single.iter().any(|own| own.kind == other.facet.kind);
+            let contradicts = format!("contradicts {}", show(&other.facet));
+            match bound.value.compare(&other.value) {
+                None if is_own => self.warn(facet, format!("cannot be compared with {}", show(&other.facet)), BOTH),
+                Some(Ordering::Equal) if bound.is_inclusive() == other.is_inclusive() => {}
+                Some(Ordering::Equal) if !is_own => self.warn(facet, contradicts, "no value is left"),
+                Some(order) if order != other.side() => {
+                    return Err(Error::schema(format!("{} {contradicts}", show(facet))));
                 }
-                order => order == Some(bound.side()),
-            };
-            if crosses {
-                return Err(Error::schema(format!("{} contradicts {}", show(facet), show(&other.facet))));
+                _ => {}
             }
-        }
-        let is_own = |other: &&Bound| other.side() != bound.side() && self.single.contains(&&other.facet);
-        if let Some(other) =
-            self.rules.bounds.iter().filter(is_own).find(|other| bound.value.compare(&other.value).is_none())
-        {
-            self.warn(facet, format!("cannot be compared with {}", show(&other.facet)), "both facets hold");
         }
         let repeats = |old: &Bound| !old.is_inclusive() && old.facet.kind == facet.kind && old.value == bound.value;
         if !self.base.contains(facet.value.text(), &facet.value) && !self.base.rules().bounds.iter().any(repeats) {
@@ -253,6 +251,17 @@ impl<'a> Step<'a> {
         }
         self.rules.add_bound(bound);
         Ok(())
+    }
+
+    /// The facet with the month `--05--`, as the first edition of XSD wrote it, turned into `--05`.
+    fn modernized(&mut self, facet: &Facet) -> Facet {
+        let is_month = self.rules.primitive() == Some(Primitive::Moment(Calendar::Month));
+        let parts = facet.value.text().trim_ascii().split_at_checked(4).filter(|_| is_month);
+        let Some(text) = parts.and_then(|(month, rest)| Some(format!("{month}{}", rest.strip_prefix("--")?))) else {
+            return facet.clone();
+        };
+        self.warn(facet, "is an obsolete spelling of a month".into(), &format!("write {}", quote(&text)));
+        Facet { value: Literal::plain(text), ..facet.clone() }
     }
 
     fn warn_outside(&mut self, facet: &Facet, meaning: &str) {
@@ -269,7 +278,7 @@ impl<'a> Step<'a> {
                 "it is read as that character",
             );
         }
-        let value = repaired.map_or_else(|| facet.value.clone(), super::Literal::plain);
+        let value = repaired.map_or_else(|| facet.value.clone(), Literal::plain);
         self.patterns.push((Facet { value, ..facet.clone() }, expression));
         Ok(())
     }
@@ -286,9 +295,10 @@ impl<'a> Step<'a> {
         // A value that fails only the base's patterns may have another spelling that passes.
         let inherited = self.base.rules().enumeration.as_ref();
         let value = value.filter(|value| inherited.is_none_or(|values| values.contains_key(value)));
+        let facet = self.modernized(facet);
         let values = self.enumeration.get_or_insert_default();
         if let Some(value) = value {
-            values.entry(value).or_insert_with(|| facet.clone());
+            values.entry(value).or_insert(facet);
         }
         Ok(())
     }
@@ -298,7 +308,7 @@ impl<'a> Step<'a> {
         if let (Some(facet), Some(total)) = (own(FacetKind::FractionDigits), self.rules.total_digits)
             && count(facet) > Some(total)
         {
-            self.warn(facet, format!("is above totalDigits {total}"), "both facets hold");
+            self.warn(facet, format!("is above totalDigits {total}"), BOTH);
         }
         if !self.patterns.is_empty() {
             let (facets, mut expressions): (Vec<_>, Vec<_>) = self.patterns.into_iter().unzip();

@@ -60,15 +60,41 @@ impl Terms {
                 rest = if self.is_nullable(first) { after } else { Term::EMPTY };
             }
         }
-        self.determinize(edges, |terms, targets| terms.or(targets))
+        self.determinize(edges, Terms::or_by_tails)
+    }
+
+    /// Whether the term is a repetition that changes as it is read.
+    fn is_count(&self, term: Term) -> bool {
+        matches!(self.node(term), Node::Repeat(_, count) if count.min > 1 || (count.max > 1 && !count.is_endless()))
+    }
+
+    /// The choice of `parts`, with `a t | b t` as `(a|b) t`. So a state of nested stars has one term for each level.
+    fn or_by_tails(&mut self, parts: Vec<Term>) -> Term {
+        let choice = self.or(parts);
+        let Node::Or(parts) = self.node(choice) else { return choice };
+        let split = |&part: &Term| match *self.node(part) {
+            Node::Concat(head, tail) if !self.is_count(tail) => (tail, head),
+            _ => (part, Term::EMPTY),
+        };
+        let mut parts: Vec<(Term, Term)> = parts.iter().map(split).collect();
+        parts.sort_unstable();
+        if parts.windows(2).all(|pair| pair[0].0 != pair[1].0) {
+            return choice;
+        }
+        let mut factored = Vec::new();
+        for group in parts.chunk_by(|a, b| a.0 == b.0) {
+            let heads = self.or_by_tails(group.iter().map(|&(_, head)| head).collect());
+            factored.push(self.concat(heads, group[0].0));
+        }
+        self.or(factored)
     }
 
     /// Adds the edges of `first`, each followed by `rest`.
     fn edges_before(&mut self, first: Term, rest: Term, edges: &mut EdgeList) {
         for &(chars, target) in self.edges(first).iter() {
             // A count is handed to each alternative, where `or` can join it with its neighbours.
-            let target = match (self.node(target).clone(), self.node(rest)) {
-                (Node::Or(parts), Node::Repeat(..)) => {
+            let target = match self.node(target).clone() {
+                Node::Or(parts) if self.is_count(rest) => {
                     let parts: Vec<Term> = parts.iter().map(|&part| self.concat(part, rest)).collect();
                     self.or(parts)
                 }

@@ -32,9 +32,9 @@ impl Class {
         Class::Not(Box::new(self))
     }
 
-    /// Its characters, and perhaps some that XML does not allow.
+    /// Its characters, as far as XML allows them.
     pub fn chars(&self) -> ClassUnicode {
-        match self {
+        let mut chars = match self {
             Class::Range(first, last) => ClassUnicode::new([ClassUnicodeRange::new(*first, *last)]),
             Class::Escape('s') => from_codes([(0x9, 0xA), (0xD, 0xD), (0x20, 0x20)]),
             Class::Escape('i') => from_codes(NAME_START.iter().copied()),
@@ -51,7 +51,9 @@ impl Class {
             }
             Class::Not(inner) => without(xml_chars(), &inner.chars()),
             Class::Minus(kept, removed) => without(kept.chars(), &removed.chars()),
-        }
+        };
+        chars.intersect(&xml_chars());
+        chars
     }
 }
 

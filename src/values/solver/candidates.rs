@@ -13,7 +13,7 @@ use crate::values::space::moment::DAY;
 use crate::values::space::{Calendar, Decimal, Float, Form, Primitive, Value};
 use crate::values::span::Span;
 use crate::values::{Datatype, Literal, ValueSet};
-use crate::xml::Prefixes;
+use crate::xml::{Prefixes, XML_NAMESPACE};
 
 /// The most digits of a number, items of a list and values of an enumeration that guesses are made from.
 const MAX_SIZE: usize = 400;
@@ -54,7 +54,8 @@ fn natural(primitive: Primitive, form: Form) -> &'static [&'static str] {
 /// A spelling of a QName that needs no default namespace.
 fn prefixed(value: &Value<'_>) -> Option<Literal> {
     let Value::Name(_, namespace, local) = value else { return None };
-    (!namespace.is_empty()).then(|| Literal::new(&format!("ns:{local}"), &Uniform(namespace)))
+    (!namespace.is_empty() && namespace != XML_NAMESPACE)
+        .then(|| Literal::new(&format!("ns:{local}"), &Uniform(namespace)))
 }
 
 /// The number, and those a step away from it at each place down to one past its last.

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::atoms::for_each_rules;
 use crate::values::automata::{Term, Terms, stable_chars};
 use crate::values::pattern::Pattern;
-use crate::values::space::{Primitive, WhiteSpace};
+use crate::values::space::{Primitive, Value, WhiteSpace};
 use crate::values::{Literal, ValueSet};
 
 /// What is least plain about an example, from the best to the worst.
@@ -22,13 +22,15 @@ pub(super) enum Blemish {
     Disputed,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Corner {
     Numbers,
     Floats,
     Moments,
-    /// Time zones, where moments are compared.
-    Zones,
+    /// Moments with a zone, where they are compared with one that has none.
+    Zoned,
+    /// Moments without a zone, where they are compared with one that has one.
+    Unzoned,
     Durations,
     Uris,
     Base64,
@@ -36,12 +38,13 @@ enum Corner {
 }
 
 /// For each corner, the words to avoid.
-static CORNERS: LazyLock<[Pattern; 8]> = LazyLock::new(|| {
+static CORNERS: LazyLock<[Pattern; 9]> = LazyLock::new(|| {
     [
         r"\+[0-9.]+|-0*\.?0*|-?[0-9]*\.|-?\.[0-9]+|-?[0-9.]{25,}",
         r"[+\-]NaN|\+INF|[+\-]?[0-9.]+[eE][+\-]?",
         r"(-[0-9]{4}|0000|[0-9]{5,})([+\-Z].*)?|(.*T)?(24:00:00|[0-9]{2}:[0-9]{2}:60).*|--[0-9]{2}--.*",
         r".*[0-9](Z|[+\-][0-9]{2}:[0-9]{2})",
+        r"[0-9\-]{4,}|([0-9\-]+T)?[0-9]{2}:[0-9]{2}:[0-9.]+",
         r"-?P.*([0-9]{10}|[A-Z]\.|\.S).*",
         r".*[\[\]].*|[^:/?#]*:(//|#.*)?|//|([^:/?#]*:)?//[^/?#]*(:([0-9]*[^0-9/?#].*|[/?#].*)?|@.*@.*)",
         r".*[^A-Za-z0-9+/=].*",
@@ -59,11 +62,14 @@ impl Taste {
     pub fn for_set(set: &ValueSet) -> Self {
         let mut corners = Vec::new();
         for_each_rules(set, &mut |rules, _| {
-            let is_compared = !rules.bounds.is_empty() || rules.enumeration.is_some();
+            corners.extend(rules.bounds.iter().filter_map(|bound| match &bound.value {
+                Value::Moment(moment) => Some(if moment.zoned { Corner::Unzoned } else { Corner::Zoned }),
+                _ => None,
+            }));
             let relevant: &[Corner] = match rules.primitive() {
                 Some(Primitive::Decimal) => &[Corner::Numbers],
                 Some(Primitive::Float(_)) => &[Corner::Numbers, Corner::Floats],
-                Some(Primitive::Moment(_)) if is_compared => &[Corner::Moments, Corner::Zones],
+
                 Some(Primitive::Moment(_)) => &[Corner::Moments],
                 Some(Primitive::Duration) => &[Corner::Durations],
                 Some(Primitive::AnyUri) => &[Corner::Uris],
@@ -71,12 +77,13 @@ impl Taste {
                 Some(Primitive::QName | Primitive::Notation) => &[Corner::Names],
                 _ => &[],
             };
-            for corner in relevant {
-                if !corners.contains(corner) {
-                    corners.push(*corner);
-                }
-            }
+            corners.extend(relevant);
         });
+        if corners.contains(&Corner::Zoned) && corners.contains(&Corner::Unzoned) {
+            corners.retain(|corner| !matches!(corner, Corner::Zoned | Corner::Unzoned));
+        }
+        corners.sort();
+        corners.dedup();
         Taste { corners }
     }
 

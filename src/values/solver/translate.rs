@@ -59,11 +59,12 @@ impl Translator<'_> {
         match &rules.kind {
             Kind::Atomic(primitive, form) => processed.push(spellings::syntax(self.terms, *primitive, *form)),
             Kind::List(item) => {
-                let item = self.of_items().rules(item.rules(), WhiteSpace::Preserve)?;
-                processed.push(self.regular(|terms, side| {
-                    let item = item.approximate(side, terms);
-                    terms.list(item, Span::ALL)
-                }));
+                let words = self.of_items().rules(item.rules(), WhiteSpace::Preserve)?;
+                let list = self.regular(|terms, side| {
+                    let word = words.approximate(side, terms);
+                    terms.list(word, Span::ALL)
+                });
+                raw.push(self.exact_on_one_item(list, |this| this.rules(item.rules(), WhiteSpace::Collapse))?);
             }
             Kind::Union(members) if rules.enumeration.is_none() => {
                 let members =
@@ -134,13 +135,19 @@ impl Translator<'_> {
         }
         for value in values.iter().filter(|value| value.primitive() == rules.primitive()) {
             options.push(match (value, &rules.kind) {
-                (Value::List(items), Kind::List(item)) => self.list_having_values(item.rules(), items)?,
+                (Value::List(items), Kind::List(item)) => {
+                    let list = self.list_having_values(item.rules(), items)?;
+                    self.exact_on_one_item(list, |this| match &items[..] {
+                        [only] => this.having_values(item.rules(), &[only], WhiteSpace::Collapse),
+                        _ => Ok(false.into()),
+                    })?
+                }
                 _ => spellings::compared(self.terms, Ordering::Equal, value),
             });
             self.terms.check(0)?;
         }
-        let processed = Formula::or(options, self.terms);
-        Ok(self.before(mode, &processed))
+        let options = Formula::or(options, self.terms);
+        Ok(if rules.primitive().is_some() { self.before(mode, &options) } else { options })
     }
 
     fn list_having_values(&mut self, item: &Rules, values: &[Value<'_>]) -> Result<Formula> {
@@ -155,6 +162,24 @@ impl Translator<'_> {
             }
             terms.sequence(&parts)
         }))
+    }
+
+    /// The raw strings that collapse to a member of `list`. If that is an approximation, `alone` takes its place for
+    /// strings of one word.
+    fn exact_on_one_item(
+        &mut self,
+        list: Formula,
+        alone: impl FnOnce(&mut Self) -> Result<Formula>,
+    ) -> Result<Formula> {
+        let list = self.before(WhiteSpace::Collapse, &list);
+        if matches!(list, Formula::Term(_)) {
+            return Ok(list);
+        }
+        let word = self.terms.word(Term::ANY);
+        let word = self.domain.before(WhiteSpace::Collapse, word, self.terms);
+        let others = self.terms.not(word);
+        let parts = [alone(self)?.within(word, self.terms), list.within(others, self.terms)];
+        Ok(Formula::or(parts, self.terms))
     }
 
     fn of_items(&mut self) -> Translator<'_> {

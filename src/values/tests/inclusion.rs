@@ -71,7 +71,7 @@ const CASES: &[(&str, &str)] = &[
     ("duration maxInclusive=P30D - duration maxInclusive=P1M", "P30D"),
     ("duration maxInclusive=P1D - duration maxExclusive=PT24H - duration enumeration=PT1440M", NONE),
     ("duration pattern=P[0-9]{1,2}D - duration maxInclusive=P4M", NONE),
-    ("duration pattern=PT[0-9]+M minInclusive=PT0M - duration maxInclusive=P1D", "PT2000M"),
+    ("duration pattern=PT[0-9]+M minInclusive=PT0M - duration maxInclusive=P1D", "PT1441M"),
     ("duration pattern=PT[0-9]H[0-5][0-9]M - duration maxExclusive=PT10H", NONE),
     ("duration enumeration=P1D - token pattern=P[0-9YMD]+", "PT24H"),
     ("list( byte ) - list( short )", NONE),
@@ -79,7 +79,9 @@ const CASES: &[(&str, &str)] = &[
     ("list( int ) length=1 - int", NONE),
     ("list( int ) maxLength=3 - list( int ) maxLength=2", "0 0 0"),
     ("list( boolean ) - NMTOKENS", ""),
-    ("list( union( int , date ) ) - list( int ) - list( date )", "0 0001-01-01"),
+    ("list( duration maxInclusive=P1D ) length=1 - duration maxInclusive=P2D", NONE),
+    ("QName enumeration=xml:a", "xml:a"),
+    ("list( union( int , date ) ) - list( int ) - list( date )", "0001-01-01 0"),
     ("list( double minInclusive=1 ) - list( double minInclusive=0 )", NONE),
     ("list( string maxLength=100000000 ) - list( token maxLength=100000001 )", NONE),
     ("integer - union( negativeInteger , nonNegativeInteger )", NONE),
@@ -124,7 +126,8 @@ fn what_cannot_be_decided_is_said() {
     let hard = set("string pattern=[ab]*a[ab]{20} - string pattern=[ab]*a[ab]{19}(a|b)");
     let error = Solver::new(Limits { states: 1_000, ..Limits::default() }).example(&hard).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit(Limit::States));
-    let open = set("list( duration maxInclusive=P1D ) length=1 - duration maxInclusive=P2D");
+    let open =
+        set("list( duration maxInclusive=P1D ) length=2 - token pattern=.*P0*[01]D.* - token pattern=.*[^0-9PD␣].*");
     assert_eq!(solver().example(&open).unwrap_err().kind(), ErrorKind::Undecided);
 }
 
@@ -174,6 +177,8 @@ fn samples_are_varied_members() {
         );
     }
     assert!(solver.sample(&set("string"), &mut rng, "EMail").unwrap().unwrap().text().ends_with("@example.org"));
+    let control = solver.sample(&set(r"string pattern=\p{Cc}"), &mut rng, "item").unwrap().unwrap();
+    assert!(matches!(control.text(), "\t" | "\n"), "{control:?}");
     assert_eq!(solver.sample(&set("int & date"), &mut rng, "item").unwrap(), None);
 }
 
