@@ -104,14 +104,19 @@ impl Datatype {
         Datatype::new(Definition::List(item), Some(Datatype::any_simple_type()), rules, Vec::new()).within_limits()
     }
 
-    /// An anonymous union type. It fails if there is no member.
+    /// An anonymous union type. It fails if there is no member. As XSD 1.0 says, a member that is itself a union stands
+    /// for its own members, so facets that restrict it have no effect here.
     pub fn union(members: Vec<Datatype>) -> Result<Datatype> {
         if members.is_empty() {
             return Err(
                 Error::schema("a union has no member types").note("name them in memberTypes, or define them inside it")
             );
         }
-        let rules = Rules::new(Kind::Union(members.as_slice().into()));
+        let basic = members
+            .iter()
+            .flat_map(|member| if member.is_union() { member.rules().parts() } else { std::slice::from_ref(member) });
+        let basic: Arc<[Datatype]> = basic.take(MAX_EXPANDED_SIZE).cloned().collect();
+        let rules = Rules::new(Kind::Union(basic));
         Datatype::new(Definition::Union(members), Some(Datatype::any_simple_type()), rules, Vec::new()).within_limits()
     }
 
@@ -158,7 +163,11 @@ impl Datatype {
 
     /// The member types, if it is a union or a restriction of one.
     pub fn members(&self) -> &[Datatype] {
-        if let Kind::Union(members) = &self.rules().kind { members } else { &[] }
+        if self.is_union() { self.root().definition().parts() } else { &[] }
+    }
+
+    pub(super) fn is_union(&self) -> bool {
+        matches!(self.rules().kind, Kind::Union(_))
     }
 
     /// Whether the raw string `text` is valid.

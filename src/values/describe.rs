@@ -106,7 +106,7 @@ impl ValueSet {
 
 impl Datatype {
     fn enumerated(&self) -> Option<Vec<Literal>> {
-        match (&self.rules().enumeration, self.members()) {
+        match (&self.rules().enumeration, if self.is_union() { self.rules().parts() } else { &[] }) {
             (Some(values), _) => Some(values.values().map(|facet| facet.value.clone()).collect()),
             (None, []) => None,
             (None, members) => Some(members.iter().map(Datatype::enumerated).collect::<Option<Vec<_>>>()?.concat()),

@@ -26,6 +26,7 @@ pub(crate) enum Variety {
     /// [`Definition::Dtd`] appear as the built-in types of their names.
     Builtin(&'static str),
     List(Datatype),
+    /// The members, with those of a nested union in its place.
     Union(Vec<Datatype>),
 }
 
@@ -34,7 +35,7 @@ impl Datatype {
         let root = self.root();
         let variety = match root.definition() {
             Definition::List(item) => Variety::List(item.clone()),
-            Definition::Union(members) => Variety::Union(members.clone()),
+            Definition::Union(_) => Variety::Union(root.rules().parts().to_vec()),
             _ => Variety::Builtin(root.keyword().unwrap_or_default()),
         };
         self.rules().flatten_over(root, variety)

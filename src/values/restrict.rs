@@ -295,7 +295,14 @@ impl<'a> Step<'a> {
         // A value that fails only the base's patterns may have another spelling that passes.
         let inherited = self.base.rules().enumeration.as_ref();
         let value = value.filter(|value| inherited.is_none_or(|values| values.contains_key(value)));
-        let facet = self.modernized(facet);
+        let mut facet = self.modernized(facet);
+        // Spelled as its value, it means the same over a base that keeps more white space.
+        if let Some(Value::Text(Primitive::String, text)) = &value
+            && text != facet.value.text()
+            && self.rules.primitive().is_some()
+        {
+            facet.value = Literal::plain(&**text);
+        }
         let values = self.enumeration.get_or_insert_default();
         if let Some(value) = value {
             values.entry(value).or_insert(facet);

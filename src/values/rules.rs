@@ -34,6 +34,7 @@ pub(super) struct Rules {
 pub(super) enum Kind {
     Atomic(Primitive, Form),
     List(Datatype),
+    /// No member is a union.
     Union(Arc<[Datatype]>),
 }
 

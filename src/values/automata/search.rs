@@ -7,6 +7,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::alphabet::Chars;
 use super::measure::{Lengths, Measure, Moves, Phase};
 use super::term::{Term, Terms};
 use crate::diagnostic::Result;
@@ -26,6 +27,8 @@ struct Entry {
     parent: usize,
     last: char,
     counts: bool,
+    /// The sum of the ranks of the string's characters: the lower, the plainer.
+    cost: u32,
 }
 
 struct Search<'a> {
@@ -74,7 +77,7 @@ impl Terms {
 
 impl Search<'_> {
     fn run(&mut self, term: Term, span: Span) -> Result<Option<String>> {
-        let start = Entry { state: (term, Phase::Start), parent: 0, last: ' ', counts: true };
+        let start = Entry { state: (term, Phase::Start), parent: 0, last: ' ', counts: true, cost: 0 };
         let mut layers = vec![self.close(vec![start], &mut FxHashSet::default())?];
         let mut known: FxHashMap<Vec<State>, usize> = FxHashMap::default();
         // The first layer that came again, as the last of `layers`.
@@ -96,7 +99,9 @@ impl Search<'_> {
         let mut seen: FxHashSet<State> = later[0].iter().map(|entry| entry.state).collect();
         let end = loop {
             let layer = &later[later.len() - 1];
-            if let Some(end) = layer.iter().position(|entry| self.accepts(entry.state)) {
+            if let Some(end) =
+                (0..layer.len()).filter(|&at| self.accepts(layer[at].state)).min_by_key(|&at| layer[at].cost)
+            {
                 break end;
             }
             if layer.is_empty() || later.len() as u64 > span.max - span.min {
@@ -124,45 +129,46 @@ impl Search<'_> {
         phase != Phase::Gap && self.terms.is_nullable(term)
     }
 
-    /// The steps from `state` that count, or those that do not, each after its rank, the plainest first.
-    fn steps(&mut self, (term, phase): State, parent: usize, counts: bool) -> Vec<(usize, Entry)> {
+    /// The steps from `from` that count, or those that do not, the plainest first.
+    fn steps(&mut self, from: Entry, parent: usize, counts: bool) -> Vec<Entry> {
+        let (term, phase) = from.state;
         let mut steps = Vec::new();
         for &(kind, phase, _) in self.moves[phase as usize].iter().filter(|step| step.2 == counts) {
             for &(chars, target) in self.terms.edges(term).iter() {
                 let chars = self.terms.alphabet.intersection(chars, kind);
-                if chars != super::alphabet::Chars::NONE {
+                if chars != Chars::NONE {
                     let (rank, last) = self.terms.alphabet.best(chars);
-                    steps.push((rank, Entry { state: (target, phase), parent, last, counts }));
+                    let cost = from.cost.saturating_add(rank as u32);
+                    steps.push(Entry { state: (target, phase), parent, last, counts, cost });
                 }
             }
         }
-        steps.sort_by_key(|(rank, entry)| (*rank, entry.last));
+        steps.sort_by_key(|entry| (entry.cost, entry.last));
         steps
     }
 
-    /// The states one counted character after `layer`. The breadth-first layers, for which states have been `seen`, are
-    /// in order of plainness, so the first way to a state is the best. In the others it is the plainest character.
+    /// The states one counted character after `layer`, each by its plainest string.
     fn advance(&mut self, layer: &[Entry], seen: &FxHashSet<State>) -> Result<Vec<Entry>> {
-        let mut next: IndexMap<State, (usize, Entry), FxBuildHasher> = IndexMap::default();
-        for (parent, entry) in layer.iter().enumerate() {
-            for step in self.steps(entry.state, parent, true).into_iter().filter(|step| !seen.contains(&step.1.state)) {
-                let best = next.entry(step.1.state).or_insert(step);
-                if seen.is_empty() && step.0 < best.0 {
+        let mut next: IndexMap<State, Entry, FxBuildHasher> = IndexMap::default();
+        for (parent, &entry) in layer.iter().enumerate() {
+            for step in self.steps(entry, parent, true).into_iter().filter(|step| !seen.contains(&step.state)) {
+                let best = next.entry(step.state).or_insert(step);
+                if step.cost < best.cost {
                     *best = step;
                 }
             }
             self.terms.check(next.len())?;
         }
-        Ok(next.into_values().map(|(_, entry)| entry).collect())
+        Ok(next.into_values().collect())
     }
 
     /// Adds the states that characters which do not count lead to.
     fn close(&mut self, mut layer: Vec<Entry>, seen: &mut FxHashSet<State>) -> Result<Vec<Entry>> {
         seen.extend(layer.iter().map(|entry| entry.state));
         let mut parent = 0;
-        while let Some(entry) = layer.get(parent) {
-            let steps = self.steps(entry.state, parent, false);
-            layer.extend(steps.into_iter().map(|(_, entry)| entry).filter(|entry| seen.insert(entry.state)));
+        while let Some(&entry) = layer.get(parent) {
+            let steps = self.steps(entry, parent, false);
+            layer.extend(steps.into_iter().filter(|entry| seen.insert(entry.state)));
             parent += 1;
             self.entries += 1;
             self.terms.check(layer.len().max(self.entries / ENTRIES_PER_STATE))?;

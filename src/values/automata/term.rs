@@ -358,7 +358,9 @@ impl Terms {
     /// Agrees on decimal numerals with `totalDigits`.
     pub fn total_digits(&mut self, most: u64) -> Term {
         let (start, figures) = (self.pattern(r"[+\-]?0*"), self.intern(Node::Figures(most)));
-        self.concat(start, figures)
+        let with_zero = self.prefixed("0", Term::ANY);
+        let significant = self.minus(figures, with_zero);
+        self.concat(start, significant)
     }
 
     /// A point and digits, all but the first `most` of them zeros.

@@ -13,6 +13,8 @@ use crate::values::span::Span;
 const MAX_STATES: usize = 2_000;
 const MAX_MINIMAL_STATES: usize = 300;
 const MAX_SIZE: usize = 1_000;
+/// libxml2 refuses groups that nest 50 deep, and people give up earlier.
+const MAX_DEPTH: usize = 16;
 
 /// A sequence of repeated atoms.
 type Path = Vec<(Atom, Span)>;
@@ -29,6 +31,11 @@ fn size(path: &[(Atom, Span)]) -> usize {
     let size_of =
         |atom: &Atom| if let Atom::Choice(paths) = atom { paths.iter().map(|path| size(path)).sum() } else { 1 };
     path.iter().map(|(atom, _)| size_of(atom)).sum()
+}
+
+fn depth(path: &[(Atom, Span)]) -> usize {
+    let groups = path.iter().filter_map(|(atom, _)| if let Atom::Choice(paths) = atom { Some(paths) } else { None });
+    groups.flatten().map(|path| depth(path) + 1).max().unwrap_or(0)
 }
 
 fn concat(mut path: Path, rest: Path) -> Path {
@@ -77,7 +84,10 @@ impl Terms {
                 if let Some(other) = paths.remove(&(*from, *to)) {
                     path = self.either(other, path);
                 }
-                paths.insert((*from, *to), Some(path).filter(|path| size(path) <= MAX_SIZE / 2)?);
+                paths.insert(
+                    (*from, *to),
+                    Some(path).filter(|path| size(path) <= MAX_SIZE / 2 && depth(path) <= MAX_DEPTH)?,
+                );
             }
         }
         let pattern = match &paths.get(&(start, end))?[..] {

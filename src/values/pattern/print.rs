@@ -8,7 +8,10 @@ use super::{Expression, xml_chars};
 
 /// The escapes that make a large class short, with their characters.
 static ESCAPES: LazyLock<Vec<(&str, ClassUnicode)>> = LazyLock::new(|| {
-    let sources = [r"\s", r"\d", r"\i", r"\c", r"\w", r"\p{L}", r"\p{Lu}", r"\p{Ll}", r"\p{N}", r"\p{P}"];
+    let sources = [
+        r"\s", r"\d", r"\i", r"\c", r"\w", r"\S", r"\D", r"\I", r"\C", r"\W", r"\p{L}", r"\p{Lu}", r"\p{Ll}", r"\p{N}",
+        r"\p{P}",
+    ];
     let chars = |source| match Expression::own(source) {
         Expression::Class(class) => class.chars(),
         _ => unreachable!("an escape is a class"),
@@ -33,7 +36,8 @@ pub(crate) fn print_class(chars: &ClassUnicode) -> String {
             (_, true) => format!("[{name}{extra}]"),
             _ => format!("[{name}{extra}-[{missing}]]"),
         });
-        if minus(named, &others).ranges().is_empty() {
+        // A double negation is hard to read.
+        if !name.ends_with(char::is_uppercase) && minus(named, &others).ranges().is_empty() {
             spellings.push(format!("[^{name}{}]", ranges(&minus(&others, named))));
         }
     }

@@ -97,7 +97,7 @@ pub(super) fn plain_members(rules: &Rules) -> Option<&[Datatype]> {
 /// The sets of which `set` is the union, with union types taken apart.
 pub(super) fn alternatives(set: &ValueSet) -> Vec<ValueSet> {
     let split = |part: &ValueSet| match part.as_datatype().and_then(|datatype| plain_members(datatype.rules())) {
-        Some(members) => members.iter().flat_map(|member| alternatives(&member.clone().into())).collect(),
+        Some(members) => members.iter().cloned().map(ValueSet::from).collect(),
         None => vec![part.clone()],
     };
     set.alternatives().iter().flat_map(split).collect()

@@ -52,7 +52,7 @@ fn natural(primitive: Primitive, form: Form) -> &'static [&'static str] {
 }
 
 /// A spelling of a QName that needs no default namespace.
-fn prefixed(value: &Value<'_>) -> Option<Literal> {
+pub(super) fn prefixed(value: &Value<'_>) -> Option<Literal> {
     let Value::Name(_, namespace, local) = value else { return None };
     (!namespace.is_empty() && namespace != XML_NAMESPACE)
         .then(|| Literal::new(&format!("ns:{local}"), &Uniform(namespace)))
@@ -100,8 +100,8 @@ fn around(value: &Value<'_>, text: &str) -> Vec<String> {
         Value::Moment(moment) => {
             let step = moment.calendar.step();
             let spell = |shift: i64| moment.calendar.spell(moment.seconds + shift);
-            let local = [0, step, -1, DAY, -DAY, 2 * DAY].map(spell);
-            let zoned = local.iter().filter(|_| moment.zoned).map(|text| format!("{text}Z")).collect_vec();
+            let local = [0, step, -1, DAY, -DAY, 2 * DAY, -2 * DAY].map(spell);
+            let zoned = local.iter().map(|text| format!("{text}Z")).collect_vec();
             zoned.into_iter().chain(local).chain([text.trim_ascii().into()]).collect()
         }
         _ => Vec::new(),

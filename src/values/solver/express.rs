@@ -15,7 +15,10 @@ impl Solver {
             return known.clone();
         }
         let meant = set.with_namespaces();
-        let datatype = self.superset(&meant);
+        let mut datatype = self.superset(&meant);
+        if matches!(self.counterexample(&meant, &datatype.clone().into()), Ok(Some(_))) {
+            datatype = Datatype::xs("string");
+        }
         let is_exact = self.includes(&meant, &datatype.clone().into());
         self.datatypes.insert(set.clone(), (datatype.clone(), is_exact));
         (datatype, is_exact)

@@ -6,7 +6,7 @@
 //! 2. [`candidates`]: a natural value, or a neighbour of a bound, is a member.
 //! 3. [`decide`]: the set becomes a [`formula`] over automata, lengths and comparisons, which is searched case by case.
 //!
-//! No example is returned before [`ValueSet::contains`], which shares no logic with the formulas, has confirmed it.
+//! Where that leaves a list in doubt, [`lists`] tries once more. No example is returned before [`ValueSet::contains`], which shares no logic with the formulas, has confirmed it.
 
 mod atoms;
 mod candidates;
@@ -17,6 +17,7 @@ mod exponents;
 mod express;
 mod formula;
 mod keys;
+mod lists;
 mod moments;
 mod narrow;
 mod numerals;
@@ -84,20 +85,20 @@ impl Solver {
 
     fn plainest_member(&mut self, set: &ValueSet) -> Result<Option<Literal>> {
         let taste = Taste::for_set(set);
-        let mut best = match self.best_candidate(set, &taste) {
-            Some(candidate) => candidate,
-            None => match decide::member(set, self.limits, Lengths::ANY, None)? {
-                Some(member) => member,
-                None => return Ok(None),
-            },
+        let found = match self.best_candidate(set, &taste) {
+            None => decide::member(set, self.limits, Lengths::ANY, None)
+                .or_else(|doubt| self.member_by_classes(set).ok_or(doubt))?,
+            candidate => candidate,
         };
+        let Some(mut best) = found else { return Ok(None) };
         for goal in [Blemish::None, Blemish::Foreign, Blemish::Spacing] {
             let blemish = taste.blemish(&best);
             let mut lengths = Lengths::ANY;
             if blemish == Blemish::Empty {
                 lengths[Measure::Raw] = Span::new(0, SHORT);
             }
-            if blemish > goal
+            // Only guesses look for a moment that is ordered.
+            if blemish > goal.max(Blemish::Unordered)
                 && let Ok(Some(better)) = decide::member(set, self.limits, lengths, Some((&taste, goal)))
                 && taste.blemish(&better) < blemish
             {

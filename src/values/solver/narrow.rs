@@ -27,7 +27,9 @@ impl Solver {
             return Datatype::impossible();
         }
         let roles = set.roles();
-        if let Some(only) = kept.iter().find(|part| part.roles() == roles && self.includes(set, part)) {
+        let is_union = |part: &ValueSet| part.as_datatype().is_some_and(Datatype::is_union);
+        let may_stand = |part: &ValueSet| part.roles() == roles && (!is_union(part) || kept.iter().all(is_union));
+        if let Some(only) = kept.iter().find(|part| may_stand(part) && self.includes(set, part)) {
             return self.superset(only);
         }
         let branches = kept.iter().map(alternatives).collect_vec();
@@ -43,7 +45,12 @@ impl Solver {
         let mut operands = kept.iter().map(|part| self.superset(part)).collect_vec();
         operands.sort_by_key(|operand| {
             let rules = operand.rules();
-            (rules.roles.is_empty(), rules.enumeration.is_none(), rules.primitive() == Some(Primitive::String))
+            (
+                operand.is_union(),
+                rules.roles.is_empty(),
+                rules.enumeration.is_none(),
+                rules.primitive() == Some(Primitive::String),
+            )
         });
         let mut start = operands.remove(0);
         for operand in &operands {
@@ -89,6 +96,13 @@ impl Solver {
                         Datatype::list(self.superset(&ValueSet::from(own.clone()).intersection(&item.clone().into())))
                             .ok()?;
                 }
+            }
+            (Kind::Atomic(..), Kind::Union(_)) if rules.enumeration.is_none() => {
+                let own = |(value, _): &(Value, Facet)| value.primitive() == a.rules().primitive();
+                rules.enumeration = other
+                    .enumeration
+                    .as_deref()
+                    .map(|values| Arc::new(values.clone().into_iter().filter(own).collect()));
             }
             _ => {}
         }
@@ -146,10 +160,11 @@ impl Solver {
         let open =
             ValueSet::intersection_of(kept.iter().filter(|part| !self.includes(part, &whole)).cloned().collect_vec());
         let removed = removed.iter().filter(|part| !self.is_empty(&whole.intersection(part))).cloned().collect_vec();
+        let by_patterns = open.difference(&ValueSet::union_of(removed.iter().map(only_patterns)));
         let rest = open.difference(&ValueSet::union_of(removed));
         let bases = std::iter::successors(Some(piece.root()), |base| base.base());
         let syntax = bases.into_iter().find(|base| base.rules().bounds.is_empty()).unwrap_or(piece);
-        let languages = [rest.clone(), rest.intersection(&syntax.clone().into()), wanted.clone()];
+        let languages = [by_patterns, rest.clone(), rest.intersection(&syntax.clone().into()), wanted.clone()];
         let options = languages.iter().unique().cartesian_product([false, true]);
         let mut options =
             options.filter_map(|(language, processed)| self.patterned(piece, language, processed)).collect_vec();
@@ -179,7 +194,7 @@ impl Solver {
     /// `base` with a pattern for the strings of `language`, or only for those that `base` leaves `processed`.
     fn patterned(&mut self, base: &Datatype, language: &ValueSet, processed: bool) -> Option<Datatype> {
         let base = &if base.base().is_none() { Datatype::xs("string") } else { base.clone() };
-        let mode = if base.members().is_empty() { base.rules().white_space } else { WhiteSpace::Collapse };
+        let mode = if base.is_union() { WhiteSpace::Collapse } else { base.rules().white_space };
         let domain = if mode == WhiteSpace::Collapse { Domain::Collapsed } else { Domain::All };
         let mut terms = Terms::new(self.limits);
         let strings = translate::formula(language, domain, &mut terms).ok()?.approximate(Side::Superset, &mut terms);
@@ -189,6 +204,13 @@ impl Solver {
             .ok()
             .filter(Datatype::is_legal)
     }
+}
+
+/// The tokens that match the patterns of `set`, if it has any.
+fn only_patterns(set: &ValueSet) -> ValueSet {
+    let steps = set.as_datatype().map_or(&[][..], |datatype| &datatype.rules().patterns);
+    let tokens = steps.iter().try_fold(Datatype::xs("token"), |base, step| base.restrict(step.facets.clone()));
+    tokens.ok().filter(|_| !steps.is_empty()).map_or_else(|| set.clone(), ValueSet::from)
 }
 
 /// A legal type with these rules, derived from `base` if that has a name worth keeping, and else from its root.

@@ -6,13 +6,16 @@ use std::sync::LazyLock;
 use super::atoms::for_each_rules;
 use crate::values::automata::{Term, Terms, stable_chars};
 use crate::values::pattern::Pattern;
-use crate::values::space::{Primitive, Value, WhiteSpace};
+use crate::values::space::{Moment, Primitive, Value, WhiteSpace};
+use crate::values::span::Span;
 use crate::values::{Literal, ValueSet};
 
 /// What is least plain about an example, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Blemish {
     None,
+    /// A moment that a missing time zone leaves neither before nor after a bound.
+    Unordered,
     Empty,
     /// It has a character outside ASCII, or needs a default namespace.
     Foreign,
@@ -27,10 +30,6 @@ enum Corner {
     Numbers,
     Floats,
     Moments,
-    /// Moments with a zone, where they are compared with one that has none.
-    Zoned,
-    /// Moments without a zone, where they are compared with one that has one.
-    Unzoned,
     Durations,
     Uris,
     Base64,
@@ -38,13 +37,11 @@ enum Corner {
 }
 
 /// For each corner, the words to avoid.
-static CORNERS: LazyLock<[Pattern; 9]> = LazyLock::new(|| {
+static CORNERS: LazyLock<[Pattern; 7]> = LazyLock::new(|| {
     [
         r"\+[0-9.]+|-0*\.?0*|-?[0-9]*\.|-?\.[0-9]+|-?[0-9.]{25,}",
         r"[+\-]NaN|\+INF|[+\-]?[0-9.]+[eE][+\-]?",
         r"(-[0-9]{4}|0000|[0-9]{5,})([+\-Z].*)?|(.*T)?(24:00:00|[0-9]{2}:[0-9]{2}:60).*|--[0-9]{2}--.*",
-        r".*[0-9](Z|[+\-][0-9]{2}:[0-9]{2})",
-        r"[0-9\-]{4,}|([0-9\-]+T)?[0-9]{2}:[0-9]{2}:[0-9.]+",
         r"-?P.*([0-9]{10}|[A-Z]\.|\.S).*",
         r".*[\[\]].*|[^:/?#]*:(//|#.*)?|//|([^:/?#]*:)?//[^/?#]*(:([0-9]*[^0-9/?#].*|[/?#].*)?|@.*@.*)",
         r".*[^A-Za-z0-9+/=].*",
@@ -56,14 +53,15 @@ static CORNERS: LazyLock<[Pattern; 9]> = LazyLock::new(|| {
 /// The corners that matter for one set.
 pub(super) struct Taste {
     corners: Vec<Corner>,
+    bounds: Vec<Moment<'static>>,
 }
 
 impl Taste {
     pub fn for_set(set: &ValueSet) -> Self {
-        let mut corners = Vec::new();
+        let (mut corners, mut bounds) = (Vec::new(), Vec::new());
         for_each_rules(set, &mut |rules, _| {
-            corners.extend(rules.bounds.iter().filter_map(|bound| match &bound.value {
-                Value::Moment(moment) => Some(if moment.zoned { Corner::Unzoned } else { Corner::Zoned }),
+            bounds.extend(rules.bounds.iter().filter_map(|bound| match &bound.value {
+                Value::Moment(moment) => Some(moment.clone()),
                 _ => None,
             }));
             let relevant: &[Corner] = match rules.primitive() {
@@ -79,12 +77,9 @@ impl Taste {
             };
             corners.extend(relevant);
         });
-        if corners.contains(&Corner::Zoned) && corners.contains(&Corner::Unzoned) {
-            corners.retain(|corner| !matches!(corner, Corner::Zoned | Corner::Unzoned));
-        }
         corners.sort();
         corners.dedup();
-        Taste { corners }
+        Taste { corners, bounds }
     }
 
     fn disputed(&self) -> impl Iterator<Item = &'static Pattern> {
@@ -98,6 +93,8 @@ impl Taste {
                 || stable_chars().iter().any(|range| (range.start()..=range.end()).contains(&c))
         };
         let is_disputed = |word: &str| self.disputed().any(|pattern| pattern.matches(word));
+        let is_unordered =
+            |bound: &Moment| Moment::parse(text, bound.calendar).is_some_and(|own| own.compare(bound).is_none());
         if !text.chars().all(is_stable) || text.split_ascii_whitespace().any(is_disputed) {
             Blemish::Disputed
         } else if WhiteSpace::Collapse.apply(text) != text {
@@ -106,6 +103,8 @@ impl Taste {
             Blemish::Foreign
         } else if text.is_empty() {
             Blemish::Empty
+        } else if self.bounds.iter().any(is_unordered) {
+            Blemish::Unordered
         } else {
             Blemish::None
         }
@@ -117,7 +116,7 @@ impl Taste {
             terms.pattern("[ -~]+")
         } else {
             let stable = terms.class(stable_chars());
-            terms.repeat(stable, crate::values::span::Span::ALL)
+            terms.repeat(stable, Span::ALL)
         };
         let words: Vec<Term> = self.disputed().map(|pattern| terms.expression(&pattern.expression)).collect();
         let words = terms.or(words);

@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::Solver;
 use super::atoms::rules_of;
+use super::candidates::prefixed;
 use super::plain::{Blemish, Taste};
 use crate::diagnostic::Result;
 use crate::values::pattern::Expression;
@@ -31,10 +32,9 @@ impl Solver {
     pub fn sample(&mut self, set: &ValueSet, rng: &mut Rng, hint: &str) -> Result<Option<Literal>> {
         let taste = Taste::for_set(set);
         let mut draw = Draw { rng, hint: hint.to_lowercase() };
-        let worst = if set.enumerated().is_some() { Blemish::Foreign } else { Blemish::None };
+        let is_plain = |member: &Literal| matches!(taste.blemish(member), Blemish::None | Blemish::Foreign);
         let mut draws = (0..TRIES).filter_map(|_| draw.set(set));
-        if let Some(member) = draws.find(|member| set.contains(member.text(), member) && taste.blemish(member) <= worst)
-        {
+        if let Some(member) = draws.find(|member| set.contains(member.text(), member) && is_plain(member)) {
             return Ok(Some(member));
         }
         let Some(first) = self.example(set)? else { return Ok(None) };
@@ -64,7 +64,8 @@ impl Draw<'_> {
 
     fn rules(&mut self, rules: &Rules) -> Option<Literal> {
         if let Some(values) = &rules.enumeration {
-            return self.rng.choice(values.values()).map(|facet| facet.value.clone());
+            let (value, facet) = values.get_index(self.rng.choice(0..values.len())?)?;
+            return prefixed(value).filter(|_| !facet.value.text().contains(':')).or_else(|| Some(facet.value.clone()));
         }
         let natural = match &rules.kind {
             Kind::Atomic(primitive, form) => Literal::plain(self.atom(rules, *primitive, *form)),

@@ -73,7 +73,8 @@ impl Translator<'_> {
             }
             Kind::Union(_) => {}
         }
-        for bound in &rules.bounds {
+        // The live values of an enumeration are within the bounds.
+        for bound in rules.bounds.iter().filter(|_| rules.enumeration.is_none()) {
             self.afford(bound.facet.value.text())?;
             let orders = [bound.side()].into_iter().chain(bound.is_inclusive().then_some(Ordering::Equal));
             let sides: Vec<_> = orders.map(|order| spellings::compared(self.terms, order, &bound.value)).collect();
@@ -100,9 +101,11 @@ impl Translator<'_> {
             Some(primitive) if primitive.is_name() => true.into(),
             Some(_) => self.length(self.characters(mode), rules.length),
         });
-        if let Some(values) = &rules.enumeration {
-            values.values().try_for_each(|facet| self.afford(facet.value.text()))?;
-            raw.push(self.having_values(rules, &values.keys().collect::<Vec<_>>(), least)?);
+        if let Some(live) = rules.live_enumeration() {
+            let values = live
+                .map(|(value, facet)| self.afford(facet.value.text()).map(|()| value))
+                .collect::<Result<Vec<_>>>()?;
+            raw.push(self.having_values(rules, &values, least)?);
         }
         let processed = Formula::and(processed, self.terms);
         raw.push(self.before(mode, &processed));

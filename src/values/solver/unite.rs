@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::Solver;
-use super::atoms::alternatives;
+use super::atoms::plain_members;
 use crate::values::pattern::{Expression, Pattern};
 use crate::values::rules::{Enumeration, Kind, PatternStep, Rules};
 use crate::values::space::Primitive;
@@ -16,8 +16,8 @@ impl Solver {
     pub(super) fn unite(&mut self, members: Vec<Datatype>) -> Datatype {
         let mut kept = self.fewest(members);
         if kept.len() > 1 {
-            let parts = kept.into_iter().flat_map(|member| alternatives(&member.into()));
-            kept = self.fewest(parts.filter_map(|part| part.as_datatype().cloned()).collect());
+            let members = kept.iter().flat_map(|member| self.basic_members(member)).collect();
+            kept = self.fewest(members);
         }
         // The first member that accepts a string decides whether it is an ID, and one source at least does not ask that.
         kept.sort_by_key(|member| !member.rules().roles.is_empty());
@@ -26,6 +26,23 @@ impl Solver {
             1 => kept.remove(0),
             _ => Datatype::union(kept).unwrap_or_else(|_| Datatype::xs("string")),
         }
+    }
+
+    /// A union loses its facets inside another, so they are handed down to its members.
+    fn basic_members(&mut self, datatype: &Datatype) -> Vec<Datatype> {
+        if !datatype.is_union() {
+            return vec![datatype.clone()];
+        }
+        let restricted = ValueSet::from(datatype.clone());
+        let mut members = Vec::new();
+        for member in datatype.rules().parts() {
+            let narrowed = match plain_members(datatype.rules()) {
+                Some(_) => member.clone(),
+                None => self.superset(&ValueSet::from(member.clone()).intersection(&restricted)),
+            };
+            members.extend_from_slice(plain_members(narrowed.rules()).unwrap_or(std::slice::from_ref(&narrowed)));
+        }
+        members
     }
 
     fn fewest(&mut self, members: Vec<Datatype>) -> Vec<Datatype> {

@@ -47,6 +47,10 @@ fn illegal_restrictions_warn_and_can_be_mended() {
         ("byte maxInclusive=300", "byte"),
         ("positiveInteger minExclusive=0 maxInclusive=5", "positiveInteger maxInclusive=5"),
         ("int fractionDigits=2", "int"),
+        (
+            "string whiteSpace=collapse maxLength=2 / enumeration=␣a enumeration=abc",
+            "string whiteSpace=collapse maxLength=2 / enumeration=a",
+        ),
         ("gMonth maxInclusive=--05--Z", "gMonth maxInclusive=--05Z"),
         ("positiveInteger maxExclusive=1", r"string pattern=[^\s\S]"),
         ("decimal totalDigits=2 fractionDigits=3", "decimal totalDigits=2"),

@@ -61,6 +61,7 @@ const CASES: &[(&str, &str)] = &[
     (r"token pattern=20[0-9]{2}-02-29 - date", "2001-02-29"),
     (r"date pattern=19[0-9-]+ & token length=10 - date maxExclusive=2000-01-01", NONE),
     ("date minExclusive=1999-12-31 - date minInclusive=2000-01-01", "2000-01-01Z"),
+    ("date minInclusive=2000-01-01 - string pattern=.{10}", "2000-01-02Z"),
     ("date pattern=.{10} minExclusive=1999-12-31 - date minInclusive=2000-01-01", NONE),
     ("dateTime minInclusive=2000-01-01T01:00:00+01:00 - dateTime minInclusive=2000-01-01T00:00:00Z", NONE),
     ("dateTime minInclusive=2000-01-02T00:00:00 - dateTime minInclusive=2000-01-01T00:00:00Z", NONE),
@@ -71,13 +72,18 @@ const CASES: &[(&str, &str)] = &[
     ("duration maxInclusive=P30D - duration maxInclusive=P1M", "P30D"),
     ("duration maxInclusive=P1D - duration maxExclusive=PT24H - duration enumeration=PT1440M", NONE),
     ("duration pattern=P[0-9]{1,2}D - duration maxInclusive=P4M", NONE),
-    ("duration pattern=PT[0-9]+M minInclusive=PT0M - duration maxInclusive=P1D", "PT1441M"),
+    ("duration pattern=PT[0-9]+M minInclusive=PT0M - duration maxInclusive=P1D", "PT2000M"),
     ("duration pattern=PT[0-9]H[0-5][0-9]M - duration maxExclusive=PT10H", NONE),
     ("duration enumeration=P1D - token pattern=P[0-9YMD]+", "PT24H"),
     ("list( byte ) - list( short )", NONE),
     ("list( short ) minLength=2 - list( byte )", "128 128"),
     ("list( int ) length=1 - int", NONE),
     ("list( int ) maxLength=3 - list( int ) maxLength=2", "0 0 0"),
+    ("list( double ) enumeration=1␣2 - list( float ) enumeration=1␣2", NONE),
+    ("list( duration maxInclusive=P1D ) maxLength=3 - list( duration maxInclusive=P2D ) maxLength=2 - list( duration maxInclusive=P3D ) length=3", NONE),
+    ("list( QName enumeration=p:a enumeration=r:a ) - list( QName enumeration=p:a ) - list( QName enumeration=r:a )", "p:a r:a"),
+    ("string maxLength=9 - string maxLength=8", "xxxxxxxxx"),
+    ("decimal totalDigits=1000 - decimal minExclusive=-1 - decimal maxExclusive=0", NONE),
     ("list( boolean ) - NMTOKENS", ""),
     ("list( duration maxInclusive=P1D ) length=1 - duration maxInclusive=P2D", NONE),
     ("QName enumeration=xml:a", "xml:a"),
@@ -104,8 +110,10 @@ fn examples_are_exact_and_plain() {
 
 #[test]
 fn the_search_needs_no_shortcut() {
-    let cases =
-        CASES.iter().filter(|(source, _)| !source.starts_with("list( double") && !source.starts_with("list( string"));
+    let needs_items = |source: &str| {
+        ["double", "duration", "QName", "string"].iter().any(|item| source.starts_with(&format!("list( {item}")))
+    };
+    let cases = CASES.iter().filter(|(source, _)| !needs_items(source));
     table(&cases.collect_vec(), |&&(source, expected)| {
         let outcome = Solver::search(&set(source)).map(|member| member.is_some());
         (format!("{outcome:?}"), if expected == NONE { "Ok(false)" } else { "Ok(true)" })
