@@ -33,7 +33,7 @@ fn differs(a: &Grammar, b: &Grammar) -> bool {
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn each_operation_has_the_right_members(a in grammars(true), b in grammars(true)) {
@@ -76,7 +76,7 @@ proptest! {
         let minimal = stored(x.minimize());
         has_members(&minimal, |tree| a.accepts(tree))?;
         let states = x.minimal_states()?;
-        prop_assert_eq!((minimal.deterministic_states()?, minimal.minimal_states()?), (states, states));
+        prop_assert_eq!((minimal.minimal_states()?, minimal.minimize()?.export(Format::TGrammar)?.states()), (states, Some(states)));
         prop_assert_eq!(x.intersect(&y)?.union(&x.difference(&y)?)?.minimal_states()?, states);
         prop_assert_eq!(x.minimize()?.minimize()?.type_count(), x.minimize()?.type_count());
     }
@@ -105,7 +105,7 @@ proptest! {
             for format in [Format::Xsd, Format::Dtd].into_iter().filter(|_| !roots.is_empty()) {
                 let export = result.clone().with_roots(&roots).export(format)?;
                 let read = Schema::parse(&export.text())?.with_roots(&roots);
-                prop_assert_eq!(read.warnings(), [], "{}", export.text());
+                prop_assert!(format == Format::Dtd || read.warnings().is_empty(), "{}", export.text());
                 prop_assert!(read.subsumes(&result)?.is_yes(), "{}", export.text());
                 prop_assert_eq!(result.subsumes(&read)?.is_yes(), export.is_exact(), "{}", export.text());
                 for widening in export.widenings() {

@@ -8,6 +8,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 pub fn seeded(cases: u32) -> Config {
+    // `PROPTEST_CASES` asks for a longer run.
+    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
     Config { cases, failure_persistence: None, rng_seed: RngSeed::Fixed(1), max_shrink_iters: 200, ..Config::default() }
 }
 

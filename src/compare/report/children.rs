@@ -148,6 +148,7 @@ pub(super) fn findings(
         findings: Vec::new(),
     };
     children.missing_labels()?;
+    children.leave_out_missing();
     children.changed_counts()?;
     children.rearrangements()?;
     Ok(children.findings)
@@ -194,6 +195,19 @@ impl<'g> Children<'_, 'g> {
             )?;
         }
         Ok(())
+    }
+
+    /// What happens only in words with a missing label is that label's doing, unless no word can do without it.
+    fn leave_out_missing(&mut self) {
+        let counts = totals(&self.regexes[0]);
+        let stays =
+            |label: &Label| self.rules[1].contains_key(label) || counts.get(label).is_some_and(|count| count.min > 0);
+        let core =
+            self.regexes[0].substitute(&mut |label| if stays(label) { Regex::Symbol(*label) } else { Regex::NOTHING });
+        if !core.is_nothing() {
+            self.narrow = self.space.arena.add_plain(&core);
+            self.regexes[0] = core;
+        }
     }
 
     fn changed_counts(&mut self) -> Result<()> {
@@ -479,7 +493,13 @@ impl<'g> Children<'_, 'g> {
             Child::of(&self.names[label.index()], tree)
         };
         let example = Example::Children(word.map(&mut child));
-        self.findings.push(Finding::new(kind, cause, message, example).at(self.locations(labels)));
+        let is_wildcard = |label: &Label| self.rules[0].get(label).is_some_and(|rule| rule.mention.is_wildcard);
+        let is_through_wildcard =
+            kind != DifferenceKind::Wildcard && !labels.is_empty() && labels.iter().all(is_wildcard);
+        self.findings.push(Finding {
+            is_through_wildcard,
+            ..Finding::new(kind, cause, message, example).at(self.locations(labels))
+        });
     }
 
     fn locations(&self, labels: &[Label]) -> [Option<&'g Location>; 2] {
