@@ -6,7 +6,9 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use crate::formats::naming::{PrefixTable, element_stem};
-use crate::grammar::{ElementId, Grammar, GroupId, Model, NameClass, Process, Role, Term, Type, TypeId};
+use crate::grammar::{
+    Attribute, ElementId, Grammar, GroupId, Model, NameClass, Process, Role, Scope, Term, Type, TypeId,
+};
 use crate::regular::{Count, Regex};
 use crate::values::ValueSet;
 use crate::xml::{self, Name};
@@ -181,13 +183,16 @@ impl<'g> Names<'g> {
 
     /// A child that has nothing but text of the type `ty`.
     pub fn leaf(&self, id: ElementId, count: Count, ty: TypeId) -> String {
-        format!("{}{count}{}", self.element(id), typed(&self.grammar[ty].head.text))
+        let values = typed(&self.grammar[ty].head.text);
+        format!("{}{count}{}", self.element(id), if values.is_empty() { ": text" } else { &values })
     }
 
-    /// Adds the attributes, the required ones first, and the text.
+    /// Adds the attributes, the required ones first and without namespace declarations, and the text.
     pub fn head(&mut self, ty: &Type, label: &mut Label) {
-        let attributes =
-            ty.head.attributes.iter().filter(|it| !it.values.is_nothing()).sorted_by_key(|it| !it.required);
+        let is_shown = |it: &&Attribute| {
+            !it.values.is_nothing() && it.scope != Scope::Wildcard && it.name.local().split(':').next() != Some("xmlns")
+        };
+        let attributes = ty.head.attributes.iter().filter(is_shown).sorted_by_key(|it| !it.required);
         let attributes = attributes.map(|it| {
             format!(
                 "@{}{}{}",
@@ -199,7 +204,7 @@ impl<'g> Names<'g> {
         label.lines(attributes.collect(), MOST_ATTRIBUTES);
         let is_usual =
             ty.head.text == if ty.children.is_empty() { ValueSet::empty_string() } else { ValueSet::blank() };
-        label.line(if ty.head.others.is_empty() { "" } else { "@*" }, "", "");
+        label.line(if ty.head.others.is_empty() && ty.head.wildcard.is_none() { "" } else { "@*" }, "", "");
         label.line(&if is_usual { String::new() } else { format!("#text{}", typed(&ty.head.text)) }, "", "");
         label.line(if ty.unless.is_empty() { "" } else { "(but not in all combinations)" }, "", "");
     }

@@ -2,7 +2,8 @@
 //!
 //! A box is an element rule, with its attributes, its text and its model in brief, and an arrow leads to each child
 //! with its count. What would only add boxes and arrows is folded: a local element with nothing but text is a line in
-//! its parent, a wildcard is one node, and a type that several elements share is drawn once.
+//! its parent, a wildcard is one node, a type that several elements share is drawn once, and the arrows to children
+//! that many parents have in common pass through one point.
 
 mod label;
 #[cfg(test)]
@@ -13,18 +14,21 @@ use std::fmt::Write;
 use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
-use indexmap::{IndexMap, IndexSet};
-use itertools::Itertools;
+use indexmap::IndexMap;
+use itertools::{Either, Itertools};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::label::{Label, Names, escaped};
 use crate::automaton::{Automaton, Reading, XsiType};
 use crate::diagnostic::Diagnostic;
+use crate::formats::naming::Bundles;
 use crate::grammar::{ElementId, Grammar, GroupId, Model, Role, Term, TypeId, TypeKind};
 use crate::regular::{Arena, Count, Regex};
 
 /// With more arrows than this, Graphviz takes minutes, and nobody can follow them.
 const MOST_EDGES: usize = 800;
+/// A point that arrows pass through must save this many.
+const LEAST_SAVING: usize = 6;
 /// A model with more plain children than this lists only the first.
 const MOST_LEAVES: usize = 24;
 
@@ -45,6 +49,7 @@ enum Node {
     Element(ElementId),
     Type(TypeId),
     Group(GroupId),
+    Point(usize),
 }
 
 /// How often each child may occur, with named groups looked through.
@@ -63,7 +68,10 @@ struct Picture<'g> {
     pending: VecDeque<(Node, usize)>,
     drawn: FxHashSet<Node>,
     nodes: String,
-    edges: IndexSet<String>,
+    /// The arrows to children.
+    children: IndexMap<Node, IndexMap<Node, Count>>,
+    /// The other arrows, as text.
+    edges: Vec<String>,
 }
 
 pub(crate) fn write(grammar: &Grammar, options: Options) -> Written {
@@ -90,7 +98,8 @@ pub(crate) fn write(grammar: &Grammar, options: Options) -> Written {
         counts: FxHashMap::default(),
         drawn: FxHashSet::default(),
         nodes: String::new(),
-        edges: IndexSet::new(),
+        children: IndexMap::new(),
+        edges: Vec::new(),
     };
     picture.add_root_states();
     while let Some((node, level)) = picture.pending.pop_front() {
@@ -98,6 +107,7 @@ pub(crate) fn write(grammar: &Grammar, options: Options) -> Written {
             picture.draw(node, level);
         }
     }
+    picture.draw_children();
     let crowded = (picture.edges.len() > MOST_EDGES).then(|| {
         Diagnostic::new(format!(
             "the picture has {} nodes and {} arrows, too many to read",
@@ -115,6 +125,7 @@ impl Node {
             Node::Element(id) => format!("e{}", id.index()),
             Node::Type(id) => format!("t{}", id.index()),
             Node::Group(id) => format!("g{}", id.index()),
+            Node::Point(number) => format!("p{number}"),
         }
     }
 }
@@ -167,7 +178,33 @@ impl Picture<'_> {
 
     fn edge(&mut self, from: Node, to: Node, style: &str) {
         let style = if style.is_empty() { String::new() } else { format!(" [{style}]") };
-        self.edges.insert(format!("  {} -> {}{style};\n", from.id(), to.id()));
+        self.edges.push(format!("  {} -> {}{style};\n", from.id(), to.id()));
+    }
+
+    fn draw_children(&mut self) {
+        let lists = std::mem::take(&mut self.children)
+            .into_iter()
+            .map(|(parent, all)| (parent, Vec::from_iter(all)))
+            .collect_vec();
+        let is_worth =
+            |children: &[_], parents: usize| children.len() * parents >= children.len() + parents + LEAST_SAVING;
+        let bundles = Bundles::find(lists.iter().map(|(_, children)| children.as_slice()), is_worth);
+        for (number, children) in bundles.bundles.iter().enumerate() {
+            self.draw(Node::Point(number), 0);
+            children.iter().for_each(|&(child, count)| self.edge(Node::Point(number), child, &count_label(count)));
+        }
+        for (parent, children) in &lists {
+            for part in bundles.abridge(children) {
+                match part {
+                    Either::Left(&(child, count)) => self.edge(*parent, child, &count_label(count)),
+                    Either::Right(number) => self.edge(*parent, Node::Point(number), "arrowhead=none"),
+                }
+            }
+        }
+    }
+
+    fn is_last(&self, level: usize) -> bool {
+        self.options.depth.is_some_and(|depth| level >= depth)
     }
 
     fn draw(&mut self, node: Node, level: usize) {
@@ -179,6 +216,7 @@ impl Picture<'_> {
                 label.attributes()
             }
             Node::Group(id) => self.group(id, level),
+            Node::Point(_) => "shape=point, width=0.1, color=\"#666666\"".to_owned(),
         };
         _ = writeln!(self.nodes, "  {} [{attributes}];", node.id());
     }
@@ -189,7 +227,10 @@ impl Picture<'_> {
         for &(ty, is_untagged) in &types {
             let (own, name) = (&self.grammar[ty], self.names.ty(ty));
             let is_shared = self.users[ty] > 1 && !own.children.is_empty() && own.kind != TypeKind::Any;
-            if is_shared || (!is_untagged && own.kind == TypeKind::Complex && own.name.is_some()) {
+            let is_derived = !is_untagged && own.kind == TypeKind::Complex && own.name.is_some();
+            if is_derived && self.is_last(level) {
+                label.is_cut = true;
+            } else if is_derived || (is_shared && !self.is_last(level)) {
                 self.pending.push_front((Node::Type(ty), level));
                 let tag = if is_untagged { "" } else { ", label=\"xsi:type\"" };
                 self.edge(node, Node::Type(ty), &format!("arrowhead=empty, style=dashed{tag}"));
@@ -217,10 +258,11 @@ impl Picture<'_> {
                 Term::Element(child) if self.is_leaf(child) => {
                     leaves.push(self.names.leaf(child, count, self.types[child][0].0))
                 }
-                _ if self.options.depth.is_some_and(|depth| level >= depth) => is_cut = true,
+                _ if self.is_last(level) => is_cut = true,
                 _ => {
                     self.pending.push_back((term.into(), level + 1));
-                    self.edge(node, term.into(), &count_label(count));
+                    let earlier = self.children.entry(node).or_default().entry(term.into());
+                    earlier.and_modify(|earlier| *earlier = earlier.hull(count)).or_insert(count);
                 }
             }
         }

@@ -29,6 +29,13 @@ fn depth_cuts_off_and_marks_the_cut() {
 }
 
 #[test]
+fn common_children_share_their_arrows() {
+    let rules: String =
+        "abcde".chars().map(|name| format!("root element {name} {{ (a | b | c | d | e)* }} ")).collect();
+    assert_eq!(draw(&rules, None).matches("->").count(), 10);
+}
+
+#[test]
 fn users_text_stays_text() {
     let text = draw(r#"root element a { @x: xs:string [enumeration '</td>>]"' "\N&"] }"#, None);
     assert!(text.contains(r"&#60;/td&#62;&#62;&#93;&#34;") && text.contains(r"\\N&#38;"), "{text}");

@@ -73,6 +73,7 @@ fn what_relax_ng_can_hold_is_exact() {
         (r#": xs:QName [enumeration "p:a" where (p = "urn:p") "b" where ("" = "urn:q")]"#, r#"ns="urn:q">b<"#),
         ("case type? <* except T> nil (absent, invalid) {}", r#"<value type="QName">T</value>"#),
         (r#": xs:token [pattern "[-+a-z]-[^-a][\[a--[b]][a-]"]"#, r"[\-+a-z]-[^\-a][\[a\--[b]][a\-]"),
+        (": xs:QName [maxLength 3]", r#"<data type="QName"/>"#),
         (": xs:anyType", "<anyName>"),
     ];
     for (typing, expected) in cases {
@@ -107,6 +108,8 @@ fn ids_stay_only_where_validators_can_check_them() {
         ("root element a { @id: xs:ID, <b>: xs:IDREF }", 1, false),
         ("root element a { @id: xs:ID, <a>? { @id } }", 1, false),
         ("root element a { @id: xs:ID, #any skip? }", 1, false),
+        ("root element a { @id: #any except xs:ID }", 0, false),
+        ("root element a { @id, @x, #unless { @id: #any except xs:ID, @x: 'x' } }", 0, false),
     ];
     for (rules, dropped, is_kept) in cases {
         let (written, _) = checked(&parse(rules), XsiType::All);
@@ -119,6 +122,16 @@ fn common_attributes_are_written_once() {
     let attributes = "@one?, @two?, @three?, @four?";
     let rules: String = (0..12).map(|n| format!("root element e{n} {{ {attributes}, @own{n} }} ")).collect();
     assert_eq!(checked(&parse(&rules), XsiType::All).0.text.matches("\"three\"").count(), 1);
+}
+
+#[test]
+fn choices_are_nested_only_where_a_validator_would_recurse_too_deeply() {
+    let choices = |count: usize| {
+        let rules: String = (0..count).map(|n| format!("root element e{n} {{ %all* }} ")).collect();
+        let all = (0..count).map(|n| format!("e{n}")).collect::<Vec<_>>().join(" | ");
+        checked(&parse(&format!("{rules} group all {{ {all} }}")), XsiType::All).0.text.matches("<choice>").count()
+    };
+    assert!(choices(30) == 2 && choices(120) > 60);
 }
 
 #[test]

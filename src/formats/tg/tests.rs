@@ -212,6 +212,8 @@ fn faults_are_named_with_their_place() {
         ("datatype D = #list(D)", "2:10", "in terms of itself"),
         ("datatype D = xs:int type D {}", "2:26", "given twice"),
         ("type xs:int {}", "2:6", "is built in"),
+        ("element `a b>` {}", "2:9", "cannot be a name"),
+        ("element a { @`p:b` }", "2:14", "cannot be a name"),
         ("; comment", "2:1", "begins with `//`"),
     ];
     for (rules, place, message) in cases {

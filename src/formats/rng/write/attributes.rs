@@ -8,7 +8,7 @@ use super::pattern::{Pattern, Tag};
 use crate::automaton::use_of;
 use crate::formats::rng::{HINTS, xsi};
 use crate::grammar::{Attribute, Head, NameClass, NilSet, Tags, Type};
-use crate::values::{Literal, ValueSet};
+use crate::values::{Literal, Roles, ValueSet};
 use crate::xml::{Name, NoPrefixes, Prefixes};
 
 /// The attributes that the choices for the `unless` heads of one type may add up to.
@@ -121,7 +121,7 @@ impl Builder<'_> {
         } else if self.includes(&ValueSet::nothing(), &kept.intersection(removed)) {
             kept.clone()
         } else {
-            kept.difference(removed)
+            kept.difference(&removed.without_roles(Roles::all()))
         }
     }
 

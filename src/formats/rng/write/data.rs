@@ -66,7 +66,8 @@ fn both(a: Pattern, b: Pattern) -> Pattern {
 impl Builder<'_> {
     /// The pattern for the whole of an attribute's value or of an element's text, which `owner` names.
     pub fn values(&mut self, set: &ValueSet, owner: &str) -> Pattern {
-        let set = if self.keeps_ids { set.clone() } else { set.without_roles(Roles::ID | Roles::IDREF) };
+        let keeps_ids = self.keeps_ids && set.as_datatype().is_some();
+        let set = if keeps_ids { set.clone() } else { set.without_roles(Roles::ID | Roles::IDREF) };
         let Data { pattern, is_exact, .. } = match set.shape() {
             Shape::Blank => return Pattern::Empty,
             Shape::Exactly(text) if text.is_empty() => {
@@ -102,21 +103,25 @@ impl Builder<'_> {
         }
     }
 
-    /// A single datatype reads best, unless it takes a generated pattern.
+    /// A single datatype reads best, unless it takes a generated pattern, as a complement always does.
     fn boolean(&mut self, set: &ValueSet, parts: Vec<&ValueSet>, combine: fn(Pattern, Pattern) -> Pattern) -> Data {
+        let is_complement = parts[0].is_any();
+        let parts = parts
+            .into_iter()
+            .map(|part| self.set(part))
+            .map(|part| (part.is_exact && !part.has_list).then_some(part.pattern));
+        let combined =
+            parts.collect::<Option<Vec<_>>>().and_then(|parts| parts.into_iter().reduce(combine)).map(Data::exact);
+        if let Some(combined) = combined.clone().filter(|_| is_complement) {
+            return combined;
+        }
         let (datatype, is_exact) = self.space.solver.to_datatype(set);
         let single = self.datatype(&datatype).exact_if(is_exact);
-        let has_pattern = single.pattern.descendants().any(|(part, _)| {
-            matches!(part, Pattern::Tag(Tag::Data(_, parameters), _) if parameters.iter().any(|(kind, _)| *kind == FacetKind::Pattern))
+        let has_pattern = single.pattern.descendants().any(|(part, _)| match part {
+            Pattern::Tag(Tag::Data(_, parameters), _) => parameters.iter().any(|(kind, _)| *kind == FacetKind::Pattern),
+            _ => false,
         });
-        if single.is_exact && !has_pattern {
-            return single;
-        }
-        let parts = parts.into_iter().map(|part| self.set(part)).collect_vec();
-        match parts.iter().all(|part| part.is_exact && !part.has_list) {
-            true => parts.into_iter().map(|part| part.pattern).reduce(combine).map_or(single, Data::exact),
-            false => single,
-        }
+        combined.filter(|_| !single.is_exact || has_pattern).unwrap_or(single)
     }
 
     fn datatype(&mut self, datatype: &Datatype) -> Data {
@@ -252,7 +257,9 @@ fn atomic(builtin: &'static str, flat: &Flat) -> Pattern {
     let patterns = flat.patterns.iter().map(|step| (FacetKind::Pattern, alternatives(step)));
     let Some(values) = &flat.enumeration else {
         // A bound must be valid under the parameters before it, so the bounds come first.
-        let facets = flat.facets.iter().filter(|facet| facet.kind != FacetKind::WhiteSpace);
+        // The length of a QName means nothing, and Jing refuses it.
+        let takes_facets = !matches!(builtin, "QName" | "NOTATION");
+        let facets = flat.facets.iter().filter(|facet| takes_facets && facet.kind != FacetKind::WhiteSpace);
         let parameters = facets.map(|facet| (facet.kind, facet.value.text().trim_ascii().into())).chain(patterns);
         return Pattern::Tag(Tag::Data(builtin, parameters.collect()), Vec::new());
     };

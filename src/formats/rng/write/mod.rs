@@ -1,9 +1,10 @@
 //! Writes a grammar as RELAX NG.
 //!
 //! Each element rule becomes an `element` pattern with a choice of its branches, so `xsi:type` and `xsi:nil` turn into
-//! ordinary attributes. Every rule first gets a definition; [`print`] then writes in place those that are used once
-//! and that the source has no name for.
+//! ordinary attributes. Every rule first gets a definition; [`arrange`] then puts in place those that are used
+//! once and that the source has no name for.
 
+mod arrange;
 mod attributes;
 mod data;
 mod ids;
@@ -55,6 +56,7 @@ pub(crate) fn write(grammar: &Grammar, xsi_type: XsiType, limits: &Limits) -> Wr
         attribute_lists: index_vec![None; grammar.types.len()],
         groups: index_vec![None; grammar.groups.len()],
         datatypes: FxHashMap::default(),
+        rewritings: FxHashMap::default(),
         owner: String::new(),
         location: None,
         widenings: IndexSet::new(),
@@ -85,6 +87,8 @@ struct Builder<'g> {
     attribute_lists: IndexVec<TypeId, Option<Pattern>>,
     groups: IndexVec<GroupId, Option<Weighed>>,
     datatypes: FxHashMap<Datatype, Data>,
+    /// The models that had to be rewritten, with whether that was exact.
+    rewritings: FxHashMap<Regex<ElementId>, (Weighed, bool)>,
     /// The element that is being defined, for names and notices.
     owner: String,
     location: Option<Location>,

@@ -142,10 +142,15 @@ impl Builder<'_> {
     }
 
     fn rewritten(&mut self, words: &Regex<ElementId>, notation: Notation) -> Weighed {
-        let rewritten = words.rewritten_for(notation);
-        if !rewritten.exact {
+        let ((pattern, weight), is_exact) = self.rewritings.get(words).cloned().unwrap_or_else(|| {
+            let rewritten = words.rewritten_for(notation);
+            let (pattern, weight) = self.model(&rewritten.regex.substitute(&mut |&id| id.into()));
+            ((self.definitions.share(&format!("{}.children", self.owner), pattern), weight), rewritten.exact)
+        });
+        self.rewritings.insert(words.clone(), ((pattern.clone(), weight), is_exact));
+        if !is_exact {
             self.widened(format!("the children of `{}` have no expression of moderate size in RELAX NG", self.owner));
         }
-        self.model(&rewritten.regex.substitute(&mut |&id| id.into()))
+        (pattern, weight)
     }
 }

@@ -1,23 +1,20 @@
-//! From patterns to XML: which definitions stand on their own, what they are called, and the fewest tags for each.
+//! From patterns to XML, with the fewest tags for each.
 
 use std::sync::Arc;
 
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 use itertools::{Either, Itertools};
-use rustc_hash::FxHashMap;
 
-use super::pattern::{DefinitionId, Definitions, Kind, Pattern, Tag, Title};
-use crate::diagnostic::Origin;
-use crate::formats::naming::{Bundles, PrefixTable, UniqueNames, identifier, in_source_order};
+use super::arrange::{bundle, longest_choice, names, standalone};
+use super::pattern::{DefinitionId, Definitions, Pattern, Tag};
+use crate::formats::naming::PrefixTable;
 use crate::formats::rng::{ANNOTATIONS, RELAX_NG, XSD_DATATYPES};
 use crate::grammar::{Grammar, NameClass};
 use crate::values::Literal;
 use crate::xml::{Name, Writer};
 
-/// A definition that would be written in place deeper than this stands on its own.
-const DEEPEST_IN_PLACE: usize = 40;
-/// Attributes or alternatives that always occur together get a definition if that saves this many mentions.
-const LEAST_SAVING: usize = 24;
+/// Validators recurse once for each part of a list, so any longer one is nested.
+const LONGEST_LIST: usize = 1000;
 
 pub(super) fn document(
     grammar: &Grammar,
@@ -32,6 +29,7 @@ pub(super) fn document(
     let mut printer = Printer {
         names: names(&standalone, &definitions, &mut prefixes),
         default_namespace: default_namespace(&definitions),
+        longest_choice: longest_choice(start, &definitions),
         definitions: &definitions,
         prefixes,
         out: Writer::default(),
@@ -40,108 +38,6 @@ pub(super) fn document(
     // The first pass finds the prefixes that the second must declare.
     printer.grammar(grammar, start, &standalone);
     printer.grammar(grammar, start, &standalone)
-}
-
-/// Gives a definition to the attributes that many groups have in common, or to the alternatives of many choices.
-fn bundle(definitions: &mut Definitions, tag: &Tag, ending: &str) {
-    fn replace(pattern: &mut Pattern, tag: &Tag, bundles: &Bundles<Pattern>, references: &[Pattern]) {
-        let Pattern::Tag(own, parts) = pattern else { return };
-        if own == tag {
-            let items = parts.iter().filter(|part| is_bundled(tag, part)).cloned().collect_vec();
-            let abridged = bundles.abridge(&items).into_iter();
-            let abridged =
-                abridged.map(|part| part.either(Pattern::clone, |bundle| references[bundle].clone())).collect_vec();
-            if abridged != items {
-                let first = parts.iter().position(|part| is_bundled(tag, part)).unwrap_or(0);
-                parts.retain(|part| !is_bundled(tag, part));
-                parts.splice(first..first, abridged);
-            }
-        }
-        parts.iter_mut().for_each(|part| replace(part, tag, bundles, references));
-        if own == tag && parts.len() == 1 {
-            *pattern = parts.swap_remove(0);
-        }
-    }
-    let lists = definitions.list.iter().flat_map(|definition| definition.pattern.descendants());
-    let lists = lists.filter(|(pattern, _)| matches!(pattern, Pattern::Tag(own, _) if own == tag));
-    let lists = lists.map(|(list, _)| list.parts().iter().filter(|part| is_bundled(tag, part)).cloned().collect_vec());
-    let lists = lists.collect_vec();
-    let bundles = Bundles::find(lists.iter().map(Vec::as_slice), |items, lists| {
-        let size: usize = items.iter().map(|item| item.descendants().count()).sum();
-        (size - 1) * (lists - 1) >= LEAST_SAVING * if *tag == Tag::Group { 3 } else { 1 }
-    });
-    let earlier = definitions.list.len();
-    let references = bundles.bundles.iter().map(|items| {
-        let title = Title::part(format!("{}.{ending}", definitions.stem(&items[0])));
-        let pattern = if *tag == Tag::Group { Pattern::group(items.clone()) } else { Pattern::choice(items.clone()) };
-        definitions.define(title, &Origin::default(), true, pattern)
-    });
-    let references = references.collect_vec();
-    definitions.list.iter_mut().take(earlier).for_each(|it| replace(&mut it.pattern, tag, &bundles, &references));
-}
-
-/// Whether the place of `part` among the parts of `tag` does not matter.
-fn is_bundled(tag: &Tag, part: &Pattern) -> bool {
-    match (tag, part) {
-        (Tag::Choice, Pattern::Ref(_)) | (Tag::Group, Pattern::Tag(Tag::Attribute(..), _)) => true,
-        (Tag::Group, Pattern::Tag(Tag::Optional | Tag::Documented(_), parts)) => is_bundled(tag, &parts[0]),
-        _ => false,
-    }
-}
-
-fn references(pattern: &Pattern) -> impl Iterator<Item = (DefinitionId, usize)> {
-    pattern
-        .descendants()
-        .filter_map(|(part, depth)| if let Pattern::Ref(id) = part { Some((*id, depth)) } else { None })
-}
-
-/// The definitions that are written as such, in the order of their sources.
-fn standalone(start: &Pattern, definitions: &Definitions) -> Vec<DefinitionId> {
-    let list = &definitions.list;
-    let (mut uses, mut pending): (IndexVec<DefinitionId, usize>, _) = (index_vec![0; list.len()], vec![start]);
-    while let Some(pattern) = pending.pop() {
-        for (id, _) in references(pattern) {
-            uses[id] += 1;
-            pending.extend((uses[id] == 1).then_some(&list[id].pattern));
-        }
-    }
-    // A root that `start` held in place would hide the rest of the grammar inside it.
-    references(start).for_each(|(id, _)| uses[id] += 1);
-    let is_in_place = |id: DefinitionId| uses[id] == 1 && !list[id].is_kept;
-    let mut standalone = list.indices().filter(|&id| uses[id] > 0 && !is_in_place(id)).collect_vec();
-    let mut pending = standalone.iter().map(|&id| (id, 0)).collect_vec();
-    while let Some((id, outer)) = pending.pop() {
-        for (id, depth) in references(&list[id].pattern).filter(|&(id, _)| is_in_place(id)) {
-            let is_too_deep = outer + depth > DEEPEST_IN_PLACE;
-            standalone.extend(is_too_deep.then_some(id));
-            pending.push((id, if is_too_deep { 0 } else { outer + depth + 1 }));
-        }
-    }
-    in_source_order(standalone.into_iter().map(|id| (id, list[id].origin.location.as_ref())))
-}
-
-fn names(
-    standalone: &[DefinitionId],
-    definitions: &Definitions,
-    prefixes: &mut PrefixTable,
-) -> IndexVec<DefinitionId, Option<String>> {
-    let (mut names, mut taken) = (index_vec![None; definitions.list.len()], UniqueNames::default());
-    let titles = standalone.iter().map(|&id| (id, &definitions.list[id].title)).sorted_by_key(|(_, title)| title.kind);
-    let mut first_claims = FxHashMap::default();
-    for (id, title) in titles {
-        let first: &Title = first_claims.entry(&title.stem).or_insert(title);
-        let wanted = match title.kind {
-            _ if taken.is_free(&identifier(&title.stem)) => title.stem.clone(),
-            Kind::Type if first.kind != Kind::Type => format!("{}.type", title.stem),
-            Kind::Group if first.kind != Kind::Group => format!("{}.group", title.stem),
-            _ if first.namespace != title.namespace && !title.namespace.is_empty() => {
-                format!("{}.{}", prefixes.prefix(&title.namespace), title.stem)
-            }
-            _ => title.stem.clone(),
-        };
-        names[id] = Some(taken.claim(&wanted));
-    }
-    names
 }
 
 /// The commonest namespace of elements, unless some element is in none: `ns` is inherited, and would need resetting.
@@ -161,6 +57,8 @@ struct Printer<'a> {
     /// Those without a name are written in place.
     names: IndexVec<DefinitionId, Option<String>>,
     default_namespace: Arc<str>,
+    /// Longer choices of elements are nested.
+    longest_choice: usize,
     prefixes: PrefixTable,
     out: Writer,
     /// What waits for the next tag.
@@ -208,6 +106,21 @@ impl Printer<'_> {
                 self.documentation.push(text.clone());
                 return self.pattern(&parts[0], around);
             }
+            Pattern::Tag(Tag::Choice, parts)
+                if parts.len() > self.longest_choice && parts.iter().any(|part| matches!(part, Pattern::Ref(_))) =>
+            {
+                self.start(&Tag::Choice);
+                for chunk in parts.chunks(parts.len().div_ceil(self.longest_choice.min(parts.len().isqrt() + 1))) {
+                    self.pattern(&Pattern::choice(chunk.iter().cloned()), None);
+                }
+                &mut self.out
+            }
+            Pattern::Tag(tag @ (Tag::Group | Tag::Choice | Tag::Interleave), parts) if parts.len() > LONGEST_LIST => {
+                let chunks = parts.chunks(parts.len().isqrt()).map(|chunk| Pattern::Tag(tag.clone(), chunk.to_vec()));
+                self.start(tag);
+                chunks.for_each(|chunk| self.pattern(&chunk, None));
+                &mut self.out
+            }
             Pattern::Tag(tag, parts) if Some(tag) == around => {
                 self.flush();
                 return parts.iter().for_each(|part| self.pattern(part, around));
@@ -229,7 +142,8 @@ impl Printer<'_> {
         self.out.end();
     }
 
-    fn tag(&mut self, tag: &Tag, parts: &[Pattern]) {
+    /// Returns what the tag makes of several patterns.
+    fn start<'t>(&mut self, tag: &'t Tag) -> Option<&'t Tag> {
         let (name, around) = match tag {
             Tag::Element(_) => ("element", Some(&Tag::Group)),
             Tag::Attribute(..) => ("attribute", None),
@@ -245,6 +159,11 @@ impl Printer<'_> {
         };
         self.out.start(name);
         self.opening(tag);
+        around
+    }
+
+    fn tag(&mut self, tag: &Tag, parts: &[Pattern]) {
+        let around = self.start(tag);
         let is_except = matches!(tag, Tag::Data(..)) && !parts.is_empty();
         if is_except {
             self.out.start("except");

@@ -32,7 +32,8 @@ impl Parser<'_> {
         if is_root || global.is_some() || self.is("element") {
             self.expect("element")?;
             let rule = self.mention(Space::Element)?;
-            let names = self.bracketed_names(Space::Element)?.unwrap_or_else(|| NameClass::name(rule.rule.0.clone()));
+            let names = self.bracketed_names(Space::Element)?;
+            let names = names.map_or_else(|| self.name_of(&rule, Space::Element).map(NameClass::name), Ok)?;
             let global = global.unwrap_or(is_root && names.as_single().is_some());
             let id = self.element(names, is_abstract, origin)?;
             let element = &mut self.file.elements[id];
@@ -48,7 +49,7 @@ impl Parser<'_> {
                 self.advance()?;
                 let rule = self.mention(Space::Other)?;
                 self.expect("=")?;
-                let (name, values) = (is_named.then(|| rule.rule.0.clone()), self.values()?);
+                let (name, values) = (is_named.then(|| self.name_of(&rule, Space::Other)).transpose()?, self.values()?);
                 self.file.values.push(ValuesRule { rule, name, ty: None, values, origin });
                 Ok(())
             }
@@ -278,7 +279,7 @@ impl Parser<'_> {
 
     fn own_name(&mut self, rule: &Mention) -> Result<Name> {
         if !self.eat("<")? {
-            return Ok(rule.rule.0.clone());
+            return self.name_of(rule, Space::Other);
         }
         let name = self.name(Space::Other)?;
         self.expect(">").map(|()| name)
@@ -333,7 +334,7 @@ impl Parser<'_> {
         self.advance()?;
         let rule = self.mention(Space::Element)?;
         let role = match word {
-            "group" => RoleSyntax::Named,
+            "group" => RoleSyntax::Named(self.name_of(&rule, Space::Element)?),
             "model" => RoleSyntax::Labelled,
             "wildcard" => RoleSyntax::Wildcard(self.wildcard()?),
             _ => RoleSyntax::Substitution(if self.eat("for")? { self.mention(Space::Element)? } else { rule.clone() }),

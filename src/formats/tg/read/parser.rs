@@ -14,6 +14,8 @@ use crate::grammar::{NameClass, Naming, Process, Wildcard};
 use crate::values::Literal;
 use crate::xml::{self, Name, Prefixes, Source, XML_NAMESPACE, XSD_NAMESPACE, excerpt};
 
+const WHAT_A_NAME_IS: &str = "a name begins with a letter or `_`, and has no spaces and at most one colon";
+
 pub(super) struct Parser<'a> {
     lexer: Lexer<'a>,
     pub token: Token<'a>,
@@ -224,26 +226,42 @@ impl<'a> Parser<'a> {
     /// A name of XML, as opposed to that of a rule.
     pub fn name(&mut self, space: Space) -> Result<Name> {
         match self.mention(space)? {
-            Mention { rule: (name, None), .. } => Ok(name),
+            mention @ Mention { rule: (_, None), .. } => self.name_of(&mention, space),
             Mention { location, .. } => {
                 Err(Error::syntax("only the name of a rule can have a `~`").at(location).note("remove that part"))
             }
         }
     }
 
+    /// The name that a rule is for, unless it says otherwise. Backticks let a rule be called anything, but not this.
+    pub fn name_of(&self, rule: &Mention, space: Space) -> Result<Name> {
+        let name = &rule.rule.0;
+        if self.is_name(name.local(), space) {
+            return Ok(name.clone());
+        }
+        let error = Error::schema(format!("{} cannot be a name in XML", excerpt(name.local())));
+        Err(error.at(rule.location.clone()).note(WHAT_A_NAME_IS))
+    }
+
+    fn keeps_colons(&self, space: Space) -> bool {
+        self.file.header.naming == Naming::AsWritten && space != Space::Other
+    }
+
+    fn is_name(&self, local: &str, space: Space) -> bool {
+        if self.keeps_colons(space) { xml::is_name(local) } else { xml::is_ncname(local) }
+    }
+
     fn expand(&self, word: &Word<'_>, space: Space) -> Result<Name> {
-        let keeps_colons = self.file.header.naming == Naming::AsWritten && space != Space::Other;
-        let is_name = if keeps_colons { xml::is_name } else { xml::is_ncname };
         let (namespace, local) = match (&word.qualifier, word.local.split_once(':')) {
             (Some(qualifier), _) => (self.namespace(qualifier)?, &*word.local),
-            (None, Some((prefix, local))) if !word.quoted && !keeps_colons => {
+            (None, Some((prefix, local))) if !word.quoted && !self.keeps_colons(space) => {
                 (self.namespace(&Qualifier::Prefix(prefix))?, local)
             }
             _ if space == Space::Attribute => (Arc::default(), &*word.local),
             _ => (self.default_namespace.clone(), &*word.local),
         };
-        if !word.quoted && !is_name(local) {
-            return Err(self.expected("a name").note("a name begins with a letter or `_`, and has at most one colon"));
+        if !word.quoted && !self.is_name(local, space) {
+            return Err(self.expected("a name").note(WHAT_A_NAME_IS));
         }
         Ok(Name::new(namespace, local))
     }

@@ -128,7 +128,7 @@ impl Resolver<'_> {
         file.types.iter().for_each(|_| _ = self.reserve_type());
         for rule in &file.groups {
             let role = match &rule.role {
-                RoleSyntax::Named => Role::Named(rule.rule.rule.0.clone()),
+                RoleSyntax::Named(name) => Role::Named(name.clone()),
                 RoleSyntax::Labelled => Role::Labelled(rule.rule.label()),
                 RoleSyntax::Substitution(head) => Role::Substitution(self.elements.get(head)?),
                 RoleSyntax::Wildcard(wildcard) => Role::Wildcard(wildcard.clone()),

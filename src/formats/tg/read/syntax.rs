@@ -143,7 +143,7 @@ pub(super) struct GroupRule {
 }
 
 pub(super) enum RoleSyntax {
-    Named,
+    Named(Name),
     Labelled,
     Substitution(Mention),
     Wildcard(Wildcard),

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::formats::naming::element_stem;
-use crate::formats::tg::implied::union;
+use crate::formats::tg::implied::{any_type_name, union};
 use crate::grammar::{Case, Declaration, Element, Grammar, Link, Model, TypeId, TypeKind, Typing};
 use crate::regular::{Count, Regex};
 use crate::values::{Shape, ValueSet};
@@ -22,7 +22,7 @@ pub(super) fn canonical(grammar: &Grammar) -> Grammar {
     }
     grammar.groups.iter_mut().for_each(|group| unwrap(&mut group.model));
     drop_mere_links(&mut grammar);
-    unname_simple_cases(&mut grammar);
+    drop_idle_names(&mut grammar);
     declare_single_cases(&mut grammar);
     grammar
 }
@@ -109,15 +109,15 @@ fn drop_mere_links(grammar: &mut Grammar) {
     });
 }
 
-/// The name of a type that only cases use plays no part. That of a simple type lives on in its datatype.
-fn unname_simple_cases(grammar: &mut Grammar) {
+/// The name of a type that only cases use plays no part. Drops `xs:anyType`, and one that the datatype repeats.
+fn drop_idle_names(grammar: &mut Grammar) {
     let links = grammar.types.iter().flat_map(|ty| ty.members.iter().copied().chain(ty.base.map(|base| base.ty)));
     let choosable: FxHashSet<TypeId> =
         grammar.elements.iter().filter_map(Element::declared_type).chain(links).collect();
     for id in grammar.elements.iter().flat_map(types_of).filter(|id| !choosable.contains(id)) {
         let ty = &mut grammar.types[id];
         let repeats_name = ty.head.text.as_datatype().is_some_and(|datatype| datatype.name() == ty.name.as_ref());
-        if ty.kind == TypeKind::Simple && ty.base.is_none() && repeats_name {
+        if ty.base.is_none() && (ty.kind == TypeKind::Simple && repeats_name || ty.name == Some(any_type_name())) {
             ty.name = None;
         }
     }
