@@ -32,9 +32,9 @@ pub(crate) fn stable_chars() -> &'static ClassUnicode {
     static STABLE: LazyLock<ClassUnicode> = LazyLock::new(|| {
         unicode(concat!(
             r"[\p{Age=3.0}--[\p{Cn}\r\x7F-\x9F\xA7\xAA\xAD\xB6\xBA\u01C4-\u01CC\u0294\u0295\u02B0-\u02FF\u0374\u05BE",
-            r"\u06DD\u06DE\u0F14\u10A0-\u10FF\u1369-\u1371\u13A0-\u13FF\u166D\u17A3-\u17DC\u1806\u180B-\u180E\u1885\u1886",
+            r"\u06DD\u06DE\u0F14\u10A0-\u10FF\u1369-\u1371\u13A0-\u13FF\u166D\u17A3-\u17DC\u1806\u180B-\u180E",
             r"\u200B\u2028\u2029\u2044\u207F\u2118\u212E\u2132\u2183\u2308-\u230B\u30FB\uA015\uFD3E\uFD3F\uFF65-\uFF9F",
-            r"\U00010000-\U0010FFFF]]"
+            r"\u1885\u1886\U00010000-\U0010FFFF]]"
         ))
     });
     &STABLE

@@ -88,8 +88,7 @@ impl Constants {
     /// A duration at each point where the profile can change, and one on either side.
     fn probes(&self) -> impl Iterator<Item = Fields> {
         MONTHS.iter().cartesian_product(&self.all).flat_map(move |(&(sign, months), constant)| {
-            let places = self.places;
-            let just_above = format!("{:0<places$}5", constant.fraction);
+            let just_above = format!("{}{}5", constant.fraction, "0".repeat(self.places - constant.fraction.len()));
             let points = constant.spans.into_iter().zip(month_spans(months)).map(|(span, of_months)| span - of_months);
             let probes = points.chain([0]).unique().flat_map(|at| {
                 let near = [(at, &*constant.fraction), (at + 1, ""), (at - 1, ""), (at, &just_above)];
@@ -123,7 +122,7 @@ impl Refinement<'_> {
         corner
     }
 
-    /// Whether no duration whose counts all compare to those of `corner` as `side` says, or equal them, has the profile.
+    /// Whether no duration has the profile whose counts are all on the given `side` of `corner`, or equal to it.
     fn rules_out(&self, corner: Corner, side: Ordering) -> bool {
         let seconds = Decimal::from_units(&(corner[5] * 5).into(), self.constants.places + 1);
         let mut fields = Fields { negative: self.negative, counts: corner, fraction: seconds.fraction.into_owned() };

@@ -10,6 +10,7 @@ use crate::values::{Datatype, Facet, FacetKind, Literal, Shape, ValueSet};
 impl Solver {
     /// The most readable legal XSD type that holds `set`, and whether it holds nothing else.
     /// A legal datatype comes back unchanged, but for [`ValueSet::with_namespaces`].
+    #[expect(clippy::wrong_self_convention, reason = "it converts its argument, not the solver")]
     pub fn to_datatype(&mut self, set: &ValueSet) -> (Datatype, bool) {
         if let Some(known) = self.datatypes.get(set) {
             return known.clone();

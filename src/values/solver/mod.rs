@@ -6,7 +6,8 @@
 //! 2. [`candidates`]: a natural value, or a neighbour of a bound, is a member.
 //! 3. [`decide`]: the set becomes a [`formula`] over automata, lengths and comparisons, which is searched case by case.
 //!
-//! Where that leaves a list in doubt, [`lists`] tries once more. No example is returned before [`ValueSet::contains`], which shares no logic with the formulas, has confirmed it.
+//! Where that leaves a list in doubt, [`lists`] tries once more. No example is returned before
+//! [`ValueSet::contains`], which shares no logic with the formulas, has confirmed it.
 
 mod atoms;
 mod candidates;

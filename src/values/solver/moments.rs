@@ -102,7 +102,7 @@ fn on_time_line(terms: &mut Terms, order: Ordering, constant: &Moment<'_>, zoned
     terms.or(parts)
 }
 
-/// A run of slots, with the minutes at which they start. Those before it start before `minutes`, and those after, after.
+/// A run of slots that covers all which start within `minutes`, each with the minute at which it starts.
 fn slots(calendar: Calendar, minutes: RangeInclusive<i64>) -> Vec<(String, i64)> {
     const MINUTES: i64 = DAY / 60;
     // The day before may end in 24:00, which is the start of the next.

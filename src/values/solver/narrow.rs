@@ -19,6 +19,8 @@ use crate::values::{Datatype, Facet, FacetKind, ValueSet};
 /// The most members of a union that an intersection is spread over, and the most gaps that are cut into a range.
 const MAX_BRANCHES: usize = 64;
 const MAX_GAPS: usize = 8;
+/// Arithmetic on decimals is quadratic.
+const MAX_ROUNDED_DIGITS: usize = 1_000;
 
 impl Solver {
     /// A legal type that holds `set`, which is the intersection of `kept` without any of `removed`.
@@ -90,12 +92,9 @@ impl Solver {
                 rules.total_digits = rules.total_digits.into_iter().chain(other.total_digits).min();
                 rules.fraction_digits = rules.fraction_digits.into_iter().chain(other.fraction_digits).min();
             }
-            (Kind::List(own), Kind::List(item)) => {
-                if !self.includes(&item.clone().into(), &words_of(own)) {
-                    base =
-                        Datatype::list(self.superset(&ValueSet::from(own.clone()).intersection(&item.clone().into())))
-                            .ok()?;
-                }
+            (Kind::List(own), Kind::List(item)) if !self.includes(&item.clone().into(), &words_of(own)) => {
+                let items = ValueSet::from(own.clone()).intersection(&item.clone().into());
+                base = Datatype::list(self.superset(&items)).ok()?;
             }
             (Kind::Atomic(..), Kind::Union(_)) if rules.enumeration.is_none() => {
                 let own = |(value, _): &(Value, Facet)| value.primitive() == a.rules().primitive();
@@ -268,6 +267,9 @@ fn rounded(bound: &Bound, rules: &Rules) -> Bound {
     let (Kind::Atomic(_, Form::Integer), Value::Decimal(number)) = (&rules.kind, &bound.value) else {
         return bound.clone();
     };
+    if number.whole.len() > MAX_ROUNDED_DIGITS {
+        return bound.clone();
+    }
     let toward_zero = Value::Decimal(Decimal::from_units(&number.units(0), 0));
     let step = if bound.admits(&toward_zero) { 0 } else { bound.side() as i32 };
     let number = Decimal::from_units(&(number.units(0) + step), 0);

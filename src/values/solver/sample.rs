@@ -22,8 +22,8 @@ const FALLBACKS: usize = 12;
 /// The most characters or items that a draw is stretched to.
 const MAX_SIZE: u64 = 2_000;
 
-const WORDS: &str = "alder amber brook cedar clover copper field garden harbour hazel heron lantern linen maple meadow north \
-    orchard pebble quiet river rowan spring stone summer timber valley willow winter";
+const WORDS: &str = "alder amber brook cedar clover copper field garden harbour hazel heron lantern linen maple \
+    meadow north orchard pebble quiet river rowan spring stone summer timber valley willow winter";
 const PEOPLE: &str = "Ada Bruno Chen Dara Emil Farah Goran Hana Ivo Jun Kofi Lena";
 const BASE64: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 

@@ -101,8 +101,10 @@ fn verdicts(set: &ValueSet, narrow: &Rules, values: &[&Value<'_>]) -> Vec<Option
         && blind_to(set) >= narrow.white_space
         && !rules.reads_prefixes;
     let by_value = rules.primitive() == narrow.primitive() && rules.white_space == narrow.white_space;
-    let has_spellings = narrow.implies_patterns(&rules)
-        && matches!((&narrow.kind, &rules.kind), (Kind::Atomic(_, inner), Kind::Atomic(_, outer)) if outer.includes(*inner));
+    let has_spellings = match (&narrow.kind, &rules.kind) {
+        (Kind::Atomic(_, inner), Kind::Atomic(_, outer)) => outer.includes(*inner) && narrow.implies_patterns(&rules),
+        _ => false,
+    };
     let verdict = |value: &&Value| match value {
         Value::Text(_, text) if by_text => Some(set.contains(text, &NoPrefixes)),
         _ if by_value => Some(rules.check_value(value).is_ok()).filter(|&has_value| has_spellings || !has_value),

@@ -19,7 +19,7 @@ impl Solver {
             let members = kept.iter().flat_map(|member| self.basic_members(member)).collect();
             kept = self.fewest(members);
         }
-        // The first member that accepts a string decides whether it is an ID, and one source at least does not ask that.
+        // The first member that accepts a string decides whether it is an ID, which not every source asks.
         kept.sort_by_key(|member| !member.rules().roles.is_empty());
         match kept.len() {
             0 => Datatype::impossible(),

@@ -130,6 +130,15 @@ fn long_examples_are_built_without_unfolding() {
 }
 
 #[test]
+fn constants_may_be_very_long() {
+    let digits = "1".repeat(70_000);
+    let seconds = set(&format!("duration maxInclusive=PT0.{digits}S pattern=.*Y"));
+    let zero = Solver::search(&seconds).unwrap().unwrap();
+    assert!(has(&seconds, &zero));
+    assert!(!set(&format!("decimal maxInclusive={digits}")).contains(&format!("{digits}.1"), &Scope));
+}
+
+#[test]
 fn what_cannot_be_decided_is_said() {
     let hard = set("string pattern=[ab]*a[ab]{20} - string pattern=[ab]*a[ab]{19}(a|b)");
     let error = Solver::new(Limits { states: 1_000, ..Limits::default() }).example(&hard).unwrap_err();
