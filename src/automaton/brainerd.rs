@@ -67,9 +67,8 @@ impl<'a, 'g> Refinement<'a, 'g> {
         let mut kinds = IndexVec::new();
         for (id, model) in subsets.pairing.models.iter_enumerated() {
             let mut symbols_of: IndexMap<StateId, BTreeSet<ElementId>, FxBuildHasher> = IndexMap::default();
-            for (symbol, stands_for) in
-                space.arena.interchangeable(&model.wides).into_iter().filter(|_| id != Pairing::START)
-            {
+            let together = space.arena.side_by_side(&model.wides);
+for &(symbol, stands_for) in space.arena.interchangeable(together).iter().filter(|_| id != Pairing::START) {
                 subsets.containing[symbol]
                     .iter()
                     .for_each(|&state| _ = symbols_of.entry(state).or_default().insert(stands_for));

@@ -157,12 +157,13 @@ fn quotient(
     }
 
     let mut regions = Regions::new(pairing, &images, false);
+regions.groups = std::mem::take(&mut result.groups);
     for (rule, target, spokesmen) in pending {
         let leads_there =
             |members: &[ElementId]| subsets.state(members).is_some_and(|state| representative[state] == target);
         result.elements[rule].typing = regions.typing(&spokesmen, leads_there, space)?;
     }
-    result.types = regions.types;
+    (result.types, result.groups) = (regions.types, regions.groups);
     Ok(Deterministic { grammar: result, states: rules_of.len() })
 }
 

@@ -14,7 +14,7 @@ use std::rc::Rc;
 use bit_set::BitSet;
 use index_vec::IndexVec;
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::heads::{HeadProfile, head_profiles};
@@ -27,6 +27,9 @@ use crate::xml::Name;
 
 index_vec::define_index_type! { pub(crate) struct PairId = u32; }
 index_vec::define_index_type! { pub(crate) struct ModelId = u32; }
+
+/// More than a model has that names its children.
+const MANY_SLOTS: usize = 300;
 
 /// What the walk is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,7 +151,12 @@ pub(crate) struct Pairing<'g> {
     mode: Mode,
     /// If set, a pair has all of these that match its names, whether or not the models beside it mention them.
     everywhere: Option<Rc<NameIndex<'g, ElementId>>>,
-    pair_ids: FxHashMap<(ElementId, Matches<ElementId>), PairId>,
+    /// Under a wildcard these are costly, and the same wide models come back often. `None` stands for `everywhere`.
+large_indexes: FxHashMap<Option<Rc<[Expr]>>, Rc<NameIndex<'g, ElementId>>>,
+wildcard_splits: FxHashMap<(ElementId, Option<Rc<[Expr]>>), Vec<(NameClass, Matches<ElementId>)>>,
+/// In [`Mode::Failures`], the narrow wildcards that are known to let in too much. One place tells that.
+failed_wildcards: FxHashSet<ElementId>,
+pair_ids: FxHashMap<(ElementId, Matches<ElementId>), PairId>,
     model_ids: FxHashMap<(Expr, Rc<[Expr]>), ModelId>,
     heads: FxHashMap<(ContentId, SmallVec<[ContentId; 2]>), Rc<[HeadProfile]>>,
     tasks: BinaryHeap<Reverse<Task>>,
@@ -189,7 +197,7 @@ impl<'g> Pairing<'g> {
             models: IndexVec::new(),
             mode,
             everywhere,
-            pair_ids: FxHashMap::default(),
+            large_indexes: FxHashMap::default(), wildcard_splits: FxHashMap::default(), failed_wildcards: FxHashSet::default(), pair_ids: FxHashMap::default(),
             model_ids: FxHashMap::default(),
             heads: FxHashMap::default(),
             tasks: BinaryHeap::new(),
@@ -268,20 +276,25 @@ impl<'g> Pairing<'g> {
     }
 
     fn open_model(&mut self, id: ModelId, space: &mut Workspace) -> Result<()> {
-        let (narrow, wide) = (self.narrow.grammar, self.wide.grammar);
-        let index = self.everywhere.clone().unwrap_or_else(|| {
-            let symbols: Vec<_> = self.models[id].wides.iter().map(|&model| space.arena.symbols(model)).collect();
-            Rc::new(NameIndex::new(
-                symbols.iter().flat_map(|symbols| symbols.iter()).map(|&symbol| (&wide[symbol].names, symbol)),
-            ))
-        });
-        let mut slots = Vec::new();
-        for &symbol in space.arena.symbols(self.models[id].narrow).iter() {
-            slots.extend(index.split(&narrow[symbol].names).into_iter().map(|(names, wides)| (symbol, names, wides)));
-        }
-        if self.mode == Mode::Aligned && slots.iter().any(|(.., wides)| wides.len() > 1) {
-            slots = self.one_wide_each(id, slots, space)?;
-        }
+let (narrow, wide) = (self.narrow.grammar, self.wide.grammar);
+let key = self.everywhere.is_none().then(|| self.models[id].wides.clone());
+let index = self.everywhere.clone().or_else(|| self.large_indexes.get(&key).cloned()).unwrap_or_else(|| {
+let symbols: Vec<ElementId> = self.models[id].wides.iter().flat_map(|&model| space.arena.symbols(model).to_vec()).collect();
+let index = Rc::new(NameIndex::new(symbols.iter().map(|&symbol| (&wide[symbol].names, symbol))));
+self.large_indexes.extend((symbols.len() > MANY_SLOTS).then(|| (key.clone(), index.clone())));
+index
+});
+let mut slots = Vec::new();
+for &symbol in space.arena.symbols(self.models[id].narrow).iter() {
+let parts = match &narrow[symbol].names {
+names if names.as_finite().is_some() => index.split(names),
+names => self.wildcard_splits.entry((symbol, key.clone())).or_insert_with(|| index.split(names)).clone(),
+};
+slots.extend(parts.into_iter().map(|(names, wides)| (symbol, names, wides)));
+}
+if self.mode == Mode::Aligned && slots.iter().any(|(.., wides)| wides.len() > 1) {
+slots = self.one_wide_each(id, slots, space)?;
+}
         for (symbol, names, wides) in slots {
             let pair = self.pair(symbol, wides);
             self.pairs[pair].parents.push((id, self.models[id].slots.len()));
@@ -300,10 +313,11 @@ impl<'g> Pairing<'g> {
         };
         let fillers: Vec<Filler> = slots.iter().filter_map(filler).collect();
         let (model, mut split) = (&self.models[id], Vec::new());
+let is_worth_testing = slots.len() <= MANY_SLOTS && !model.wides.iter().any(|&wide| space.arena.is_boolean(wide));
         for (symbol, names, wides) in slots {
             let mut plans: Vec<SlotPlan> =
                 wides.iter().map(|&wide| (symbol, names.clone(), [wide][..].into())).collect();
-            if (2..=MOST_COMPETING).contains(&plans.len()) && id != Self::START {
+            if (2..=MOST_COMPETING).contains(&plans.len()) && id != Self::START && is_worth_testing {
                 let mut fitting = Vec::new();
                 for (plan, wanted) in plans.iter().filter_map(|plan| Some((plan, filler(plan)?))) {
                     fitting.extend(
@@ -341,7 +355,8 @@ impl<'g> Pairing<'g> {
 
     fn open_pair(&mut self, id: PairId, space: &mut Workspace) -> Result<()> {
         let (element, wides) = (self.pairs[id].narrow, self.pairs[id].wides.clone());
-        for branch in self.narrow.branches(&mut space.arena, element).iter() {
+        if self.failed_wildcards.contains(&element) { return Ok(()); }
+for branch in self.narrow.branches(&mut space.arena, element).iter() {
             if !self.smallest.is_inhabited(&self.narrow, branch.content, space)? {
                 continue;
             }
@@ -359,6 +374,9 @@ impl<'g> Pairing<'g> {
                 }
                 for ((contents, models), nil) in by_contents {
                     let heads = self.head_profiles(branch.content, &contents, space);
+if self.mode == Mode::Failures && self.narrow.grammar[element].names.as_finite().is_none() && heads.iter().any(|head| head.accepted_by.is_empty()) {
+self.failed_wildcards.insert(element);
+}
                     let model = self.model(self.narrow[branch.content].children, models.into(), space);
                     let case = self.pairs[id].cases.len();
                     self.pairs[id].cases.push(PairCase {

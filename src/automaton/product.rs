@@ -85,18 +85,17 @@ pub(crate) fn select(
 
     let mut regions = Regions::new(&pairing, &rules, selection == Selection::Accepted);
     let mut needed: IndexSet<ElementId, FxBuildHasher> = result.roots.iter().copied().collect();
-    let (mut next, mut types_seen) = (0, 0);
+    let (mut next, mut types_seen, mut groups_seen) = (0, 0, 0);
     while let Some(&rule) = needed.get_index(next) {
         next += 1;
         let (pair, outcome, _) = rules.rules[rule.index()];
         let profile = &pairing.pairs[pair].outcomes[outcome].accepted_by;
         result.elements[rule].typing = regions.typing(&[pair], |accepted_by| accepted_by == &profile[..], space)?;
-        for particle in regions.types.raw[types_seen..].iter().flat_map(|ty| ty.children.symbols()) {
-            needed.extend(particle.term.as_element());
-        }
-        types_seen = regions.types.len();
+        let new_models = regions.types.raw[types_seen..].iter().map(|ty| &ty.children).chain(regions.groups.raw[groups_seen..].iter().map(|group| &group.model));
+needed.extend(new_models.flat_map(Model::symbols).filter_map(|particle| particle.term.as_element()));
+(types_seen, groups_seen) = (regions.types.len(), regions.groups.len());
     }
-    result.types = regions.types;
+    (result.types, result.groups) = (regions.types, regions.groups);
     Ok(result.pruned(|_| false))
 }
 

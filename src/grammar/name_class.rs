@@ -6,6 +6,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use crate::xml::Name;
 
 /// Invariant: both lists are sorted and without repeats, so equal sets are equal values.
@@ -131,16 +133,22 @@ impl NameClass {
         Some(NameClass { names, ..NameClass::none() })
     }
 
-    /// Costs O(n log n) in the mentions of both.
+    /// One pass over the mentions of both.
     fn combine(&self, other: &Self, operation: impl Fn(bool, bool) -> bool) -> Self {
         let open = operation(self.open, other.open);
         let rest_of = |namespace: &str| operation(self.contains_rest_of(namespace), other.contains_rest_of(namespace));
         let namespaces = self.namespaces.iter().chain(&other.namespaces).filter(|namespace| rest_of(namespace) != open);
-        let names = self.names.iter().chain(&other.names);
-        let names =
-            names.filter(|name| operation(self.contains(name), other.contains(name)) != rest_of(name.namespace()));
-        NameClass { open, namespaces: sorted(namespaces.cloned()), names: sorted(names.cloned()) }
-    }
+let mut names = Vec::new();
+let mut rests = (None, false, false);
+for listed in self.names.iter().merge_join_by(&other.names, |a, b| a.cmp(b)) {
+let (in_self, in_other, name) = (listed.has_left(), listed.has_right(), listed.into_left());
+if rests.0 != Some(name.namespace()) {
+rests = (Some(name.namespace()), self.contains_rest_of(name.namespace()), other.contains_rest_of(name.namespace()));
+}
+if operation(rests.1 != in_self, rests.2 != in_other) != operation(rests.1, rests.2) { names.push(name.clone()); }
+}
+NameClass { open, namespaces: sorted(namespaces.cloned()), names }
+}
 
     /// A plain member: one that it mentions, or else `stem`, numbered if need be, in no namespace if possible.
     pub fn example(&self, stem: &str) -> Option<Name> {

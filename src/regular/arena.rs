@@ -71,12 +71,13 @@ pub(super) struct Entry<S> {
 pub(crate) struct Arena<S> {
     pub(super) entries: IndexVec<Expr, Entry<S>>,
     ids: FxHashMap<Node<S>, Expr>,
-    pub(super) weight: usize,
+    kinds: FxHashMap<Expr, Arc<[(S, S)]>>,
+pub(super) weight: usize,
 }
 
 impl<S: Symbol> Default for Arena<S> {
     fn default() -> Self {
-        let mut arena = Arena { entries: IndexVec::new(), ids: FxHashMap::default(), weight: 0 };
+        let mut arena = Arena { entries: IndexVec::new(), ids: FxHashMap::default(), kinds: FxHashMap::default(), weight: 0 };
         arena.intern(Node::Nothing);
         arena.intern(Node::Empty);
         arena
@@ -170,7 +171,12 @@ impl<S: Symbol> Arena<S> {
         }
     }
 
-    pub fn sequence(&mut self, parts: &[Expr]) -> Expr {
+    /// An expression that has each of `parts` as it is, so that they can be looked at together.
+pub fn side_by_side(&mut self, parts: &[Expr]) -> Expr {
+parts.iter().filter(|&&part| part != Expr::NOTHING).fold(Expr::EMPTY, |rest, &part| self.then(part, rest))
+}
+
+pub fn sequence(&mut self, parts: &[Expr]) -> Expr {
         let flat: Vec<Expr> = parts.iter().flat_map(|&part| self.factors(part)).collect();
         flat.into_iter().rev().fold(Expr::EMPTY, |rest, part| self.then(part, rest))
     }
@@ -356,10 +362,11 @@ impl<S: Symbol> Arena<S> {
         self.entries[expr].symbols.insert(symbols.into()).clone()
     }
 
-    /// Each symbol of `exprs`, sorted, with the least symbol that occurs in just the same choices and nowhere else.
-    pub fn interchangeable(&self, exprs: &[Expr]) -> Vec<(S, S)> {
+    /// Each symbol of `whole`, sorted, with the least symbol that occurs in just the same choices and nowhere else.
+pub fn interchangeable(&mut self, whole: Expr) -> Arc<[(S, S)]> {
+if let Some(known) = self.kinds.get(&whole) { return known.clone(); }
         let mut places: BTreeMap<S, Vec<Expr>> = BTreeMap::new();
-        let (mut pending, mut seen) = (exprs.to_vec(), FxHashSet::default());
+        let (mut pending, mut seen) = (vec![whole], FxHashSet::default());
         while let Some(expr) = pending.pop() {
             if !seen.insert(expr) {
                 continue;
@@ -374,7 +381,9 @@ impl<S: Symbol> Arena<S> {
             }
         }
         let mut first: FxHashMap<Vec<Expr>, S> = FxHashMap::default();
-        places.into_iter().map(|(symbol, places)| (symbol, *first.entry(places).or_insert(symbol))).collect()
+        let kinds: Arc<[(S, S)]> = places.into_iter().map(|(symbol, places)| (symbol, *first.entry(places).or_insert(symbol))).collect();
+self.weight += kinds.len();
+self.kinds.entry(whole).or_insert(kinds).clone()
     }
 
     /// Replaces each symbol by an expression. The caveat of [`Regex::substitute`] applies.
@@ -400,19 +409,5 @@ impl<S: Symbol> Arena<S> {
             return expr;
         }
         self.substitute(expr, &mut |arena, symbol| if keep(symbol) { arena.symbol(symbol) } else { Expr::NOTHING })
-    }
-
-    /// The expression as a tree. Choices come in the order in which their parts were interned.
-    pub fn to_regex(&self, expr: Expr) -> Regex<S> {
-        let parts = self.parts(expr).into_iter().map(|part| self.to_regex(part));
-        match *self.node(expr) {
-            Node::Symbol(symbol) => Regex::Symbol(symbol),
-            Node::Empty | Node::Then(..) => Regex::sequence(parts),
-            Node::Nothing | Node::Choice(_) => Regex::choice(parts),
-            Node::All(_) => Regex::all(parts),
-            Node::Repeat(_, count) => Regex::sequence(parts).repeat(count),
-            Node::Both(..) => parts.reduce(Regex::both).unwrap_or(Regex::NOTHING),
-            Node::Except(..) => parts.reduce(Regex::except).unwrap_or(Regex::NOTHING),
-        }
     }
 }

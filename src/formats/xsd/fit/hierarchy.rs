@@ -8,13 +8,15 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::closure::{Closure, Sources, TypeKey};
+use super::heads::expressible;
+use super::closure::{Closure, Merged, Sources, TypeKey};
 use super::models::{Label, clash};
-use crate::automaton::includes;
+use crate::automaton::{ContentId, includes, use_of};
 use crate::diagnostic::Result;
-use crate::grammar::{Base, ElementId, Head, Method, Model, Scope, TypeId, TypeKind, Typing};
+use crate::grammar::{Base, ElementId, Head, Method, Model, Scope, Type, TypeId, TypeKind, Typing, Wildcard};
 use crate::limits::MAX_SCHEMA_NESTING;
 use crate::regular::{Notation, Regex};
+use crate::xml::Name;
 use crate::values::{Shape, ValueSet};
 
 pub(super) fn arrange(closure: &mut Closure) -> Result<()> {
@@ -66,12 +68,20 @@ impl<'g> Closure<'_, 'g> {
         let pinned = pinned.max_by_key(|base| source.ancestry(base.ty).count()).filter(|_| merged.is_pinned);
         let is_uniform =
             complex.len() == links.len() && complex.iter().map(|base| (&source[base.ty].name, base.method)).all_equal();
-        let is_apart =
-            !merged.is_pinned && self.out[id].name.as_ref().is_some_and(|name| self.pinned.contains_key(name));
+        let own_types = merged.sources.contents.iter().map(|&content| self.automaton[content].ty).collect_vec();
+let pinned_ancestry = |ty: TypeId| source.ancestry(ty).filter_map(|ty| source[ty].name.as_ref()).filter(|name| self.pinned.contains_key(*name));
+let is_apart = !merged.is_pinned && own_types.iter().any(|&ty| source[ty].name.as_ref().is_some_and(|name| self.pinned.contains_key(name)));
+// A type that only holds choices goes below what all its sources have in common, so that little is rearranged.
+let is_common = |name: &&Name| own_types.iter().all(|&ty| pinned_ancestry(ty).contains(name));
+let is_above_all = |name: &&Name| !own_types.iter().all(|&ty| source[ty].name.as_ref() == Some(name));
+let common = own_types.first().filter(|_| merged.has_choices).and_then(|&ty| pinned_ancestry(ty).filter(is_common).find(is_above_all)).cloned();
         if let Some((base, name)) = pinned.and_then(|base| Some((base, source[base.ty].name.clone()?))) {
             let parent = self.type_of(TypeKey::Pinned(name));
             self.set_base(id, parent, base.method);
-        } else if let Some(first) = complex.first().filter(|_| is_uniform && !is_apart) {
+        } else if let Some(name) = common {
+let parent = self.type_of(TypeKey::Pinned(name));
+self.set_base(id, parent, Method::Extension);
+} else if let Some(first) = complex.first().filter(|_| is_uniform && !is_apart) {
             let contents =
                 complex.iter().map(|base| self.automaton.plain_content(&mut self.space.arena, base.ty)).collect();
             let parent = self.type_for(Sources { contents, ..Sources::default() }, false, true);
@@ -110,9 +120,9 @@ impl<'g> Closure<'_, 'g> {
         if self.out.ancestry(declared).any(|ancestor| ancestor == choice) {
             // The sources disagree on which derives from which. A copy without the name can stand above both.
             declared =
-                self.out.types.push(crate::grammar::Type { name: None, base: None, ..self.out[declared].clone() });
+                self.out.types.push(Type { name: None, base: None, ..self.out[declared].clone() });
             let original = self.merged[self.out[element].declared_type().unwrap_or(declared)].clone();
-            self.merged.push(super::closure::Merged { is_pinned: false, ..original });
+            self.merged.push(Merged { is_pinned: false, ..original });
             self.redeclare(element, declared);
             self.choices[element].clone().into_iter().for_each(|choice| self.hang(choice, declared, element));
         }
@@ -176,8 +186,7 @@ impl<'g> Closure<'_, 'g> {
             if rests.is_empty() { (Regex::EMPTY, Regex::EMPTY) } else { self.model(&rests.iter().collect_vec(), id) };
         let labels = Regex::sequence([inherited.clone(), own_labels]);
         // Only a type that `xsi:type` needs is worth widening for the sake of its base.
-        let is_worthwhile = self.merged[id].is_pinned
-            || self.merged[id].labels.as_ref().is_some_and(|flat| flat.surely_includes(&labels));
+        let is_worthwhile = self.merged[id].is_pinned || self.merged[id].has_choices || self.merged[id].labels.as_ref().is_some_and(|flat| flat.surely_includes(&labels));
         let has_room = own.is_empty() || head.text.as_datatype().is_none();
         if !(is_worthwhile && has_room && labels.fits(Notation::Xsd) && clash(&labels).is_none()) {
             self.merged[id].children = before;
@@ -195,7 +204,7 @@ impl<'g> Closure<'_, 'g> {
     /// What is left of a source model after a beginning that the base's model includes.
     fn after_inherited(
         &self,
-        content: crate::automaton::ContentId,
+        content: ContentId,
         base: TypeId,
         inherited: &Regex<Label>,
     ) -> Option<Model> {
@@ -226,7 +235,7 @@ impl<'g> Closure<'_, 'g> {
         let (own, inherited, solver) = (&self.out[id].head, &self.out[base].head, &mut self.space.solver);
         let mut attributes = Vec::new();
         for theirs in inherited.attributes.iter().filter(|theirs| theirs.scope != Scope::Wildcard) {
-            let mine = crate::automaton::use_of(own, &theirs.name);
+            let mine = use_of(own, &theirs.name);
             let keeps_roles = mine.values.is_nothing() || mine.values.roles().contains(theirs.values.roles());
             let fits = (mine.required || !theirs.required)
                 && keeps_roles
@@ -240,8 +249,8 @@ impl<'g> Closure<'_, 'g> {
                 .cloned(),
         );
         let wildcard = match (&own.wildcard, &inherited.wildcard) {
-            (Some(mine), Some(theirs)) => Some(crate::grammar::Wildcard {
-                names: super::heads::expressible(&mine.names.union(&theirs.names), false),
+            (Some(mine), Some(theirs)) => Some(Wildcard {
+                names: expressible(&mine.names.union(&theirs.names), false),
                 ..mine.clone()
             }),
             (mine, theirs) => mine.clone().or(theirs.clone()),
