@@ -68,7 +68,7 @@ impl<'a, 'g> Refinement<'a, 'g> {
         for (id, model) in subsets.pairing.models.iter_enumerated() {
             let mut symbols_of: IndexMap<StateId, BTreeSet<ElementId>, FxBuildHasher> = IndexMap::default();
             let together = space.arena.side_by_side(&model.wides);
-for &(symbol, stands_for) in space.arena.interchangeable(together).iter().filter(|_| id != Pairing::START) {
+            for &(symbol, stands_for) in space.arena.interchangeable(together).iter().filter(|_| id != Pairing::START) {
                 subsets.containing[symbol]
                     .iter()
                     .for_each(|&state| _ = symbols_of.entry(state).or_default().insert(stands_for));

@@ -69,7 +69,7 @@ impl Pairing<'_> {
             let content = space.trees[tree].content;
             let cases = self.pairs[pair].cases.iter().filter(|case| case.content == content);
             let cases = cases.filter(|_| self.narrow.grammar[self.pairs[pair].narrow].names.as_finite().is_some());
-(content, cases.map(|case| case.wides.iter().map(|wide| wide.content).collect_vec()).collect_vec())
+            (content, cases.map(|case| case.wides.iter().map(|wide| wide.content).collect_vec()).collect_vec())
         };
         let failures = self.pairs.iter_enumerated().filter_map(|(id, pair)| Some((id, pair.failure?)));
         let failures = failures.unique_by(cause).collect_vec().into_iter();

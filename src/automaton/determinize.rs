@@ -157,7 +157,7 @@ fn quotient(
     }
 
     let mut regions = Regions::new(pairing, &images, false);
-regions.groups = std::mem::take(&mut result.groups);
+    regions.groups = std::mem::take(&mut result.groups);
     for (rule, target, spokesmen) in pending {
         let leads_there =
             |members: &[ElementId]| subsets.state(members).is_some_and(|state| representative[state] == target);

@@ -91,9 +91,12 @@ pub(crate) fn select(
         let (pair, outcome, _) = rules.rules[rule.index()];
         let profile = &pairing.pairs[pair].outcomes[outcome].accepted_by;
         result.elements[rule].typing = regions.typing(&[pair], |accepted_by| accepted_by == &profile[..], space)?;
-        let new_models = regions.types.raw[types_seen..].iter().map(|ty| &ty.children).chain(regions.groups.raw[groups_seen..].iter().map(|group| &group.model));
-needed.extend(new_models.flat_map(Model::symbols).filter_map(|particle| particle.term.as_element()));
-(types_seen, groups_seen) = (regions.types.len(), regions.groups.len());
+        let new_models = regions.types.raw[types_seen..]
+            .iter()
+            .map(|ty| &ty.children)
+            .chain(regions.groups.raw[groups_seen..].iter().map(|group| &group.model));
+        needed.extend(new_models.flat_map(Model::symbols).filter_map(|particle| particle.term.as_element()));
+        (types_seen, groups_seen) = (regions.types.len(), regions.groups.len());
     }
     (result.types, result.groups) = (regions.types, regions.groups);
     Ok(result.pruned(|_| false))

@@ -12,7 +12,9 @@ use rustc_hash::FxHashMap;
 use super::head_algebra::{meet, subtract};
 use super::{ContentId, HeadView, ModelId, PairCase, PairId, Pairing, Workspace};
 use crate::diagnostic::Result;
-use crate::grammar::{Case, Declaration, ElementId, Group, GroupId, Head, Model, Particle, Role, Term, Type, TypeId, TypeKind, Typing};
+use crate::grammar::{
+    Case, Declaration, ElementId, Group, GroupId, Head, Model, Particle, Role, Term, Type, TypeId, TypeKind, Typing,
+};
 
 use crate::regular::{Expr, Regex};
 use crate::values::Solver;
@@ -72,8 +74,8 @@ pub(super) struct Regions<'a, 'g, I> {
     known: FxHashMap<(ContentId, Vec<ContentId>, Vec<BitSet>), Vec<TypeId>>,
     /// All that were made so far.
     pub types: IndexVec<TypeId, Type>,
-pub groups: IndexVec<GroupId, Group>,
-choices: FxHashMap<Regex<Term>, GroupId>,
+    pub groups: IndexVec<GroupId, Group>,
+    choices: FxHashMap<Regex<Term>, GroupId>,
 }
 
 impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
@@ -84,7 +86,10 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
             inherits_roles,
             models: FxHashMap::default(),
             known: FxHashMap::default(),
-            types: IndexVec::new(), groups: IndexVec::new(), choices: FxHashMap::default() }
+            types: IndexVec::new(),
+            groups: IndexVec::new(),
+            choices: FxHashMap::default(),
+        }
     }
 
     /// Cases that together hold exactly those elements of `pairs` for whose profile `wanted` holds.
@@ -180,23 +185,30 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
             }
             let model = Regex::choice(alternatives);
             let model = if model.is_boolean() && model.size() <= LARGEST_REDUCED { model.reduced() } else { model };
-let model = self.with_large_choices_shared(&model);
-self.models.insert(key.clone(), model);
+            let model = self.with_large_choices_shared(&model);
+            self.models.insert(key.clone(), model);
         }
         Ok(self.models[&key].map(&mut |&term| Particle { term, origin: Default::default() }))
     }
 
     /// A lax wildcard is a choice of every global element, and would be repeated in many rules.
-fn with_large_choices_shared(&mut self, model: &Regex<Term>) -> Regex<Term> {
-if !matches!(model, Regex::Choice(parts) if parts.len() > LARGEST_INLINE_CHOICE && parts.iter().all(|part| matches!(part, Regex::Symbol(_)))) {
-let parts: Vec<_> = model.parts().map(|part| self.with_large_choices_shared(part)).collect();
-return model.with_same_shape(parts);
-}
-let new = || self.groups.push(Group { role: Role::Labelled("choice".into()), model: model.substitute(&mut |&term| term.into()), origin: Default::default() });
-Regex::Symbol(Term::Group(*self.choices.entry(model.clone()).or_insert_with(new)))
-}
+    fn with_large_choices_shared(&mut self, model: &Regex<Term>) -> Regex<Term> {
+        if !matches!(model, Regex::Choice(parts) if parts.len() > LARGEST_INLINE_CHOICE && parts.iter().all(|part| matches!(part, Regex::Symbol(_))))
+        {
+            let parts: Vec<_> = model.parts().map(|part| self.with_large_choices_shared(part)).collect();
+            return model.with_same_shape(parts);
+        }
+        let new = || {
+            self.groups.push(Group {
+                role: Role::Labelled("choice".into()),
+                model: model.substitute(&mut |&term| term.into()),
+                origin: Default::default(),
+            })
+        };
+        Regex::Symbol(Term::Group(*self.choices.entry(model.clone()).or_insert_with(new)))
+    }
 
-/// The narrow model, or the wide one at this position, over the rules of the result.
+    /// The narrow model, or the wide one at this position, over the rules of the result.
     fn image(&self, case: &PairCase, wide: Option<usize>, space: &Workspace) -> Result<Regex<Term>> {
         let (automaton, content) = match wide.and_then(|i| case.wides.iter().find(|wide| wide.model == i)) {
             Some(wide) => (&self.pairing.wide, &self.pairing.wide[wide.content]),

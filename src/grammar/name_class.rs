@@ -138,17 +138,23 @@ impl NameClass {
         let open = operation(self.open, other.open);
         let rest_of = |namespace: &str| operation(self.contains_rest_of(namespace), other.contains_rest_of(namespace));
         let namespaces = self.namespaces.iter().chain(&other.namespaces).filter(|namespace| rest_of(namespace) != open);
-let mut names = Vec::new();
-let mut rests = (None, false, false);
-for listed in self.names.iter().merge_join_by(&other.names, |a, b| a.cmp(b)) {
-let (in_self, in_other, name) = (listed.has_left(), listed.has_right(), listed.into_left());
-if rests.0 != Some(name.namespace()) {
-rests = (Some(name.namespace()), self.contains_rest_of(name.namespace()), other.contains_rest_of(name.namespace()));
-}
-if operation(rests.1 != in_self, rests.2 != in_other) != operation(rests.1, rests.2) { names.push(name.clone()); }
-}
-NameClass { open, namespaces: sorted(namespaces.cloned()), names }
-}
+        let mut names = Vec::new();
+        let mut rests = (None, false, false);
+        for listed in self.names.iter().merge_join_by(&other.names, |a, b| a.cmp(b)) {
+            let (in_self, in_other, name) = (listed.has_left(), listed.has_right(), listed.into_left());
+            if rests.0 != Some(name.namespace()) {
+                rests = (
+                    Some(name.namespace()),
+                    self.contains_rest_of(name.namespace()),
+                    other.contains_rest_of(name.namespace()),
+                );
+            }
+            if operation(rests.1 != in_self, rests.2 != in_other) != operation(rests.1, rests.2) {
+                names.push(name.clone());
+            }
+        }
+        NameClass { open, namespaces: sorted(namespaces.cloned()), names }
+    }
 
     /// A plain member: one that it mentions, or else `stem`, numbered if need be, in no namespace if possible.
     pub fn example(&self, stem: &str) -> Option<Name> {

@@ -1,12 +1,11 @@
 //! Interned expressions. Constructors simplify and then intern, so equality is an integer comparison, and an
 //! expression can serve as a state of the automaton that its derivatives span. Counts and `All` stay symbolic.
 
-use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Count, Regex};
 
@@ -63,7 +62,7 @@ pub(super) struct Entry<S> {
     node: Node<S>,
     traits: Traits,
     pub steps: Option<Arc<[(S, Expr)]>>,
-    symbols: Option<Arc<[S]>>,
+    pub symbols: Option<Arc<[S]>>,
 }
 
 /// A store of expressions over `S`, with their derivatives cached.
@@ -71,13 +70,14 @@ pub(super) struct Entry<S> {
 pub(crate) struct Arena<S> {
     pub(super) entries: IndexVec<Expr, Entry<S>>,
     ids: FxHashMap<Node<S>, Expr>,
-    kinds: FxHashMap<Expr, Arc<[(S, S)]>>,
-pub(super) weight: usize,
+    pub(super) kinds: FxHashMap<Expr, Arc<[(S, S)]>>,
+    pub(super) weight: usize,
 }
 
 impl<S: Symbol> Default for Arena<S> {
     fn default() -> Self {
-        let mut arena = Arena { entries: IndexVec::new(), ids: FxHashMap::default(), kinds: FxHashMap::default(), weight: 0 };
+        let mut arena =
+            Arena { entries: IndexVec::new(), ids: FxHashMap::default(), kinds: FxHashMap::default(), weight: 0 };
         arena.intern(Node::Nothing);
         arena.intern(Node::Empty);
         arena
@@ -172,11 +172,11 @@ impl<S: Symbol> Arena<S> {
     }
 
     /// An expression that has each of `parts` as it is, so that they can be looked at together.
-pub fn side_by_side(&mut self, parts: &[Expr]) -> Expr {
-parts.iter().filter(|&&part| part != Expr::NOTHING).fold(Expr::EMPTY, |rest, &part| self.then(part, rest))
-}
+    pub fn side_by_side(&mut self, parts: &[Expr]) -> Expr {
+        parts.iter().filter(|&&part| part != Expr::NOTHING).fold(Expr::EMPTY, |rest, &part| self.then(part, rest))
+    }
 
-pub fn sequence(&mut self, parts: &[Expr]) -> Expr {
+    pub fn sequence(&mut self, parts: &[Expr]) -> Expr {
         let flat: Vec<Expr> = parts.iter().flat_map(|&part| self.factors(part)).collect();
         flat.into_iter().rev().fold(Expr::EMPTY, |rest, part| self.then(part, rest))
     }
@@ -340,74 +340,5 @@ pub fn sequence(&mut self, parts: &[Expr]) -> Expr {
             Node::Repeat(body, _) => vec![body],
             Node::Both(a, b) | Node::Except(a, b) => vec![a, b],
         }
-    }
-
-    /// The symbols that occur in `expr`, sorted.
-    pub fn symbols(&mut self, expr: Expr) -> Arc<[S]> {
-        if let Some(symbols) = &self.entries[expr].symbols {
-            return symbols.clone();
-        }
-        let (mut symbols, mut pending, mut seen) = (Vec::new(), vec![expr], FxHashSet::default());
-        while let Some(expr) = pending.pop() {
-            match (self.node(expr), &self.entries[expr].symbols) {
-                (Node::Symbol(symbol), _) => symbols.push(*symbol),
-                (_, Some(known)) => symbols.extend_from_slice(known),
-                _ if seen.insert(expr) => pending.extend(self.parts(expr)),
-                _ => {}
-            }
-        }
-        symbols.sort_unstable();
-        symbols.dedup();
-        self.weight += symbols.len() / 2;
-        self.entries[expr].symbols.insert(symbols.into()).clone()
-    }
-
-    /// Each symbol of `whole`, sorted, with the least symbol that occurs in just the same choices and nowhere else.
-pub fn interchangeable(&mut self, whole: Expr) -> Arc<[(S, S)]> {
-if let Some(known) = self.kinds.get(&whole) { return known.clone(); }
-        let mut places: BTreeMap<S, Vec<Expr>> = BTreeMap::new();
-        let (mut pending, mut seen) = (vec![whole], FxHashSet::default());
-        while let Some(expr) = pending.pop() {
-            if !seen.insert(expr) {
-                continue;
-            }
-            let is_choice = matches!(self.node(expr), Node::Choice(_));
-            let parts = if matches!(self.node(expr), Node::Symbol(_)) { vec![expr] } else { self.parts(expr) };
-            for part in parts {
-                match self.node(part) {
-                    Node::Symbol(symbol) if is_choice || part == expr => places.entry(*symbol).or_default().push(expr),
-                    _ => pending.push(part),
-                }
-            }
-        }
-        let mut first: FxHashMap<Vec<Expr>, S> = FxHashMap::default();
-        let kinds: Arc<[(S, S)]> = places.into_iter().map(|(symbol, places)| (symbol, *first.entry(places).or_insert(symbol))).collect();
-self.weight += kinds.len();
-self.kinds.entry(whole).or_insert(kinds).clone()
-    }
-
-    /// Replaces each symbol by an expression. The caveat of [`Regex::substitute`] applies.
-    pub fn substitute(&mut self, expr: Expr, image: &mut impl FnMut(&mut Self, S) -> Expr) -> Expr {
-        let old = self.parts(expr);
-        let new: Vec<Expr> = old.iter().map(|&part| self.substitute(part, image)).collect();
-        match *self.node(expr) {
-            Node::Symbol(symbol) => image(self, symbol),
-            _ if new == old => expr,
-            Node::Nothing | Node::Empty => expr,
-            Node::Then(..) => self.sequence(&new),
-            Node::Choice(_) => self.choice(&new),
-            Node::All(_) => self.all(&new),
-            Node::Repeat(_, count) => self.repeat(new[0], count),
-            Node::Both(..) => self.both(new[0], new[1]),
-            Node::Except(..) => self.except(new[0], new[1]),
-        }
-    }
-
-    /// The words of `expr` that use only symbols for which `keep` holds.
-    pub fn restrict(&mut self, expr: Expr, keep: impl Fn(S) -> bool) -> Expr {
-        if self.symbols(expr).iter().all(|&symbol| keep(symbol)) {
-            return expr;
-        }
-        self.substitute(expr, &mut |arena, symbol| if keep(symbol) { arena.symbol(symbol) } else { Expr::NOTHING })
     }
 }

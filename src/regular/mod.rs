@@ -17,6 +17,7 @@ mod profiles;
 mod reduce;
 mod regex;
 mod simplify;
+mod symbols;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]

@@ -178,9 +178,10 @@ impl<S: Symbol> Arena<S> {
             }
         }
         let distinct = self.distinct_letters(&start, letters);
-let kept: Option<Vec<Letter<S>>> = distinct.as_ref().map(|kept| kept.iter().map(|&i| letters[i].clone()).collect());
-let letters = kept.as_deref().unwrap_or(letters);
-let needed = if goal == Goal::Full { wides.len() - certain.count() } else { 0 };
+        let kept: Option<Vec<Letter<S>>> =
+            distinct.as_ref().map(|kept| kept.iter().map(|&i| letters[i].clone()).collect());
+        let letters = kept.as_deref().unwrap_or(letters);
+        let needed = if goal == Goal::Full { wides.len() - certain.count() } else { 0 };
         let possible = u32::try_from(start.wides.len()).ok().and_then(|n| 1usize.checked_shl(n));
         let cheapest_letter = |symbol| letters_of(letters, symbol).min_by_key(|&i| letters[i].cost);
         let weight = self.weight();
@@ -217,24 +218,32 @@ let needed = if goal == Goal::Full { wides.len() - certain.count() } else { 0 };
             }
         }
         let as_given = |word: Word<usize>| distinct.as_ref().map(|kept| word.map(&mut |&i| kept[i])).unwrap_or(word);
-Ok(found.into_iter().map(|(accepted_by, word)| Profile { accepted_by, word: as_given(word) }).collect()) }
+        Ok(found.into_iter().map(|(accepted_by, word)| Profile { accepted_by, word: as_given(word) }).collect())
+    }
 
-/// Under a wildcard, thousands of letters may all act alike. The positions of the cheapest of each kind, if there
-/// are enough letters for that to matter.
-fn distinct_letters(&mut self, start: &State, letters: &[Letter<S>]) -> Option<Vec<usize>> {
-const FEW: usize = 400;
-if letters.len() <= FEW || start.wides.is_empty() { return None; }
-let own = self.interchangeable(start.narrow);
-let theirs: Vec<_> = start.wides.iter().map(|&(_, wide)| self.interchangeable(wide)).collect();
-let kind = |kinds: &[(S, S)], symbol: S| kinds.binary_search_by_key(&symbol, |kind| kind.0).ok().map(|i| kinds[i].1);
-let mut cheapest: FxHashMap<_, usize> = FxHashMap::default();
-for (position, letter) in letters.iter().enumerate() {
-let in_wides = theirs.iter().enumerate().flat_map(|(i, kinds)| letter.wide.iter().filter_map(move |&symbol| Some((i, kind(kinds, symbol)?))));
-let best = cheapest.entry((kind(&own, letter.narrow), in_wides.collect::<SmallVec<[_; 4]>>())).or_insert(position);
-*best = if letter.cost < letters[*best].cost { position } else { *best };
-}
-Some(cheapest.into_values().sorted_unstable().collect())
-}
+    /// Under a wildcard, thousands of letters may all act alike. The positions of the cheapest of each kind, if there
+    /// are enough letters for that to matter.
+    fn distinct_letters(&mut self, start: &State, letters: &[Letter<S>]) -> Option<Vec<usize>> {
+        const FEW: usize = 400;
+        if letters.len() <= FEW || start.wides.is_empty() {
+            return None;
+        }
+        let own = self.interchangeable(start.narrow);
+        let theirs: Vec<_> = start.wides.iter().map(|&(_, wide)| self.interchangeable(wide)).collect();
+        let kind =
+            |kinds: &[(S, S)], symbol: S| kinds.binary_search_by_key(&symbol, |kind| kind.0).ok().map(|i| kinds[i].1);
+        let mut cheapest: FxHashMap<_, usize> = FxHashMap::default();
+        for (position, letter) in letters.iter().enumerate() {
+            let in_wides = theirs
+                .iter()
+                .enumerate()
+                .flat_map(|(i, kinds)| letter.wide.iter().filter_map(move |&symbol| Some((i, kind(kinds, symbol)?))));
+            let best =
+                cheapest.entry((kind(&own, letter.narrow), in_wides.collect::<SmallVec<[_; 4]>>())).or_insert(position);
+            *best = if letter.cost < letters[*best].cost { position } else { *best };
+        }
+        Some(cheapest.into_values().sorted_unstable().collect())
+    }
 
     /// A shortest word of `narrow` that `wide` lacks.
     pub fn counterexample(&mut self, narrow: Expr, wide: Expr, limits: &Limits) -> Result<Option<Word<S>>> {

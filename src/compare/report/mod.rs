@@ -7,9 +7,10 @@
 //! The relation does not rest on that search: it comes from [`subsumes`], and so does an entry if no cause was found.
 
 mod children;
-mod counts;
+
 mod finding;
 mod heads;
+mod mentions;
 mod routes;
 mod survey;
 mod types;

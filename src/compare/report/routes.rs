@@ -7,8 +7,8 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::children::mentions;
 use super::heads;
+use super::mentions::mentions;
 use crate::automaton::{
     Assignment, Automaton, Child, ContentId, Filler, ModelId, Pair, PairCase, PairId, Pairing, Tree, TreeId, Workspace,
     word_through,

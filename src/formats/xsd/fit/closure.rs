@@ -44,8 +44,8 @@ pub(super) enum TypeKey {
 pub(super) struct Merged {
     pub sources: Sources,
     pub is_pinned: bool,
-/// Whether it is not pinned, and yet `xsi:type` chooses from it.
-pub has_choices: bool,
+    /// Whether it is not pinned, and yet `xsi:type` chooses from it.
+    pub has_choices: bool,
     /// The source rules for each name among its children.
     pub children: IndexMap<Name, BTreeSet<ElementId>, FxBuildHasher>,
     pub labels: Option<Regex<Label>>,
@@ -260,11 +260,12 @@ impl<'a, 'g> Closure<'a, 'g> {
             );
         }
         let is_declared = declarations.iter().all(Option::is_some);
-        let is_untyped_head = |own: &Option<&Declaration>| own.is_some_and(|own| own.is_abstract && source[own.ty].kind == TypeKind::Any);
-let ty = match declarations.iter().all(is_untyped_head) {
-true => self.any_type,
-false => self.type_for(sources, !choices.is_empty(), is_declared && common_preset.is_some()),
-};
+        let is_untyped_head =
+            |own: &Option<&Declaration>| own.is_some_and(|own| own.is_abstract && source[own.ty].kind == TypeKind::Any);
+        let ty = match declarations.iter().all(is_untyped_head) {
+            true => self.any_type,
+            false => self.type_for(sources, !choices.is_empty(), is_declared && common_preset.is_some()),
+        };
         let declaration = Declaration {
             nillable,
             is_abstract: declarations.iter().all(|own| own.is_some_and(|own| own.is_abstract)),
@@ -330,7 +331,9 @@ false => self.type_for(sources, !choices.is_empty(), is_declared && common_prese
             TypeKey::Pinned(name) => {
                 (ty.name, merged.sources, merged.is_pinned) = (Some(name.clone()), self.pinned[name].clone(), true)
             }
-            TypeKey::Merged(sources, has_choices) => (merged.sources, merged.has_choices) = (sources.clone(), *has_choices),
+            TypeKey::Merged(sources, has_choices) => {
+                (merged.sources, merged.has_choices) = (sources.clone(), *has_choices)
+            }
             TypeKey::Simple(datatype) => {
                 let base = datatype.base().map_or(self.any_type, |base| self.type_of(TypeKey::Simple(base.clone())));
                 ty.members =
@@ -372,9 +375,10 @@ false => self.type_for(sources, !choices.is_empty(), is_declared && common_prese
         let own_names = types.iter().filter_map(|ty| ty.name.as_ref().filter(|name| name.namespace() != XSD_NAMESPACE));
         let ty = &mut self.out.types[id];
         // A pinned name belongs to one type alone. Another that comes from it is only called after it.
-let (taken, free) = own_names.last().into_iter().partition::<Vec<_>, _>(|name| self.pinned.contains_key(*name));
-ty.name = ty.name.take().or(free.first().copied().cloned());
-ty.label = taken.first().map(|name| name.local.clone()).or_else(|| types.iter().find_map(|ty| ty.label.clone()));
+        let (taken, free) = own_names.last().into_iter().partition::<Vec<_>, _>(|name| self.pinned.contains_key(*name));
+        ty.name = ty.name.take().or(free.first().copied().cloned());
+        ty.label =
+            taken.first().map(|name| name.local.clone()).or_else(|| types.iter().find_map(|ty| ty.label.clone()));
         ty.is_abstract = types.iter().all(|ty| ty.is_abstract);
         ty.blocked = types.iter().map(|ty| ty.blocked).reduce(|all, own| all & own).unwrap_or(Methods::NONE);
         ty.origin = best_origin(types.iter().map(|ty| &ty.origin));

@@ -8,16 +8,16 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::heads::expressible;
 use super::closure::{Closure, Merged, Sources, TypeKey};
+use super::heads::expressible;
 use super::models::{Label, clash};
 use crate::automaton::{ContentId, includes, use_of};
 use crate::diagnostic::Result;
 use crate::grammar::{Base, ElementId, Head, Method, Model, Scope, Type, TypeId, TypeKind, Typing, Wildcard};
 use crate::limits::MAX_SCHEMA_NESTING;
 use crate::regular::{Notation, Regex};
-use crate::xml::Name;
 use crate::values::{Shape, ValueSet};
+use crate::xml::Name;
 
 pub(super) fn arrange(closure: &mut Closure) -> Result<()> {
     let mut next = 0;
@@ -69,19 +69,26 @@ impl<'g> Closure<'_, 'g> {
         let is_uniform =
             complex.len() == links.len() && complex.iter().map(|base| (&source[base.ty].name, base.method)).all_equal();
         let own_types = merged.sources.contents.iter().map(|&content| self.automaton[content].ty).collect_vec();
-let pinned_ancestry = |ty: TypeId| source.ancestry(ty).filter_map(|ty| source[ty].name.as_ref()).filter(|name| self.pinned.contains_key(*name));
-let is_apart = !merged.is_pinned && own_types.iter().any(|&ty| source[ty].name.as_ref().is_some_and(|name| self.pinned.contains_key(name)));
-// A type that only holds choices goes below what all its sources have in common, so that little is rearranged.
-let is_common = |name: &&Name| own_types.iter().all(|&ty| pinned_ancestry(ty).contains(name));
-let is_above_all = |name: &&Name| !own_types.iter().all(|&ty| source[ty].name.as_ref() == Some(name));
-let common = own_types.first().filter(|_| merged.has_choices).and_then(|&ty| pinned_ancestry(ty).filter(is_common).find(is_above_all)).cloned();
+        let pinned_ancestry = |ty: TypeId| {
+            source.ancestry(ty).filter_map(|ty| source[ty].name.as_ref()).filter(|name| self.pinned.contains_key(*name))
+        };
+        let is_apart = !merged.is_pinned
+            && own_types.iter().any(|&ty| source[ty].name.as_ref().is_some_and(|name| self.pinned.contains_key(name)));
+        // A type that only holds choices goes below what all its sources have in common, so that little is rearranged.
+        let is_common = |name: &&Name| own_types.iter().all(|&ty| pinned_ancestry(ty).any(|own| own == *name));
+        let is_above_all = |name: &&Name| !own_types.iter().all(|&ty| source[ty].name.as_ref() == Some(name));
+        let common = own_types
+            .first()
+            .filter(|_| merged.has_choices)
+            .and_then(|&ty| pinned_ancestry(ty).filter(is_common).find(is_above_all))
+            .cloned();
         if let Some((base, name)) = pinned.and_then(|base| Some((base, source[base.ty].name.clone()?))) {
             let parent = self.type_of(TypeKey::Pinned(name));
             self.set_base(id, parent, base.method);
         } else if let Some(name) = common {
-let parent = self.type_of(TypeKey::Pinned(name));
-self.set_base(id, parent, Method::Extension);
-} else if let Some(first) = complex.first().filter(|_| is_uniform && !is_apart) {
+            let parent = self.type_of(TypeKey::Pinned(name));
+            self.set_base(id, parent, Method::Extension);
+        } else if let Some(first) = complex.first().filter(|_| is_uniform && !is_apart) {
             let contents =
                 complex.iter().map(|base| self.automaton.plain_content(&mut self.space.arena, base.ty)).collect();
             let parent = self.type_for(Sources { contents, ..Sources::default() }, false, true);
@@ -119,8 +126,7 @@ self.set_base(id, parent, Method::Extension);
         let mut declared = declared;
         if self.out.ancestry(declared).any(|ancestor| ancestor == choice) {
             // The sources disagree on which derives from which. A copy without the name can stand above both.
-            declared =
-                self.out.types.push(Type { name: None, base: None, ..self.out[declared].clone() });
+            declared = self.out.types.push(Type { name: None, base: None, ..self.out[declared].clone() });
             let original = self.merged[self.out[element].declared_type().unwrap_or(declared)].clone();
             self.merged.push(Merged { is_pinned: false, ..original });
             self.redeclare(element, declared);
@@ -186,7 +192,9 @@ self.set_base(id, parent, Method::Extension);
             if rests.is_empty() { (Regex::EMPTY, Regex::EMPTY) } else { self.model(&rests.iter().collect_vec(), id) };
         let labels = Regex::sequence([inherited.clone(), own_labels]);
         // Only a type that `xsi:type` needs is worth widening for the sake of its base.
-        let is_worthwhile = self.merged[id].is_pinned || self.merged[id].has_choices || self.merged[id].labels.as_ref().is_some_and(|flat| flat.surely_includes(&labels));
+        let is_worthwhile = self.merged[id].is_pinned
+            || self.merged[id].has_choices
+            || self.merged[id].labels.as_ref().is_some_and(|flat| flat.surely_includes(&labels));
         let has_room = own.is_empty() || head.text.as_datatype().is_none();
         if !(is_worthwhile && has_room && labels.fits(Notation::Xsd) && clash(&labels).is_none()) {
             self.merged[id].children = before;
@@ -202,12 +210,7 @@ self.set_base(id, parent, Method::Extension);
     }
 
     /// What is left of a source model after a beginning that the base's model includes.
-    fn after_inherited(
-        &self,
-        content: ContentId,
-        base: TypeId,
-        inherited: &Regex<Label>,
-    ) -> Option<Model> {
+    fn after_inherited(&self, content: ContentId, base: TypeId, inherited: &Regex<Label>) -> Option<Model> {
         let parts = factors(self.model_of(content));
         let own_base = self.source[self.automaton[content].ty].base.filter(|link| link.method == Method::Extension);
         let as_written =
@@ -249,10 +252,9 @@ self.set_base(id, parent, Method::Extension);
                 .cloned(),
         );
         let wildcard = match (&own.wildcard, &inherited.wildcard) {
-            (Some(mine), Some(theirs)) => Some(Wildcard {
-                names: expressible(&mine.names.union(&theirs.names), false),
-                ..mine.clone()
-            }),
+            (Some(mine), Some(theirs)) => {
+                Some(Wildcard { names: expressible(&mine.names.union(&theirs.names), false), ..mine.clone() })
+            }
             (mine, theirs) => mine.clone().or(theirs.clone()),
         };
         let base_is_empty = inherited.text == ValueSet::empty_string();

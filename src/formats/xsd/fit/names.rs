@@ -180,7 +180,9 @@ pub(super) fn name_types(grammar: &mut Grammar, needed: &FxHashSet<TypeId>) -> B
         let names = taken.entry(wanted.namespace.clone()).or_default();
         let is_own = ty.name.is_some() && claimed.insert(wanted.clone());
         // A second type of one name is told apart by where it is used.
-        let context = if ty.name.is_some() || ty.label.is_some() { name_of(own.first) } else { None }.into_iter().chain(name_of(own.parent));
+        let context = if ty.name.is_some() || ty.label.is_some() { name_of(own.first) } else { None }
+            .into_iter()
+            .chain(name_of(own.parent));
         let in_context = context
             .filter(|place| !wanted.local().to_lowercase().starts_with(&place.local().to_lowercase()))
             .map(|place| format!("{}{}", place.local(), capitalized(wanted.local())));

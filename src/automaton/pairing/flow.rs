@@ -1,0 +1,123 @@
+//! Profiles flowing up the graph: from the pairs of a model to its words, and from those to the pairs that have it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use bit_set::BitSet;
+use index_vec::IndexVec;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::automaton::heads::{HeadProfile, head_profiles};
+use crate::automaton::tree::Opening;
+use crate::automaton::{Automaton, Child, ContentId, Filler, Smallest, Tree, TreeId, Workspace, word_through};
+use crate::diagnostic::{Error, ErrorKind, Location, Result};
+use crate::grammar::{ElementId, Matches, NameClass, NameIndex, NilSet, Tags};
+use crate::regular::{Expr, Goal, Letter, Profile, Question, Word};
+use crate::xml::Name;
+
+use super::{Mode, ModelId, ModelPair, Node, Outcome, Pair, PairCase, PairId, Pairing, Slot, Task, WideContent};
+
+impl Pairing<'_> {
+    /// The letters of a model as its slots' outcomes stand now, each with its slot and outcome.
+    fn letters(&self, model: ModelId, space: &Workspace) -> (Vec<Letter<ElementId>>, Vec<(usize, usize)>) {
+        let slots = self.models[model].slots.iter().enumerate();
+        let letters = slots.flat_map(|(position, slot)| {
+            self.pairs[slot.pair].outcomes.iter().enumerate().map(move |(i, outcome)| {
+                let cost = space.trees[outcome.tree].cost;
+                (Letter { narrow: slot.symbol, wide: outcome.accepted_by.clone(), cost }, (position, i))
+            })
+        });
+        letters.unzip()
+    }
+
+    pub(super) fn evaluate(&mut self, id: ModelId, space: &mut Workspace) -> Result<()> {
+        if self.mode == Mode::Inclusion
+            && self.models[id].profiles.iter().any(|(accepted_by, _)| accepted_by.is_empty())
+        {
+            return Ok(());
+        }
+        let (letters, sources) = self.letters(id, space);
+        let model = &self.models[id];
+        let question = Question { narrow: model.narrow, wides: &model.wides, letters: &letters, goal: self.goal() };
+        let profiles = match space.arena.profiles(&question, &space.limits) {
+            Ok(profiles) => profiles,
+            Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) && self.mode != Mode::Exact => {
+                // A witness elsewhere would still settle the question. Ask no more of this model.
+                self.doubts.push(error.at(self.location(id)));
+                self.models[id].narrow = Expr::NOTHING;
+                return Ok(());
+            }
+            Err(error) => return Err(error.at(self.location(id))),
+        };
+        let mut child = |&letter: &usize| {
+            let (slot, outcome) = (&model.slots[sources[letter].0], sources[letter].1);
+            Child::of(&slot.names, self.pairs[slot.pair].outcomes[outcome].tree)
+        };
+        let is_new = |profile: &Profile| model.profiles.iter().all(|(known, _)| *known != profile.accepted_by);
+        let new: Vec<_> =
+            profiles.into_iter().filter(is_new).map(|found| (found.accepted_by, found.word.map(&mut child))).collect();
+        if !new.is_empty() {
+            self.models[id].profiles.extend(new);
+            for (pair, case) in self.models[id].users.clone() {
+                self.combine(pair, case, space);
+            }
+        }
+        Ok(())
+    }
+
+    fn location(&self, model: ModelId) -> Option<Location> {
+        let &(pair, case) = self.models[model].users.first()?;
+        self.narrow.head(self.pairs[pair].cases[case].content).location.cloned()
+    }
+
+    /// Adds the outcomes that the case's heads and children give together, and wakes the models that use them.
+    pub(super) fn combine(&mut self, id: PairId, case: usize, space: &mut Workspace) {
+        let pair = &mut self.pairs[id];
+        let case = &pair.cases[case];
+        let model = &self.models[case.model];
+        let mut candidates = Vec::new();
+        for head in case.heads.iter() {
+            for (accepted_by, word) in &model.profiles {
+                let cost = word.cost(&|child| space.trees[child.tree].cost).saturating_add(head.assignment.cost);
+                candidates.push((cost, case.outcome(&head.accepted_by, accepted_by), head, word));
+            }
+        }
+        candidates.sort_by_key(|candidate| candidate.0);
+        let mut changed = None;
+        for (_, accepted_by, head, word) in candidates {
+            let within = |a: &[ElementId], b: &[ElementId]| a.iter().all(|state| b.binary_search(state).is_ok());
+            let is_failure = self.mode == Mode::Failures && accepted_by.is_empty();
+            let is_known = match self.mode {
+                Mode::Failures if is_failure => pair.failure.is_some(),
+                Mode::Inclusion | Mode::Failures => {
+                    pair.outcomes.iter().any(|known| within(&known.accepted_by, &accepted_by))
+                }
+                Mode::Exact | Mode::Aligned => pair.outcomes.iter().any(|known| known.accepted_by == accepted_by),
+            };
+            if is_known {
+                continue;
+            }
+            let tree = Tree::new(case.opening(pair.narrow), head.assignment.clone(), word.clone(), &space.trees);
+            let is_deepest = || word.mentions().iter().all(|child| !space.trees[child.tree].leads_to_mark);
+            let marked = accepted_by.is_empty() && self.mode != Mode::Exact && is_deepest();
+            let tree = space.trees.push(if marked { tree.marked() } else { tree });
+            if is_failure {
+                pair.failure = Some(tree);
+                continue;
+            }
+            if self.mode != Mode::Exact {
+                pair.outcomes.retain(|known| !within(&accepted_by, &known.accepted_by));
+            }
+            changed = Some(self.mode == Mode::Inclusion && accepted_by.is_empty());
+            pair.outcomes.push(Outcome { accepted_by, tree });
+            self.outcomes += 1;
+        }
+        let Some(has_failed) = changed else { return };
+        for (model, _) in pair.parents.clone() {
+            if has_failed { self.tasks.push(Reverse(Task::Failure(model))) } else { self.revisit(model) }
+        }
+    }
+}

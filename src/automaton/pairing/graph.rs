@@ -1,0 +1,95 @@
+//! The nodes of the walk.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use bit_set::BitSet;
+use index_vec::IndexVec;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::automaton::heads::{HeadProfile, head_profiles};
+use crate::automaton::tree::Opening;
+use crate::automaton::{Automaton, Child, ContentId, Filler, Smallest, Tree, TreeId, Workspace, word_through};
+use crate::diagnostic::{Error, ErrorKind, Location, Result};
+use crate::grammar::{ElementId, Matches, NameClass, NameIndex, NilSet, Tags};
+use crate::regular::{Expr, Goal, Letter, Profile, Question, Word};
+use crate::xml::Name;
+
+use super::{ModelId, PairId};
+
+/// Wide states that accept one tree together.
+#[derive(Clone)]
+pub(crate) struct Outcome {
+    pub accepted_by: Matches<ElementId>,
+    pub tree: TreeId,
+}
+
+pub(crate) struct Pair {
+    pub narrow: ElementId,
+    pub wides: Matches<ElementId>,
+    pub cases: Vec<PairCase>,
+    pub outcomes: Vec<Outcome>,
+    /// In [`Mode::Failures`], a tree that no wide state accepts although each of its children might be.
+    pub failure: Option<TreeId>,
+    /// The models and slots that lead here. The first is on a shortest path from the roots.
+    pub parents: Vec<(ModelId, usize)>,
+}
+
+/// Values of `xsi:type` and `xsi:nil` for which each side has the same contents to choose from.
+pub(crate) struct PairCase {
+    pub tags: Tags,
+    pub nil: NilSet,
+    pub content: ContentId,
+    pub wides: Vec<WideContent>,
+    /// Over positions in `wides`.
+    pub heads: Rc<[HeadProfile]>,
+    pub model: ModelId,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct WideContent {
+    pub content: ContentId,
+    /// The wide states that offer it.
+    pub owners: Matches<ElementId>,
+    /// Its position in [`ModelPair::wides`].
+    pub model: usize,
+}
+
+impl PairCase {
+    /// The wide states that accept an element whose head and children have these profiles.
+    pub fn outcome(&self, head: &BitSet, children: &BitSet) -> Matches<ElementId> {
+        let accepting = head.iter().map(|i| &self.wides[i]).filter(|wide| children.contains(wide.model));
+        let mut owners: Matches<ElementId> = accepting.flat_map(|wide| wide.owners.iter().copied()).collect();
+        owners.sort_unstable();
+        owners.dedup();
+        owners
+    }
+
+    pub fn opening(&self, element: ElementId) -> Opening<'_> {
+        Opening { element, content: self.content, tags: &self.tags, nil: self.nil }
+    }
+}
+
+pub(crate) struct ModelPair {
+    /// Trimmed.
+    pub narrow: Expr,
+    pub wides: Rc<[Expr]>,
+    /// Sorted by symbol.
+    pub slots: Vec<Slot>,
+    /// Over positions in `wides`.
+    pub profiles: Vec<(BitSet, Word<Child>)>,
+    /// The pairs and cases that have these models. The first is on a shortest path; the start has none.
+    pub users: Vec<(PairId, usize)>,
+
+    pub(super) is_queued: bool,
+}
+
+/// Names of one narrow symbol that the same wide symbols match.
+pub(crate) struct Slot {
+    pub symbol: ElementId,
+    pub names: NameClass,
+    pub pair: PairId,
+}

@@ -1,0 +1,254 @@
+//! The independent causes for which one content model has words that another lacks.
+//!
+//! Both are read over *labels*: the classes of names that neither tells apart. First come the causes that concern one
+//! label: it is missing, or its count changed. The wide model is then relaxed by all of those, and a word that it still
+//! lacks shows a change of order or of which children go together; that is relaxed in turn. The example for a cause is,
+//! where there is one, a word that the wide model accepts once it is relaxed for that cause alone.
+
+mod labels;
+mod order;
+mod totals;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::finding::{Cause, Example, Finding, OWNER, listed};
+use super::mentions::{Mention, mentions};
+use super::{DifferenceKind, Side};
+use crate::automaton::{Child, ModelId, Pairing, TreeId, Workspace};
+use crate::diagnostic::{Location, Result};
+use crate::grammar::{ElementId, Grammar, Model, NameClass, NameIndex, Role, Term, TypeId};
+use crate::limits::Limits;
+use crate::regular::{Count, Expr, Goal, Letter, Question, Regex, Word};
+
+/// An example that fails for one reason alone is worth only this much search.
+const MOST_STATES_FOR_A_NICETY: usize = 3_000;
+
+/// A position among the labels. The arena of the walk serves for these too.
+type Label = ElementId;
+
+/// What one side has under a label.
+#[derive(Clone, Copy)]
+struct Rule<'g> {
+    element: ElementId,
+    mention: Mention<'g>,
+}
+
+pub(super) struct Children<'a, 'g> {
+    grammars: [&'g Grammar; 2],
+    types: [TypeId; 2],
+    accepted_by: Side,
+    space: &'a mut Workspace,
+    names: IndexSet<NameClass, FxBuildHasher>,
+    rules: [BTreeMap<Label, Rule<'g>>; 2],
+    regexes: [Regex<Label>; 2],
+    narrow: Expr,
+    wide: Expr,
+    letters: Vec<Letter<Label>>,
+    trees: BTreeMap<Label, TreeId>,
+    /// The wide model, relaxed for every cause found so far.
+    lenient: Expr,
+    findings: Vec<Finding>,
+}
+
+/// `plainest` gives a tree for a slot, and its cost.
+pub(super) fn findings(
+    pairing: &Pairing,
+    (model, types): (ModelId, [TypeId; 2]),
+    plainest: impl Fn(usize) -> Option<(u64, TreeId)>,
+    accepted_by: Side,
+    space: &mut Workspace,
+) -> Result<Vec<Finding>> {
+    let (pair, grammars) = (&pairing.models[model], [pairing.narrow.grammar, pairing.wide.grammar]);
+    let exprs = [pair.narrow, pair.wides.first().copied().unwrap_or(Expr::NOTHING)];
+    let symbols = exprs.map(|expr| space.arena.symbols(expr));
+    let index = NameIndex::new(
+        (0..2)
+            .flat_map(|side| symbols[side].iter().map(move |&symbol| (&grammars[side][symbol].names, (side, symbol)))),
+    );
+    let (mut names, mut rules) = (IndexSet::default(), [BTreeMap::new(), BTreeMap::new()]);
+    let regexes = [0, 1].map(|side| {
+        let (grammar, model) = (grammars[side], &grammars[side][types[side]].children);
+        let mentions = mentions(grammar, model);
+        let mut labels = |element: ElementId| {
+            let classes =
+                symbols[side].binary_search(&element).map_or(Vec::new(), |_| index.split(&grammar[element].names));
+            Regex::choice(classes.into_iter().map(|(class, _)| {
+                let label = Label::from_usize(names.insert_full(class).0);
+                mentions
+                    .get(&element)
+                    .into_iter()
+                    .for_each(|&mention| _ = rules[side].entry(label).or_insert(Rule { element, mention }));
+                Regex::Symbol(label)
+            }))
+        };
+        if exprs[side] == Expr::EMPTY { Regex::EMPTY } else { grammar.expand(model, &mut labels) }
+    });
+    let [narrow, wide] = regexes.each_ref().map(|regex| space.arena.add_plain(regex));
+    if space.arena.includes(wide, narrow, &space.limits)? {
+        return Ok(Vec::new());
+    }
+
+    let (mut letters, mut trees) = (Vec::new(), BTreeMap::new());
+    for (&label, rule) in &rules[0] {
+        let own = pair.slots.partition_point(|slot| slot.symbol < rule.element)
+            ..pair.slots.partition_point(|slot| slot.symbol <= rule.element);
+        if let Some((cost, tree)) =
+            own.filter(|&slot| pair.slots[slot].names.includes(&names[label.index()])).filter_map(&plainest).min()
+        {
+            letters.push(Letter { cost, ..Letter::same(label) });
+            trees.insert(label, tree);
+        }
+    }
+    let mut children = Children {
+        grammars,
+        types,
+        accepted_by,
+        space,
+        names,
+        rules,
+        regexes,
+        narrow,
+        wide,
+        letters,
+        trees,
+        lenient: wide,
+        findings: Vec::new(),
+    };
+    children.missing_labels()?;
+    children.leave_out_missing();
+    children.changed_counts()?;
+    children.rearrangements()?;
+    Ok(children.findings)
+}
+
+impl<'g> Children<'_, 'g> {
+    fn anything(&mut self) -> Expr {
+        self.space.arena.any_of((0..self.names.len()).map(Label::from_usize))
+    }
+
+    /// All words in which the number of these labels lies in `count`.
+    fn counting(&mut self, labels: &[Label], count: Count) -> Expr {
+        let arena = &mut self.space.arena;
+        let others = arena.any_of((0..self.names.len()).map(Label::from_usize).filter(|label| !labels.contains(label)));
+        let counted = arena.add_plain(&Regex::choice(labels.iter().copied().map(Regex::Symbol)).repeat(count));
+        arena.all(&[others, counted])
+    }
+
+    /// All words with `a` somewhere before `b`.
+    fn in_order(&mut self, a: Label, b: Label) -> Expr {
+        let (gap, a, b) = (self.anything(), self.space.arena.symbol(a), self.space.arena.symbol(b));
+        self.space.arena.sequence(&[gap, a, gap, b, gap])
+    }
+
+    /// `model` with any number of these labels at any place.
+    fn freed(&mut self, model: Expr, labels: &[Label]) -> Expr {
+        // Taking them out of the model first keeps the interleaving deterministic.
+        let parts = [self.with_count(model, labels, Count::NEVER), self.space.arena.any_of(labels.iter().copied())];
+        self.space.arena.all(&parts)
+    }
+
+    fn with_count(&mut self, model: Expr, labels: &[Label], count: Count) -> Expr {
+        let labels: BTreeSet<Label> = labels.iter().copied().collect();
+        if !self.space.arena.symbols(model).iter().any(|label| labels.contains(label)) {
+            return model;
+        }
+        self.space.arena.substitute(model, &mut |arena, label| {
+            let symbol = arena.symbol(label);
+            if labels.contains(&label) { arena.repeat(symbol, count) } else { symbol }
+        })
+    }
+
+    fn meets(&mut self, model: Expr, other: Expr) -> Result<bool> {
+        let letters: Vec<_> = self.space.arena.symbols(model).iter().copied().map(Letter::same).collect();
+        let question = Question { narrow: model, wides: &[other], letters: &letters, goal: Goal::Full };
+        Ok(!self.space.arena.profiles(&question, &self.space.limits)?.is_empty())
+    }
+
+    /// The cheapest narrow word that is in `showing` and in all of `also`.
+    fn word(&mut self, showing: Expr, also: &[Expr]) -> Result<Option<Word<Label>>> {
+        let question = Question {
+            narrow: self.narrow,
+            wides: &[&[showing], also].concat(),
+            letters: &self.letters,
+            goal: Goal::Full,
+        };
+        let states = if also.is_empty() { self.space.limits.states } else { MOST_STATES_FOR_A_NICETY };
+        Ok(self
+            .space
+            .arena
+            .profiles(&question, &Limits { states, ..self.space.limits })?
+            .pop()
+            .map(|found| found.word.map(&mut |&letter| self.letters[letter].narrow)))
+    }
+
+    /// Adds a finding if some narrow word is in `showing`.
+    fn report(
+        &mut self,
+        entry: (DifferenceKind, Cause, String),
+        labels: &[Label],
+        showing: Expr,
+        relaxed: Expr,
+    ) -> Result<()> {
+        for also in [&[relaxed][..], &[self.lenient], &[]] {
+            // A search among more constraints may pass the limit where a plainer one does not.
+            let found =
+                if also.is_empty() { self.word(showing, also)? } else { self.word(showing, also).unwrap_or(None) };
+            if let Some(word) = found {
+                let marked = labels.first().copied().filter(|_| entry.0 != DifferenceKind::Occurrence);
+                self.push(entry, labels, &word, marked);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn push(
+        &mut self,
+        (kind, cause, message): (DifferenceKind, Cause, String),
+        labels: &[Label],
+        word: &Word<Label>,
+        marked: Option<Label>,
+    ) {
+        let mut child = |label: &Label| {
+            let tree = self.trees[label];
+            let tree = if marked == Some(*label) {
+                self.space.trees.push(self.space.trees[tree].clone().marked())
+            } else {
+                tree
+            };
+            Child::of(&self.names[label.index()], tree)
+        };
+        let example = Example::Children(word.map(&mut child));
+        let is_wildcard = |label: &Label| self.rules[0].get(label).is_some_and(|rule| rule.mention.is_wildcard);
+        let is_through_wildcard =
+            kind != DifferenceKind::Wildcard && !labels.is_empty() && labels.iter().all(is_wildcard);
+        self.findings.push(Finding {
+            is_through_wildcard,
+            ..Finding::new(kind, cause, message, example).at(self.locations(labels))
+        });
+    }
+
+    fn locations(&self, labels: &[Label]) -> [Option<&'g Location>; 2] {
+        self.rules.each_ref().map(|rules| labels.iter().find_map(|label| rules.get(label)?.mention.location))
+    }
+
+    fn cause(&self, labels: &[Label], what: &str) -> Cause {
+        let what = format!("{what} {}", self.named(labels));
+        match self.locations(labels) {
+            [None, None] => Cause::Types(self.types[0], self.types[1], what),
+            locations => Cause::Declarations(locations.map(Option::<&Location>::cloned), what),
+        }
+    }
+
+    fn named(&self, labels: &[Label]) -> String {
+        let name = |label: &Label| match &self.names[label.index()] {
+            names if names.as_single().is_some() => names.to_string(),
+            _ => "another element".to_owned(),
+        };
+        listed(&labels.iter().map(name).unique().collect_vec(), 4)
+    }
+}

@@ -1,0 +1,166 @@
+//! The causes that concern several labels: their order, and which go together.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::totals::{times, totals, written};
+use crate::automaton::{Child, ModelId, Pairing, TreeId, Workspace};
+use crate::compare::report::finding::{Cause, Example, Finding, OWNER, listed};
+use crate::compare::report::{DifferenceKind, Side};
+use crate::diagnostic::{Location, Result};
+use crate::grammar::{ElementId, Grammar, Model, NameClass, NameIndex, Role, Term, TypeId};
+use crate::limits::Limits;
+use crate::regular::{Count, Expr, Goal, Letter, Question, Regex, Word};
+
+use super::{Children, Label, Rule};
+
+/// A model that differs in more ways than this, counts and names aside, was rewritten rather than edited.
+const MOST_REARRANGEMENTS: usize = 6;
+
+impl Children<'_, '_> {
+    pub(super) fn rearrangements(&mut self) -> Result<()> {
+        let mut explained: BTreeSet<Label> = BTreeSet::new();
+        for _ in 0..MOST_REARRANGEMENTS {
+            let question =
+                Question { narrow: self.narrow, wides: &[self.lenient], letters: &self.letters, goal: Goal::Minimal };
+            let profiles = self.space.arena.profiles(&question, &self.space.limits)?;
+            let Some(found) = profiles.into_iter().find(|profile| profile.accepted_by.is_empty()) else { break };
+            let word = found.word.map(&mut |&letter| self.letters[letter].narrow);
+            let present: Vec<Label> = word
+                .mentions()
+                .into_iter()
+                .copied()
+                .filter(|label| self.rules[1].contains_key(label))
+                .dedup()
+                .take(30)
+                .collect();
+            let Rearrangement { kind, message, labels, showing, relax } = self.explain(&word, &present)?;
+            let (relaxed, lenient) = (relax.apply(self, self.wide), relax.apply(self, self.lenient));
+            self.lenient = lenient;
+            if labels.iter().all(|label| !explained.contains(label))
+                || kind == DifferenceKind::Order && !matches!(relax, Relax::Everything)
+            {
+                let cause = self.cause(&labels, &message);
+                let word = match showing {
+                    Some(showing) => self.word(showing, &[relaxed]).unwrap_or(None).unwrap_or(word),
+                    None => word,
+                };
+                self.push((kind, cause, message), &labels, &word, None);
+            }
+            explained.extend(labels);
+        }
+        Ok(())
+    }
+
+    /// Why the wide model lacks `word`, of which it knows the labels `present`.
+    fn explain(&mut self, word: &Word<Label>, present: &[Label]) -> Result<Rearrangement> {
+        let can = self.accepted_by.says("can no longer", "can now");
+        let rearrangement = |kind, message: String, labels: &[Label], showing, relax| Rearrangement {
+            kind,
+            message,
+            labels: labels.to_vec(),
+            showing,
+            relax,
+        };
+        for [&a, &b] in present.iter().array_combinations().filter(|[a, b]| a != b) {
+            let (forward, backward) = (self.in_order(a, b), self.in_order(b, a));
+            if self.meets(self.wide, forward)? {
+                continue;
+            }
+            let (first, second) = (&self.named(&[a]), &self.named(&[b]));
+            if !self.meets(self.wide, backward)? {
+                let message = format!("{first} and {second} {can} occur together in {OWNER}");
+                return Ok(rearrangement(DifferenceKind::Content, message, &[a, b], Some(forward), Relax::Free(b)));
+            }
+            if self.meets(self.narrow, backward)? && self.regexes[0].has(&|part| matches!(part, Regex::All(_))) {
+                let message = format!("the children of {OWNER} {can} come in any order");
+                return Ok(rearrangement(DifferenceKind::Order, message, &[a, b], Some(forward), Relax::Everything));
+            }
+            let moved = if self.displacement(a) >= self.displacement(b) { a } else { b };
+            let message = if moved == a {
+                format!("{first} {can} come before {second} in {OWNER}")
+            } else {
+                format!("{second} {can} come after {first} in {OWNER}")
+            };
+            return Ok(rearrangement(DifferenceKind::Order, message, &[a, b], Some(forward), Relax::Free(moved)));
+        }
+        let absent = self.rules[1].keys().copied().filter(|label| !present.contains(label)).take(60).collect_vec();
+        for (&a, b) in present.iter().unique().take(6).cartesian_product(absent) {
+            let parts = [self.counting(&[a], Count::PLUS), self.counting(&[b], Count::NEVER)];
+            let alone = self.space.arena.both(parts[0], parts[1]);
+            if !self.meets(self.lenient, alone)? {
+                let message = format!("{} {can} occur without {} in {OWNER}", self.named(&[a]), self.named(&[b]));
+                return Ok(rearrangement(DifferenceKind::Content, message, &[a, b], Some(alone), Relax::Optional(b)));
+            }
+        }
+        let accepts = self.accepted_by.says("no longer accepts", "now accepts");
+        let names = word.letters().take(9).map(|label| self.named(&[*label])).join(", ");
+        Ok(match word.len() {
+            0 => rearrangement(
+                DifferenceKind::Content,
+                format!("{OWNER} {can} be without children"),
+                &[],
+                None,
+                Relax::Empty,
+            ),
+            1 => rearrangement(
+                DifferenceKind::Content,
+                format!("{OWNER} {accepts} {names} as its only child"),
+                present,
+                None,
+                Relax::Everything,
+            ),
+            length => {
+                let message =
+                    format!("{OWNER} {accepts} the children {names}{}", if length > 9 { ", ..." } else { "" });
+                rearrangement(DifferenceKind::Content, message, present, None, Relax::Everything)
+            }
+        })
+    }
+
+    /// How many labels are on the other side of this one in the other model.
+    fn displacement(&self, label: Label) -> usize {
+        let before = |side: usize| {
+            self.regexes[side]
+                .symbols()
+                .into_iter()
+                .copied()
+                .take_while(|&other| other != label)
+                .filter(|other| self.rules[1 - side].contains_key(other))
+                .collect::<BTreeSet<_>>()
+        };
+        before(0).symmetric_difference(&before(1)).count()
+    }
+}
+
+struct Rearrangement {
+    kind: DifferenceKind,
+    message: String,
+    labels: Vec<Label>,
+    /// All words that show it.
+    showing: Option<Expr>,
+    relax: Relax,
+}
+
+/// How to take a cause away.
+#[derive(Clone, Copy)]
+enum Relax {
+    Free(Label),
+    Optional(Label),
+    Empty,
+    Everything,
+}
+
+impl Relax {
+    fn apply(self, children: &mut Children, model: Expr) -> Expr {
+        match self {
+            Relax::Free(label) => children.freed(model, &[label]),
+            Relax::Optional(label) => children.with_count(model, &[label], Count::OPTIONAL),
+            Relax::Empty => children.space.arena.repeat(model, Count::OPTIONAL),
+            Relax::Everything => children.anything(),
+        }
+    }
+}
