@@ -116,13 +116,14 @@ fn a_broken_key_rules_out_only_the_rule_that_has_it() {
 }
 
 #[test]
-fn an_id_that_only_some_rules_see_is_not_enforced_and_says_so() {
+fn an_id_of_one_operand_binds_only_its_own_documents() {
     let (keyed, plain) = (
         Schema::parse(LIST).unwrap(),
         Schema::parse(&LIST.replace("id ID", "id NMTOKEN").replace("to IDREF #IMPLIED", "")).unwrap(),
     );
     let union = keyed.union(&plain).unwrap();
     let validation = union.validate_str("<list><item id='a'/><item id='a'/></list>").unwrap();
-    assert!(validation.is_valid() && validation.warnings()[0].message().starts_with("the ID `a` is not checked"));
+    assert!(validation.is_valid());
+    assert!(!union.validate_str("<list><item id='a'/><item id='a'/><item to='a'/></list>").unwrap().is_valid());
     assert!(!union.validate_str("<list><item to='a'/><item id='a'/><item id='a'/></list>").unwrap().is_valid());
 }

@@ -31,8 +31,23 @@ impl<S: Symbol> Arena<S> {
     pub fn step(&mut self, expr: Expr, symbol: S) -> Expr {
         match &self.entries[expr].steps {
             Some(steps) => lookup(steps, symbol),
-            None => lookup(&self.steps(expr), symbol),
+            None => match self.node(expr).clone() {
+                // A document takes one way through the subsets of a large `All`, so the other ways are not worth building.
+                Node::All(parts) if parts.len() > 8 => self.step_in_all(&parts, symbol),
+                _ => lookup(&self.steps(expr), symbol),
+            },
         }
+    }
+
+    fn step_in_all(&mut self, parts: &[Expr], symbol: S) -> Expr {
+        let mut nexts: SmallVec<[Expr; 1]> = SmallVec::new();
+        for (i, &part) in parts.iter().enumerate() {
+            let next = self.step(part, symbol);
+            if next != Expr::NOTHING {
+                nexts.push(self.all(&[&parts[..i], &[next], &parts[i + 1..]].concat()));
+            }
+        }
+        self.choice(&nexts)
     }
 
     /// What may follow a letter that can be read as any of `symbols`, which are sorted.

@@ -55,12 +55,12 @@ fn is_worth_naming(element: &Element) -> bool {
 
 fn names(grammar: &Grammar, rules: &[ElementId]) -> Vec<String> {
     let elements = || rules.iter().map(|&rule| &grammar[rule]).filter(|element| is_worth_naming(element));
-    let open = elements().filter(|element| element.names.as_finite().is_none());
+    let open: Vec<&Element> = elements().filter(|element| element.names.as_finite().is_none()).collect();
     // A lax wildcard brings all global elements along, which need no mention.
-    let is_covered = |name: &Name| open.clone().any(|element| element.names.contains_rest_of(name.namespace()));
+    let is_covered = |name: &Name| open.iter().any(|element| element.names.contains_rest_of(name.namespace()));
     let listed = elements().flat_map(|element| element.names.as_finite().unwrap_or_default());
     let listed = listed.filter(|name| !is_covered(name)).map(|name| format!("`{}`", name.local()));
-    listed.chain(open.clone().map(|element| element.names.to_string())).unique().collect()
+    listed.chain(open.iter().map(|element| element.names.to_string())).unique().collect()
 }
 
 fn in_type(problem: Diagnostic, machine: &Machine<'_>, state: StateId) -> Diagnostic {

@@ -21,7 +21,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use crate::diagnostic::Result;
+use crate::diagnostic::{ErrorKind, Result};
 use crate::grammar::{Grammar, Naming};
 use crate::limits::Limits;
 use crate::xml::{Entities, Input, Parser};
@@ -53,6 +53,29 @@ impl<'g> Validator<'g> {
 
     /// An ill-formed document is invalid. It is an error if the document cannot be read to a verdict.
     pub fn validate(&mut self, input: Input<'_>) -> Result<Validation> {
+        let can_be_read_again = input.file().is_some() || matches!(input, Input::Text { .. });
+        match self.run(input) {
+            Err(doubt) if doubt.kind() == ErrorKind::Undecided && can_be_read_again => self.by_operands(input),
+            result => result,
+        }
+    }
+
+    /// The operands of a union may disagree on what is an ID or a key. The document is valid if it is for one of them.
+    fn by_operands(&self, input: Input<'_>) -> Result<Validation> {
+        let mut operand = self.machine.grammar.clone();
+        let mut verdict = Ok(Validation::default());
+        for (position, roots) in self.machine.grammar.operands().into_iter().enumerate() {
+            operand.roots = roots.to_vec();
+            match (Validator { machine: Machine::new(&operand, self.machine.limits), ..*self }).run(input) {
+                Ok(validation) if validation.is_valid() => return Ok(validation),
+                Ok(_) if position > 0 => {}
+                other => verdict = other,
+            }
+        }
+        verdict
+    }
+
+    fn run(&mut self, input: Input<'_>) -> Result<Validation> {
         let namespaces = self.machine.grammar.naming == Naming::Expanded;
         let parser = Parser::new(self.machine.limits).namespaces(namespaces).entities(self.entities);
         let mut run = Run::new(&mut self.machine, input.name().into(), self.checks_keys);

@@ -29,8 +29,8 @@ impl Validation {
         &self.problems
     }
 
-    /// What was not checked: the rest of a document with many problems, or a key whose values have no one type because
-    /// several rules of a T-grammar match their element. Also a UTF-16 file that declares another encoding.
+    /// What else there is to know: that the rest of a document with many problems was not read, or that its encoding is
+    /// not the declared one.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -84,7 +84,7 @@ impl Report {
     /// Records that `what` was passed over.
     pub fn doubt(&mut self, what: impl FnOnce() -> String, position: Position) {
         if self.doubt.is_none() {
-            let message = format!("{} is not checked, because several rules match here and disagree", what());
+            let message = format!("{} cannot be checked, because several rules match here and disagree", what());
             self.doubt = Some(self.place(Diagnostic::new(message), position));
         }
     }
@@ -93,7 +93,12 @@ impl Report {
     pub fn finish(mut self, parsed: Result<()>) -> Result<Validation> {
         let mut warnings = self.warnings;
         match parsed {
-            Ok(()) => warnings.extend(self.doubt.filter(|_| self.problems.is_empty())),
+            Ok(()) => {
+                if let Some(doubt) = self.doubt.filter(|_| self.problems.is_empty()) {
+                    let error = Error::undecided(doubt.message()).at(doubt.location().cloned());
+                    return Err(error.note("pass --ignore-keys to validate without keys and IDs"));
+                }
+            }
             Err(error) if error.kind() == ErrorKind::Syntax => {
                 self.problems.truncate(MOST_PROBLEMS - 1);
                 self.problems.push(error.into());
