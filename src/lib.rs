@@ -15,7 +15,6 @@
 //! }
 //! # Ok::<(), hedgerow::Error>(())
 //! ```
-#![allow(dead_code, unused_imports)]
 
 mod automaton;
 mod compare;

@@ -56,8 +56,8 @@ enum Task {
     Failure(ModelId),
     /// Numbered, for breadth first.
     Discover(usize, Node),
-    /// In rounds, from the leaves up.
-    Revisit(usize, Reverse<ModelId>),
+    /// In rounds, from the leaves up. Large models wait until the others have settled.
+Revisit(bool, usize, Reverse<ModelId>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -167,7 +167,7 @@ impl<'g> Pairing<'g> {
                     }
                 }
                 Task::Failure(model) => self.evaluate(model, space)?,
-                Task::Revisit(round, Reverse(model)) => {
+                Task::Revisit(_, round, Reverse(model)) => {
                     self.round = (round, model);
                     self.models[model].is_queued = false;
                     self.evaluate(model, space)?;
@@ -187,7 +187,7 @@ impl<'g> Pairing<'g> {
     fn revisit(&mut self, model: ModelId) {
         if !std::mem::replace(&mut self.models[model].is_queued, true) {
             let (round, current) = self.round;
-            self.tasks.push(Reverse(Task::Revisit(round + usize::from(model >= current), Reverse(model))));
+            self.tasks.push(Reverse(Task::Revisit(self.models[model].slots.len() > open::MANY_SLOTS, round + usize::from(model >= current), Reverse(model))));
         }
     }
 

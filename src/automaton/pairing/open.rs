@@ -21,7 +21,7 @@ use crate::xml::Name;
 use super::{Mode, ModelId, ModelPair, Node, Outcome, Pair, PairCase, PairId, Pairing, Slot, Task, WideContent};
 
 /// More than a model has that names its children.
-const MANY_SLOTS: usize = 300;
+pub(super) const MANY_SLOTS: usize = 300;
 
 /// A slot before its pair is made: the narrow symbol, its names, and the wide states.
 type SlotPlan = (ElementId, NameClass, Matches<ElementId>);
@@ -53,7 +53,7 @@ impl Pairing<'_> {
         let mut slots = Vec::new();
         for &symbol in space.arena.symbols(self.models[id].narrow).iter() {
             let parts = match &narrow[symbol].names {
-                names if names.as_finite().is_some() => index.split(names),
+                names if names.as_finite().is_some() && key.is_some() => index.split(names),
                 names => {
                     self.wildcard_splits.entry((symbol, key.clone())).or_insert_with(|| index.split(names)).clone()
                 }
