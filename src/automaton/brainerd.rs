@@ -56,9 +56,9 @@ struct Refinement<'a, 'g> {
     /// For each model, the kinds of state that it can tell apart, each as the model's symbols in one such state.
     kinds: IndexVec<ModelId, Vec<Matches<ElementId>>>,
     /// For each model, its narrow expression and then its wide ones, twice, over just the symbols in `kinds`. The second
-/// reading has its symbols shifted past those of the grammar.
-readings: IndexVec<ModelId, Option<Rc<[Expr]>>>,
-/// For each state, its kind in each model that mentions it, sorted.
+    /// reading has its symbols shifted past those of the grammar.
+    readings: IndexVec<ModelId, Option<Rc<[Expr]>>>,
+    /// For each state, its kind in each model that mentions it, sorted.
     occurrences: IndexVec<StateId, Vec<(ModelId, usize)>>,
     changes: FxHashMap<(ModelId, usize, Option<usize>), Changes>,
 }
@@ -82,7 +82,14 @@ impl<'a, 'g> Refinement<'a, 'g> {
             }
             kinds.push(distinct.into_iter().collect());
         }
-        Refinement { subsets, representative, readings: index_vec![None; kinds.len()], kinds, occurrences, changes: FxHashMap::default() }
+        Refinement {
+            subsets,
+            representative,
+            readings: index_vec![None; kinds.len()],
+            kinds,
+            occurrences,
+            changes: FxHashMap::default(),
+        }
     }
 
     fn first_blocks(&self) -> Vec<Vec<StateId>> {
@@ -113,9 +120,9 @@ impl<'a, 'g> Refinement<'a, 'g> {
     fn can_replace(&mut self, old: StateId, new: StateId, space: &mut Workspace) -> Result<bool> {
         let (subsets, pairing) = (self.subsets, &self.subsets.pairing);
         // A small model is quick to ask, and the most likely to tell them apart.
-let mut occurrences = self.occurrences[old].clone();
-occurrences.sort_by_key(|&(model, _)| pairing.models[model].slots.len());
-for (model, kind) in occurrences {
+        let mut occurrences = self.occurrences[old].clone();
+        occurrences.sort_by_key(|&(model, _)| pairing.models[model].slots.len());
+        for (model, kind) in occurrences {
             let others = &self.occurrences[new];
             let other = others.binary_search_by_key(&model, |occurrence| occurrence.0).ok().map(|i| others[i].1);
             if other == Some(kind) {
@@ -143,16 +150,19 @@ for (model, kind) in occurrences {
         }
         let (kinds, pair) = (&self.kinds[model], &self.subsets.pairing.models[model]);
         let shifted = |symbol: ElementId| symbol + self.subsets.containing.len();
-let readings = self.readings[model].get_or_insert_with(|| {
-let used: BTreeSet<ElementId> = kinds.iter().flatten().copied().collect();
-let exprs = [pair.narrow].into_iter().chain(pair.wides.iter().copied());
-let mut exprs: Vec<Expr> = exprs.map(|expr| space.arena.restrict(expr, |symbol| used.contains(&symbol))).collect();
-let again = exprs[1..].iter().map(|&wide| space.arena.substitute(wide, &mut |arena, symbol| arena.symbol(shifted(symbol))));
-exprs.extend(again.collect::<Vec<_>>());
-exprs.into()
-});
-let (narrow, wides) = (readings[0], &readings[1..]);
-let own = space.arena.symbols(narrow);
+        let readings = self.readings[model].get_or_insert_with(|| {
+            let used: BTreeSet<ElementId> = kinds.iter().flatten().copied().collect();
+            let exprs = [pair.narrow].into_iter().chain(pair.wides.iter().copied());
+            let mut exprs: Vec<Expr> =
+                exprs.map(|expr| space.arena.restrict(expr, |symbol| used.contains(&symbol))).collect();
+            let again = exprs[1..]
+                .iter()
+                .map(|&wide| space.arena.substitute(wide, &mut |arena, symbol| arena.symbol(shifted(symbol))));
+            exprs.extend(again.collect::<Vec<_>>());
+            exprs.into()
+        });
+        let (narrow, wides) = (readings[0], &readings[1..]);
+        let own = space.arena.symbols(narrow);
         let mut letters = Vec::new();
         let exchange = (&kinds[old], new.map_or(&[][..], |new| &kinds[new]));
         for (before, after) in kinds.iter().map(|kind| (kind, &kind[..])).chain([exchange]) {
@@ -168,8 +178,7 @@ let own = space.arena.symbols(narrow);
             space.arena.profiles(&exchanged, &space.limits)?.iter().any(|profile| profile.accepted_by.is_empty());
         let mut changes = None;
         if !dies {
-            let profiles =
-                space.arena.profiles(&Question { wides, goal: Goal::Every, ..exchanged }, &space.limits)?;
+            let profiles = space.arena.profiles(&Question { wides, goal: Goal::Every, ..exchanged }, &space.limits)?;
             let halves = profiles.iter().map(|profile| {
                 let (before, after): (BitSet, BitSet) = profile.accepted_by.iter().partition(|&i| i < half);
                 (before, after.iter().map(|i| i - half).collect())

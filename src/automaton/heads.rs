@@ -263,7 +263,13 @@ impl Fold<'_> {
                     Some(_) if is_inside => Some(Value { cell: value.cell.intersection(set), ..value.clone() }),
                     Some(_) => decided(Value::of(value.cell.intersection(set), is_text, self.solver)),
                 };
-                let outside = outside.map(|found| if is_inside || value.literal.text().is_empty() { found } else { Value { cell: found.cell, ..value } });
+                let outside = outside.map(|found| {
+                    if is_inside || value.literal.text().is_empty() {
+                        found
+                    } else {
+                        Value { cell: found.cell, ..value }
+                    }
+                });
                 cells.extend(outside.map(|value| (accepted_by.clone(), value)));
                 accepted_by.union_with(members);
                 cells.extend(inside.map(|value| (accepted_by, value)));

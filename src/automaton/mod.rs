@@ -31,7 +31,7 @@ pub(crate) use determinize::{count_states, determinize, minimize};
 pub(crate) use head_algebra::{includes, use_of};
 pub(crate) use heads::{Assignment, HeadView, Value};
 pub(crate) use merge::{Merging, merge_equal_types, needed_links};
-pub(crate) use pairing::{Mode, ModelId, Pair, PairCase, PairId, Pairing, Slot};
+pub(crate) use pairing::{Mode, ModelId, Pair, PairCase, PairId, Pairing};
 pub(crate) use product::{Selection, add_keys, complement, select};
 pub(crate) use smallest::Smallest;
 pub(crate) use tree::{Child, Opening, Tree, TreeId, Trees};

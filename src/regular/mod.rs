@@ -27,7 +27,7 @@ mod word;
 pub(crate) use arena::{Arena, Expr, Symbol};
 pub(crate) use cheapest::Cheapest;
 pub(crate) use count::Count;
-pub(crate) use deterministic::{Notation, Rewritten};
+pub(crate) use deterministic::Notation;
 pub(crate) use dfa::Dfa;
 pub(crate) use profiles::{Goal, Letter, Profile, Question};
 pub(crate) use regex::Regex;

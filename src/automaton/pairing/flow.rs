@@ -1,24 +1,13 @@
 //! Profiles flowing up the graph: from the pairs of a model to its words, and from those to the pairs that have it.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::rc::Rc;
 
-use bit_set::BitSet;
-use index_vec::IndexVec;
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use crate::automaton::{Child, Tree, Workspace};
+use crate::diagnostic::{ErrorKind, Location, Result};
+use crate::grammar::ElementId;
+use crate::regular::{Expr, Letter, Profile, Question};
 
-use crate::automaton::heads::{HeadProfile, head_profiles};
-use crate::automaton::tree::Opening;
-use crate::automaton::{Automaton, Child, ContentId, Filler, Smallest, Tree, TreeId, Workspace, word_through};
-use crate::diagnostic::{Error, ErrorKind, Location, Result};
-use crate::grammar::{ElementId, Matches, NameClass, NameIndex, NilSet, Tags};
-use crate::regular::{Expr, Goal, Letter, Profile, Question, Word};
-use crate::xml::Name;
-
-use super::{Mode, ModelId, ModelPair, Node, Outcome, Pair, PairCase, PairId, Pairing, Slot, Task, WideContent};
+use super::{Mode, ModelId, Outcome, PairId, Pairing, Task};
 
 impl Pairing<'_> {
     /// The letters of a model as its slots' outcomes stand now, each with its slot and outcome.

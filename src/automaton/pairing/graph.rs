@@ -1,22 +1,14 @@
 //! The nodes of the walk.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use bit_set::BitSet;
-use index_vec::IndexVec;
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
-use crate::automaton::heads::{HeadProfile, head_profiles};
+use crate::automaton::heads::HeadProfile;
 use crate::automaton::tree::Opening;
-use crate::automaton::{Automaton, Child, ContentId, Filler, Smallest, Tree, TreeId, Workspace, word_through};
-use crate::diagnostic::{Error, ErrorKind, Location, Result};
-use crate::grammar::{ElementId, Matches, NameClass, NameIndex, NilSet, Tags};
-use crate::regular::{Expr, Goal, Letter, Profile, Question, Word};
-use crate::xml::Name;
+use crate::automaton::{Child, ContentId, TreeId};
+use crate::grammar::{ElementId, Matches, NameClass, NilSet, Tags};
+use crate::regular::{Expr, Word};
 
 use super::{ModelId, PairId};
 

@@ -15,19 +15,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use bit_set::BitSet;
 use index_vec::IndexVec;
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::heads::{HeadProfile, head_profiles};
-use super::tree::Opening;
-use super::{Automaton, Child, ContentId, Filler, Smallest, Tree, TreeId, Workspace, word_through};
-use crate::diagnostic::{Error, ErrorKind, Location, Result};
-use crate::grammar::{ElementId, Matches, NameClass, NameIndex, NilSet, Tags};
-use crate::regular::{Expr, Goal, Letter, Profile, Question, Word};
-use crate::xml::Name;
+use super::heads::HeadProfile;
+use super::{Automaton, Child, ContentId, Smallest, Workspace};
+use crate::diagnostic::{Error, Result};
+use crate::grammar::{ElementId, Matches, NameClass, NameIndex};
+use crate::regular::{Expr, Goal};
 
 pub(crate) use graph::{ModelPair, Outcome, Pair, PairCase, Slot, WideContent};
 
@@ -57,7 +53,7 @@ enum Task {
     /// Numbered, for breadth first.
     Discover(usize, Node),
     /// In rounds, from the leaves up. Large models wait until the others have settled.
-Revisit(bool, usize, Reverse<ModelId>),
+    Revisit(bool, usize, Reverse<ModelId>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -187,7 +183,11 @@ impl<'g> Pairing<'g> {
     fn revisit(&mut self, model: ModelId) {
         if !std::mem::replace(&mut self.models[model].is_queued, true) {
             let (round, current) = self.round;
-            self.tasks.push(Reverse(Task::Revisit(self.models[model].slots.len() > open::MANY_SLOTS, round + usize::from(model >= current), Reverse(model))));
+            self.tasks.push(Reverse(Task::Revisit(
+                self.models[model].slots.len() > open::MANY_SLOTS,
+                round + usize::from(model >= current),
+                Reverse(model),
+            )));
         }
     }
 

@@ -1,24 +1,19 @@
 //! Building the graph from the roots down: the slots of a model, and the cases of a pair.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use bit_set::BitSet;
-use index_vec::IndexVec;
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::automaton::heads::{HeadProfile, head_profiles};
-use crate::automaton::tree::Opening;
-use crate::automaton::{Automaton, Child, ContentId, Filler, Smallest, Tree, TreeId, Workspace, word_through};
-use crate::diagnostic::{Error, ErrorKind, Location, Result};
+use crate::automaton::{Child, ContentId, Filler, Workspace, word_through};
+use crate::diagnostic::Result;
 use crate::grammar::{ElementId, Matches, NameClass, NameIndex, NilSet, Tags};
-use crate::regular::{Expr, Goal, Letter, Profile, Question, Word};
+use crate::regular::{Expr, Letter};
 use crate::xml::Name;
 
-use super::{Mode, ModelId, ModelPair, Node, Outcome, Pair, PairCase, PairId, Pairing, Slot, Task, WideContent};
+use super::{Mode, ModelId, ModelPair, Node, Outcome, Pair, PairCase, PairId, Pairing, Slot, WideContent};
 
 /// More than a model has that names its children.
 pub(super) const MANY_SLOTS: usize = 300;

@@ -6,7 +6,7 @@ mod tests;
 mod write;
 
 pub(crate) use read_back::read_back;
-pub(crate) use write::{Written, write};
+pub(crate) use write::write;
 
 use crate::xml::{Name, XSI_NAMESPACE};
 

@@ -1,19 +1,16 @@
 //! The causes that concern one label: it is missing, or its count changed.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::totals::{times, totals, written};
-use crate::automaton::{Child, ModelId, Pairing, TreeId, Workspace};
-use crate::compare::report::finding::{Cause, Example, Finding, OWNER, listed};
+use crate::compare::report::finding::{Cause, OWNER, listed};
 use crate::compare::report::{DifferenceKind, Side};
-use crate::diagnostic::{Location, Result};
-use crate::grammar::{ElementId, Grammar, Model, NameClass, NameIndex, Role, Term, TypeId};
-use crate::limits::Limits;
-use crate::regular::{Count, Expr, Goal, Letter, Question, Regex, Word};
+use crate::diagnostic::Result;
+use crate::grammar::NameClass;
+use crate::regular::{Count, Expr, Regex};
 
 use super::{Children, Label, Rule};
 

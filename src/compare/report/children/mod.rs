@@ -11,16 +11,16 @@ mod totals;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
-use super::finding::{Cause, Example, Finding, OWNER, listed};
+use super::finding::{Cause, Example, Finding, listed};
 use super::mentions::{Mention, mentions};
 use super::{DifferenceKind, Side};
 use crate::automaton::{Child, ModelId, Pairing, TreeId, Workspace};
 use crate::diagnostic::{Location, Result};
-use crate::grammar::{ElementId, Grammar, Model, NameClass, NameIndex, Role, Term, TypeId};
+use crate::grammar::{ElementId, Grammar, NameClass, NameIndex, TypeId};
 use crate::limits::Limits;
 use crate::regular::{Count, Expr, Goal, Letter, Question, Regex, Word};
 

@@ -1,21 +1,15 @@
 //! The causes that concern several labels: their order, and which go together.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::totals::{times, totals, written};
-use crate::automaton::{Child, ModelId, Pairing, TreeId, Workspace};
-use crate::compare::report::finding::{Cause, Example, Finding, OWNER, listed};
-use crate::compare::report::{DifferenceKind, Side};
-use crate::diagnostic::{Location, Result};
-use crate::grammar::{ElementId, Grammar, Model, NameClass, NameIndex, Role, Term, TypeId};
-use crate::limits::Limits;
-use crate::regular::{Count, Expr, Goal, Letter, Question, Regex, Word};
+use crate::compare::report::DifferenceKind;
+use crate::compare::report::finding::OWNER;
+use crate::diagnostic::Result;
+use crate::regular::{Count, Expr, Goal, Question, Regex, Word};
 
-use super::{Children, Label, Rule};
+use super::{Children, Label};
 
 /// A model that differs in more ways than this, counts and names aside, was rewritten rather than edited.
 const MOST_REARRANGEMENTS: usize = 6;

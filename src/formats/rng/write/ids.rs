@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::automaton::{Automaton, Workspace, use_of};
 use crate::diagnostic::Diagnostic;
-use crate::grammar::{ElementId, Grammar, NameIndex};
+use crate::grammar::{ElementId, NameIndex};
 use crate::values::{Roles, ValueSet, Variety};
 use crate::xml::Name;
 

@@ -12,11 +12,11 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::models::Label;
-use crate::automaton::{Automaton, ContentId, Reading, Smallest, Workspace, XsiType, needed_links};
+use crate::automaton::{Automaton, ContentId, Reading, Workspace, XsiType, needed_links};
 use crate::diagnostic::{Origin, Result};
 use crate::grammar::{
     Attribute, Base, Declaration, Element, ElementId, Grammar, GroupId, Head, Method, Methods, Model, NameClass,
-    NilSet, Process, Role, Type, TypeId, TypeKind, Typing, Wildcard,
+    NilSet, Process, Type, TypeId, TypeKind, Typing, Wildcard,
 };
 use crate::regular::{Expr, Regex};
 use crate::values::{Datatype, Shape, ValueSet};
