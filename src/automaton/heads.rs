@@ -157,6 +157,9 @@ fn keep_cheaper(
     }
 }
 
+/// What the narrow head lists under one name, and what each wide one does.
+type Uses<'a> = (Option<&'a Attribute>, Vec<Option<&'a Attribute>>);
+
 struct Fold<'a> {
     heads: &'a [HeadView<'a>],
     minimal: bool,
@@ -171,8 +174,7 @@ const MOST_PROFILES: usize = 20_000;
 impl Fold<'_> {
     fn attributes(&mut self, narrow: HeadView) {
         let heads = self.heads;
-        let mut named: IndexMap<&Name, (Option<&Attribute>, Vec<Option<&Attribute>>), FxBuildHasher> =
-            IndexMap::default();
+        let mut named: IndexMap<&Name, Uses, FxBuildHasher> = IndexMap::default();
         let unknown = || vec![None; heads.len()];
         named.extend(narrow.head.attributes.iter().map(|own| (&own.name, (Some(own), unknown()))));
         for (i, wide) in heads.iter().enumerate() {

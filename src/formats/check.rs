@@ -16,8 +16,9 @@ const MOST_WIDENINGS: usize = 2_000;
 /// How an output that loses no document differs from its source.
 pub(super) struct Fidelity {
     pub widenings: Vec<Widening>,
-    /// Keys that are gone, and questions that stayed open. With any of these the output is not known to be exact.
+    /// Questions that stayed open. With any of these the output is not known to be exact.
     pub losses: Vec<Diagnostic>,
+    pub dropped_keys: Vec<Diagnostic>,
 }
 
 /// Fails if `output` rejects a document of `source`, for a subset is never written.
@@ -96,10 +97,10 @@ fn widened(source: Operand, output: Operand, format: Format, settings: Settings)
         widenings.push(Widening { diagnostic, witness });
     }
     let dropped = keys_beyond(output.grammar, source.grammar, settings)?;
-    losses.extend(
+    let dropped_keys = Vec::from_iter(
         dropped
             .into_iter()
             .map(|(subject, location)| Diagnostic::new(format!("the {format} does not keep {subject}")).at(location)),
     );
-    Ok(Fidelity { widenings, losses })
+    Ok(Fidelity { widenings, losses, dropped_keys })
 }

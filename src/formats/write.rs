@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::check::check;
-use super::{Export, Format, dot, dtd_output, rng, tg, xsd};
+use super::{Export, Format, Widening, dot, dtd_output, rng, tg, xsd};
 use crate::automaton::{self, Automaton, Merging, Reading, Smallest, Workspace};
 use crate::compare::{Operand, Settings, drop_unsupported_keys};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
@@ -76,7 +76,8 @@ impl Request<'_> {
             grammar = automaton::merge_equal_types(grammar, merging, xsi_type, &mut space)?;
         }
         export.types = grammar.complex_type_count();
-        let mut has_extra_roots = false;
+        // What a writer knows of why it is inexact. Whether it is, the check decides.
+        let (mut has_extra_roots, mut reasons, mut dropped_keys) = (false, Vec::new(), Vec::new());
         match self.format {
             Format::Xsd => {
                 let files;
@@ -99,8 +100,12 @@ impl Request<'_> {
                         .note("write XSD, RELAX NG or .tg"));
                 }
                 (export.main, export.remarks) = (written.text, written.notices);
+                (reasons, dropped_keys) = (written.widenings, written.dropped_keys);
             }
-            _ => export.main = rng::write(&grammar, xsi_type, &limits).text,
+            _ => {
+                let written = rng::write(&grammar, xsi_type, &limits);
+                (export.main, reasons, dropped_keys) = (written.text, written.widenings, written.dropped_keys);
+            }
         }
         if has_extra_roots && is_narrowed {
             let message = "XSD cannot mark roots, so a validator also accepts the other global elements as roots";
@@ -120,9 +125,16 @@ impl Request<'_> {
         }
         let output = Operand { grammar: &output, literal: &literal, entities: None };
         let fidelity = check(Operand::of(self.grammar), output, self.format, self.settings)?;
-        export.is_lossy |= !fidelity.losses.is_empty();
+        export.is_lossy |= !(fidelity.losses.is_empty() && fidelity.dropped_keys.is_empty());
         export.notices.extend(fidelity.losses);
+        let is_explained = !fidelity.dropped_keys.is_empty() && !dropped_keys.is_empty();
+        export.notices.extend(if is_explained { dropped_keys } else { fidelity.dropped_keys });
         export.widenings = fidelity.widenings;
+        for Widening { diagnostic, .. } in &mut export.widenings {
+            let here =
+                reasons.iter().find(|reason| reason.location().is_some() && reason.location() == diagnostic.location());
+            *diagnostic = here.into_iter().flat_map(Diagnostic::notes).fold(diagnostic.clone(), Diagnostic::note);
+        }
         Ok(())
     }
 

@@ -64,6 +64,7 @@ impl<S: Symbol> Arena<S> {
         self.choice(&nexts)
     }
 
+    #[cfg(test)]
     pub fn accepts(&mut self, expr: Expr, word: impl IntoIterator<Item = S>) -> bool {
         let end = word.into_iter().fold(expr, |expr, symbol| self.step(expr, symbol));
         self.is_nullable(end)

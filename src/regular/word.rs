@@ -59,11 +59,13 @@ impl<L> Word<L> {
 
     /// The letters, with each run counted once.
     pub fn mentions(&self) -> Vec<&L> {
-        let piece = |piece| match piece {
-            &Piece::Letter(ref letter) => vec![letter],
-            Piece::Times(word, _) => word.mentions(),
-        };
-        self.0.iter().flat_map(piece).collect()
+        self.0
+            .iter()
+            .flat_map(|piece| match piece {
+                Piece::Letter(letter) => vec![letter],
+                Piece::Times(word, _) => word.mentions(),
+            })
+            .collect()
     }
 
     /// Spells the word, lazily.

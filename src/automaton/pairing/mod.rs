@@ -62,6 +62,12 @@ enum Node {
     Model(ModelId),
 }
 
+/// The wide models beside a narrow one, or `None` for all wide states.
+type Beside = Option<Rc<[Expr]>>;
+type Split = Vec<(NameClass, Matches<ElementId>)>;
+/// A narrow content and the wide ones beside it.
+type Contents = (ContentId, SmallVec<[ContentId; 2]>);
+
 pub(crate) struct Pairing<'g> {
     pub narrow: Automaton<'g>,
     pub wide: Automaton<'g>,
@@ -73,14 +79,14 @@ pub(crate) struct Pairing<'g> {
     mode: Mode,
     /// If set, a pair has all of these that match its names, whether or not the models beside it mention them.
     everywhere: Option<Rc<NameIndex<'g, ElementId>>>,
-    /// Under a wildcard these are costly, and the same wide models come back often. `None` stands for `everywhere`.
-    large_indexes: FxHashMap<Option<Rc<[Expr]>>, Rc<NameIndex<'g, ElementId>>>,
-    wildcard_splits: FxHashMap<(ElementId, Option<Rc<[Expr]>>), Vec<(NameClass, Matches<ElementId>)>>,
+    /// Under a wildcard these are costly, and the same wide models come back often.
+    large_indexes: FxHashMap<Beside, Rc<NameIndex<'g, ElementId>>>,
+    wildcard_splits: FxHashMap<(ElementId, Beside), Split>,
     /// In [`Mode::Failures`], the narrow wildcards that are known to let in too much. One place tells that.
     failed_wildcards: FxHashSet<ElementId>,
     pair_ids: FxHashMap<(ElementId, Matches<ElementId>), PairId>,
     model_ids: FxHashMap<(Expr, Rc<[Expr]>), ModelId>,
-    heads: FxHashMap<(ContentId, SmallVec<[ContentId; 2]>), Rc<[HeadProfile]>>,
+    heads: FxHashMap<Contents, Rc<[HeadProfile]>>,
     tasks: BinaryHeap<Reverse<Task>>,
     round: (usize, ModelId),
     outcomes: usize,

@@ -33,8 +33,10 @@ struct Step {
     slot: usize,
 }
 
+type PricedHead = (u64, Arc<Assignment>);
+
 pub(super) struct Routes {
-    heads: FxHashMap<(ContentId, Option<ContentId>), Option<(u64, Arc<Assignment>)>>,
+    heads: FxHashMap<(ContentId, Option<ContentId>), Option<PricedHead>>,
     words: IndexVec<ModelId, Option<(u64, Word<Child>)>>,
     plainest: IndexVec<PairId, Option<(u64, TreeId)>>,
     steps: IndexVec<PairId, Option<Step>>,
@@ -146,12 +148,7 @@ impl Routes {
     }
 
     /// The plainest attributes and text of a case, and their cost.
-    pub fn head(
-        &mut self,
-        pairing: &Pairing,
-        case: &PairCase,
-        space: &mut Workspace,
-    ) -> Option<(u64, Arc<Assignment>)> {
+    pub fn head(&mut self, pairing: &Pairing, case: &PairCase, space: &mut Workspace) -> Option<PricedHead> {
         let wide = case.wides.first().map(|wide| wide.content);
         let head = self.heads.entry((case.content, wide)).or_insert_with(|| {
             let narrow = pairing.narrow.head(case.content);

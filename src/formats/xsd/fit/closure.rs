@@ -372,10 +372,12 @@ impl<'a, 'g> Closure<'a, 'g> {
         let (children, labels) = if models.is_empty() { (Regex::EMPTY, Regex::EMPTY) } else { self.model(&models, id) };
         let head = self.head(&sources, !children.is_empty());
         self.merged[id].labels = Some(labels);
-        let own_names = types.iter().filter_map(|ty| ty.name.as_ref().filter(|name| name.namespace() != XSD_NAMESPACE));
+        let mut own_names =
+            types.iter().filter_map(|ty| ty.name.as_ref().filter(|name| name.namespace() != XSD_NAMESPACE));
         let ty = &mut self.out.types[id];
         // A pinned name belongs to one type alone. Another that comes from it is only called after it.
-        let (taken, free) = own_names.last().into_iter().partition::<Vec<_>, _>(|name| self.pinned.contains_key(*name));
+        let (taken, free) =
+            own_names.next_back().into_iter().partition::<Vec<_>, _>(|name| self.pinned.contains_key(*name));
         ty.name = ty.name.take().or(free.first().copied().cloned());
         ty.label =
             taken.first().map(|name| name.local.clone()).or_else(|| types.iter().find_map(|ty| ty.label.clone()));
