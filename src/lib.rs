@@ -9,7 +9,7 @@
 //!
 //! let merged = Schema::open("grammars/acme.xsd")?.union(&Schema::open("grammars/globex.dtd")?)?.minimize()?;
 //! match merged.subsumes(&Schema::open("grammars/ours.xsd")?)? {
-//!     Verdict::Yes => println!("{}", merged.export(Format::Xsd)?.text()),
+//!     Verdict::Yes => print!("{}", merged.export(Format::Xsd)?.text()),
 //!     Verdict::No(witness) => println!("{witness}"),
 //!     Verdict::Undecided(reason) => eprintln!("{reason}"),
 //! }

@@ -101,7 +101,7 @@ fn the_readme_shows_a_real_run() {
     let readme = fs::read_to_string("README.md").unwrap();
     let session = readme.split("```console\n").nth(1).unwrap().split("```").next().unwrap();
     let desk = Desk::new();
-    for step in session.split("$ hedgerow ").skip(1) {
+    for step in session.split("$ cargo run -q --release -- ").skip(1) {
         let (line, shown) = step.split_once('\n').unwrap();
         let run = desk.feed(line, "");
         assert_eq!((run.out + &run.err).trim_end(), shown.trim_end(), "{line}");

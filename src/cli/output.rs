@@ -57,7 +57,7 @@ impl OutputFlags {
             return Err(Failure::usage(message, "name the first with -o, and the others are written beside it"));
         }
         let files = match path.filter(|_| !is_refused) {
-            Some(path) => export.write_to(path)?,
+            Some(path) => export.write_to(path).map(|()| export.files(path))?,
             None => Vec::new(),
         };
         let text = (path.is_none() && !is_refused).then(|| export.text());

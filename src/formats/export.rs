@@ -96,13 +96,18 @@ impl Export {
         self.states
     }
 
-    /// Writes the main file to `path` and its siblings beside it, and returns their paths.
+    /// The files that [`Export::write_to`] writes for `path`, the main one first.
+pub fn files(&self, path: impl AsRef<Path>) -> Vec<PathBuf> {
+let (path, endings) = (path.as_ref(), self.siblings.iter().map(|(ending, _)| ending));
+let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+std::iter::once(path.to_owned()).chain(endings.map(|ending| path.with_file_name(format!("{stem}{ending}")))).collect()
+}
+
+/// Writes the main file to `path` and its siblings beside it.
     ///
     /// A failure leaves all earlier files as they were. It is an error if a sibling would replace a file that the schema
     /// was read from.
-    pub fn write_to(&self, path: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
-        let path = path.as_ref();
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    pub fn write_to(&self, path: impl AsRef<Path>) -> Result<()> { let path = path.as_ref();
 
         let inputs: Vec<PathBuf> = self
             .inputs
@@ -111,8 +116,7 @@ impl Export {
             .filter_map(|input| input.canonicalize().ok())
             .collect();
         let mut files = vec![(path.to_owned(), named(&self.main, path))];
-        for (ending, text) in &self.siblings {
-            let sibling = path.with_file_name(format!("{stem}{ending}"));
+        for (sibling, (_, text)) in self.files(path).into_iter().skip(1).zip(&self.siblings) {
             if sibling.canonicalize().is_ok_and(|sibling| inputs.contains(&sibling)) {
                 let error =
                     Error::new(ErrorKind::Usage, format!("the sibling {} would replace an input", sibling.display()));
@@ -120,8 +124,7 @@ impl Export {
             }
             files.push((sibling, named(text, path)));
         }
-        write_atomically(&files.iter().map(|(path, text)| (path.clone(), text.as_str())).collect::<Vec<_>>())?;
-        Ok(files.into_iter().map(|(path, _)| path).collect())
+        write_atomically(&files.iter().map(|(path, text)| (path.clone(), text.as_str())).collect::<Vec<_>>())
     }
 }
 
