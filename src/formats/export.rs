@@ -97,17 +97,20 @@ impl Export {
     }
 
     /// The files that [`Export::write_to`] writes for `path`, the main one first.
-pub fn files(&self, path: impl AsRef<Path>) -> Vec<PathBuf> {
-let (path, endings) = (path.as_ref(), self.siblings.iter().map(|(ending, _)| ending));
-let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-std::iter::once(path.to_owned()).chain(endings.map(|ending| path.with_file_name(format!("{stem}{ending}")))).collect()
-}
+    pub fn files(&self, path: impl AsRef<Path>) -> Vec<PathBuf> {
+        let (path, endings) = (path.as_ref(), self.siblings.iter().map(|(ending, _)| ending));
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        std::iter::once(path.to_owned())
+            .chain(endings.map(|ending| path.with_file_name(format!("{stem}{ending}"))))
+            .collect()
+    }
 
-/// Writes the main file to `path` and its siblings beside it.
+    /// Writes the main file to `path` and its siblings beside it.
     ///
     /// A failure leaves all earlier files as they were. It is an error if a sibling would replace a file that the schema
     /// was read from.
-    pub fn write_to(&self, path: impl AsRef<Path>) -> Result<()> { let path = path.as_ref();
+    pub fn write_to(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
 
         let inputs: Vec<PathBuf> = self
             .inputs
