@@ -25,8 +25,8 @@ use crate::formats::naming::Bundles;
 use crate::grammar::{ElementId, Grammar, GroupId, Model, Role, Term, TypeId, TypeKind};
 use crate::regular::{Arena, Count, Regex};
 
-/// With more arrows than this, Graphviz takes minutes, and nobody can follow them.
-const MOST_EDGES: usize = 800;
+/// Nobody can follow more arrows than this, and Graphviz soon takes minutes.
+const MOST_EDGES: usize = 400;
 /// A point that arrows pass through must save this many.
 const LEAST_SAVING: usize = 6;
 /// A model with more plain children than this lists only the first.

@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 
-use super::{Written, read_back, write};
+use super::write::Written;
+use super::{read_back, write};
 use crate::automaton::XsiType;
 use crate::formats::tg::testing::{parse, random_grammar, subsumes};
 use crate::grammar::Grammar;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::resolve::Resolver;
 use super::syntax::{Mention, TypeDefinition, TypingSyntax};
 use crate::diagnostic::{Error, Origin, Result};
@@ -20,7 +22,7 @@ impl Resolver<'_> {
             let any_type = syntax.location.is_some().then(|| self.reserve_type());
             let mut section = Section { any_type, ..Section::default() };
             let kept = syntax.builtins.iter().flat_map(|kept| std::iter::successors(Some(kept), |ty| ty.base()));
-            let kept: rustc_hash::FxHashSet<&Datatype> = kept.collect();
+            let kept: IndexSet<&Datatype> = kept.collect();
             for builtin in Datatype::builtins().iter().filter(|builtin| kept.contains(builtin)) {
                 let ty = Type { name: builtin.name().cloned(), ..section.simple_type(builtin.clone().into()) };
                 section.simple_types.insert(builtin.clone(), self.grammar.types.push(ty));

@@ -1,8 +1,8 @@
 //! Removes from a grammar what has no spelling of its own, because it makes no difference.
 
 use index_vec::{IndexVec, index_vec};
-use indexmap::IndexSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashSet;
 
 use crate::formats::naming::element_stem;
 use crate::formats::tg::implied::{any_type_name, union};
@@ -12,7 +12,7 @@ use crate::values::{Shape, ValueSet};
 
 pub(super) fn canonical(grammar: &Grammar) -> Grammar {
     let mut grammar = grammar.clone();
-    let mut sets = FxHashMap::default();
+    let mut sets = IndexMap::new();
     for ty in &mut grammar.types {
         unwrap(&mut ty.children);
         for head in ty.unless.iter_mut().chain([&mut ty.head]) {
@@ -55,7 +55,7 @@ fn unwrap(model: &mut Model) {
 }
 
 /// The set in a shape that the reader's constructors leave alone.
-fn settled(set: &ValueSet, known: &mut FxHashMap<ValueSet, ValueSet>) -> ValueSet {
+fn settled(set: &ValueSet, known: &mut IndexMap<ValueSet, ValueSet>) -> ValueSet {
     if !matches!(set.shape(), Shape::Union(_) | Shape::Intersection(_) | Shape::Difference(..)) {
         return set.clone();
     }
