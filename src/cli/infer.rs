@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use hedgerow::{Inference, Method, Progress, Tuning};
+use hedgerow::{ErrorKind, Inference, Method, Progress, Schema, Tuning};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
 use super::flags::LimitFlags;
-use super::messages::{self, Outcome};
+use super::messages::{self, Failure, Outcome};
 use super::output::OutputFlags;
 
 #[derive(clap::Args)]
@@ -27,6 +27,9 @@ pub struct Args {
     /// Make an enumeration only if each of its values was seen this often; 0 makes none
     #[arg(long, value_name = "N", default_value_t = Inference::ENUMERATION_EVIDENCE)]
     enum_evidence: u64,
+    /// Allow no attribute that was not seen, even in a namespace whose attributes keep coming
+    #[arg(long)]
+    no_wildcards: bool,
     /// Warn of files that are ill-formed or cannot be read, and go on without them
     #[arg(long)]
     skip_bad: bool,
@@ -101,6 +104,17 @@ impl TuningFlags {
 }
 
 pub fn run(args: Args) -> Outcome {
+    let can_retry = !args.no_wildcards && args.documents.iter().all(|path| path.as_os_str() != "-");
+    match args.output.write(&infer(&args, !args.no_wildcards)?) {
+        // A DTD cannot hold a wildcard, but can hold the attributes that were seen.
+        Err(Failure::Library(error)) if can_retry && error.kind() == ErrorKind::Undecided => {
+            args.output.write_unwarned(&infer(&args, false)?, None)
+        }
+        outcome => outcome,
+    }
+}
+
+fn infer(args: &Args, wildcards: bool) -> hedgerow::Result<Schema> {
     // The bar draws itself only if standard error is a terminal.
     let bar = if messages::is_quiet() { ProgressBar::hidden() } else { ProgressBar::no_length() };
     if let Ok(style) = ProgressStyle::with_template("{bar:30} {pos}/{len} files, {msg}") {
@@ -112,12 +126,13 @@ pub fn run(args: Args) -> Outcome {
         .minimize(!args.no_minimize)
         .exact_counts(args.exact_counts)
         .enumeration_evidence(args.enum_evidence)
+        .wildcards(wildcards)
         .skip_bad(args.skip_bad)
         .limits(args.limits.limits())
         .on_progress(move |progress| show(&shown, progress));
     let schema = args.tuning.apply(inference).infer(&args.documents);
     bar.finish_and_clear();
-    args.output.write(&schema?)
+    schema
 }
 
 fn show(bar: &ProgressBar, progress: Progress) {

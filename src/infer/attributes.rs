@@ -17,6 +17,8 @@ use crate::xml::XML_NAMESPACE;
 /// A namespace is open if this many documents, and one in `NOVEL_SHARE` of those that use it, each have a use of their own.
 const FEWEST_NOVEL: u64 = 5;
 const NOVEL_SHARE: u64 = 10;
+/// The documents that it takes to make an attribute of an open namespace required.
+const FEWEST_REQUIRING: u64 = 5;
 /// An attribute is common if it is optional on this many types, and on one in `HOST_SHARE` of all of their sort.
 const FEWEST_HOSTS: usize = 10;
 const HOST_SHARE: usize = 3;
@@ -61,7 +63,7 @@ impl<'a> Attributes<'a> {
         let (is_auto, sorts) = (settings.method == Method::Auto, classes.iter().counts_by(|facts| facts.has_text()));
         by_namespace.retain(|&namespace, Spread { all, novel, .. }| {
             let is_open = novel.documents() >= FEWEST_NOVEL.max(all.documents() / NOVEL_SHARE);
-            is_auto && is_open && !matches!(namespace, "" | XML_NAMESPACE)
+            is_auto && settings.wildcards && is_open && !matches!(namespace, "" | XML_NAMESPACE)
         });
         by_name.retain(|(sort, _), Spread { novel, hosts, .. }| {
             is_auto && novel.documents() > 1 && *hosts >= FEWEST_HOSTS.max(sorts[sort] / HOST_SHARE)
@@ -84,7 +86,9 @@ impl<'a> Attributes<'a> {
                 Some(standard) => standard,
                 None => datatypes::datatype(values, self.enumeration_evidence)?,
             };
-            let is_always = known.is_some_and(|known| known.seen.times == facts.elements.times);
+            let needed = if self.open.contains(name.namespace()) { FEWEST_REQUIRING } else { 1 };
+            let is_always =
+                known.is_some_and(|known| known.seen.times == facts.elements.times && known.seen.documents() >= needed);
             let required = is_always && !self.common.contains(&(facts.has_text(), *id));
             head.attributes.push(Attribute { scope, ..Attribute::new(name.clone(), values, required) });
         }

@@ -11,8 +11,8 @@ use super::summary::{DOCUMENT, NameId, Step, Summary};
 use super::{datatypes, labels};
 use crate::diagnostic::Origin;
 use crate::grammar::{
-    Base, Declaration, Element, ElementId, Grammar, Group, Head, Method, Model, NameClass, Process, Role, Type, TypeId,
-    TypeKind, Typing, Wildcard,
+    Attribute, Base, Declaration, Element, ElementId, Grammar, Group, Head, Method, Model, NameClass, Process, Role,
+    Scope, Type, TypeId, TypeKind, Typing, Wildcard,
 };
 use crate::values::{Datatype, ValueSet};
 use crate::xml::{Name, XSD_NAMESPACE};
@@ -119,7 +119,7 @@ impl Builder<'_> {
     /// Makes the types of a family, and returns the one that its elements are declared with.
     fn family(&mut self, family: &Family, taken: &mut FxHashSet<Name>) -> TypeId {
         let base = match family.hierarchy {
-            Hierarchy::Single | Hierarchy::Any => ANY_TYPE,
+            Hierarchy::Any => ANY_TYPE,
             Hierarchy::AnySimple => self.simple_type(datatypes::builtin("anySimpleType")),
             Hierarchy::Shared(class) => self.new_type(class),
             Hierarchy::Abstract => {
@@ -127,7 +127,7 @@ impl Builder<'_> {
                 self.grammar.types.push(Type { is_abstract: true, ..nothing })
             }
         };
-        let extends = matches!(family.hierarchy, Hierarchy::Shared(_) | Hierarchy::Abstract);
+        let extends = !family.has_builtin_tags();
         if extends && let (Some(&(_, element)), Some(&tag)) = (family.sites.first(), family.tags.keys().next()) {
             let (namespace, stem) =
                 (self.summary.names[tag].namespace(), labels::type_name(self.summary.names[element].local()));
@@ -135,26 +135,21 @@ impl Builder<'_> {
                 (1..).map(|n| Name::new(namespace, if n == 1 { stem.clone() } else { format!("{stem}{n}") }));
             self.grammar.types[base].name = names.find(|name| taken.insert(name.clone()));
         }
-        let mut declared = base;
         for (&tag, &class) in &family.tags {
             let (name, learned) = (self.summary.names[tag].clone(), &self.learned[&class]);
-            let ty = if family.hierarchy == Hierarchy::AnySimple || (!extends && learned.is_bare_text()) {
-                self.simple_type(datatype_of(learned).named(name, Origin::default()))
+            if family.hierarchy == Hierarchy::AnySimple || (!extends && learned.is_bare_text()) {
+                self.simple_type(datatype_of(learned).named(name, Origin::default()));
             } else {
-                let ty = self.new_type(class);
+                let (ty, method) =
+                    (self.new_type(class), if extends { Method::Extension } else { Method::Restriction });
                 self.grammar.types[ty].name = Some(name);
-                self.grammar.types[ty].base =
-                    Some(Base { ty: base, method: if extends { Method::Extension } else { Method::Restriction } });
-                ty
-            };
-            if family.hierarchy == Hierarchy::Single {
-                declared = ty;
+                self.grammar.types[ty].base = Some(Base { ty: base, method });
             }
         }
-        declared
+        base
     }
 
-    /// Any attributes, text and children. A child that has the name of a root must be one.
+    /// Any attributes, text and children. Roots and attributes in a namespace are global, and keep their types there.
     fn define_any_type(&mut self) {
         let wildcard = Wildcard { names: NameClass::any(), process: Process::Lax };
         let roots = self.grammar.roots.iter().filter_map(|&root| self.grammar[root].names.as_single().cloned());
@@ -166,7 +161,15 @@ impl Builder<'_> {
             model,
             origin: Origin::default(),
         });
-        let head = Head { others: NameClass::any(), wildcard: Some(wildcard), ..Head::with_text(ValueSet::any()) };
+        let attributes = self.grammar.types.iter().flat_map(|ty| &ty.head.attributes);
+        let globals = attributes.filter(|attribute| attribute.scope == Scope::Global).unique_by(|global| &global.name);
+        let attributes = globals.map(|global| Attribute { required: false, scope: Scope::Wildcard, ..global.clone() });
+        let head = Head {
+            attributes: attributes.collect(),
+            others: NameClass::any(),
+            wildcard: Some(wildcard),
+            text: ValueSet::any(),
+        };
         let name = Some(Name::new(XSD_NAMESPACE, "anyType"));
         self.grammar.types[ANY_TYPE] = Type { name, kind: TypeKind::Any, ..Type::new(head, Model::from(child).star()) };
     }

@@ -55,11 +55,12 @@ fn stem(names: &[&str]) -> String {
 /// Splits at punctuation and where a capital follows a small letter, and begins each word with a capital.
 fn words(name: &str) -> Vec<String> {
     let (mut words, mut previous) = (Vec::<String>::new(), '-');
-    for next in name.chars() {
+    let is_shouted = name.len() > 3 && !name.contains(char::is_lowercase);
+    for next in name.chars().map(|c| if is_shouted { c.to_ascii_lowercase() } else { c }) {
         let is_gap = |c| matches!(c, '-' | '_' | '.');
         match words.last_mut() {
             _ if is_gap(next) => {}
-            Some(word) if !is_gap(previous) && !(previous.is_lowercase() && next.is_uppercase()) => word.push(next),
+            Some(word) if !(is_gap(previous) || (previous.is_lowercase() && next.is_uppercase())) => word.push(next),
             // A name cannot begin with a digit or a mark.
             None if !crate::xml::is_name_start(next) => words.push(format!("_{next}")),
             _ => words.push(next.to_ascii_uppercase().into()),
@@ -80,6 +81,8 @@ mod tests {
             (&["BillingAddress", "shipping_address"], "Address"),
             (&["dateFrom", "dateTo"], "Date"),
             (&["manager", "employee"], "Manager"),
+            (&["STAGE_DIR"], "StageDir"),
+            (&["ID"], "ID"),
             (&["_1st"], "_1st"),
         ] {
             assert_eq!(stem(names), expected);

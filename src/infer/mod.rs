@@ -32,7 +32,8 @@ use learners::Shortfall;
 pub(crate) struct Inferred {
     pub grammar: Grammar,
     pub warnings: Vec<Diagnostic>,
-    pub uses_xsi_type: bool,
+    /// Whether some `xsi:type` names a built-in type.
+    pub has_builtin_tags: bool,
 }
 
 /// A grammar that accepts `inputs`. Their order does not matter.
@@ -51,7 +52,7 @@ pub(crate) fn infer(inputs: &[Input<'_>], settings: &Settings, report: &(dyn Fn(
     }
     warnings.extend(shortfalls.iter().map(|(&shortfall, names)| shortfall_warning(settings.method, shortfall, names)));
     let grammar = build::grammar(&summary, &classes, &families, &learned);
-    Ok(Inferred { grammar, warnings, uses_xsi_type: !families.is_empty() })
+    Ok(Inferred { grammar, warnings, has_builtin_tags: families.iter().any(contexts::Family::has_builtin_tags) })
 }
 
 fn shortfall_warning(method: Method, shortfall: Shortfall, names: &BTreeSet<&str>) -> Diagnostic {

@@ -8,7 +8,6 @@ pub use crate::infer::{Method, Progress, Tuning};
 use super::{Options, Schema};
 use crate::automaton::XsiType;
 use crate::diagnostic::Result;
-use crate::formats::Format;
 use crate::infer::{self, Inferred, Settings};
 use crate::limits::Limits;
 use crate::xml::{Input, find_documents};
@@ -89,6 +88,13 @@ impl Inference {
         self
     }
 
+    /// Whether elements may have any attribute of a namespace whose attributes keep coming, as they may by default.
+    /// A DTD cannot say so, and the export of such a schema to one fails.
+    pub fn wildcards(mut self, allow: bool) -> Self {
+        self.settings.wildcards = allow;
+        self
+    }
+
     /// Whether a document that cannot be read, or is not well-formed, gives a warning and not an error.
     pub fn skip_bad(mut self, skip: bool) -> Self {
         self.settings.skip_bad = skip;
@@ -140,11 +146,11 @@ impl Inference {
     }
 
     fn run(&self, inputs: &[Input<'_>]) -> Result<Schema> {
-        let Inferred { grammar, warnings, uses_xsi_type } = infer::infer(inputs, &self.settings, &*self.progress)?;
-        // The documents may name any type, even the declared one, so no operation may drop or rename it.
-        let xsi_type = if uses_xsi_type { XsiType::All } else { XsiType::Derived };
+        let Inferred { grammar, warnings, has_builtin_tags } = infer::infer(inputs, &self.settings, &*self.progress)?;
+        // By default, operations would drop the types that these documents choose below `xs:anyType`.
+        let xsi_type = if has_builtin_tags { XsiType::All } else { XsiType::Derived };
         let options = Options::new().limits(self.settings.limits).xsi_type(xsi_type);
-        let mut schema = Schema::new(grammar, Format::Xsd, options.settings);
+        let mut schema = Schema::inferred(grammar, options.settings);
         if self.minimize {
             schema = schema.minimize()?;
         }

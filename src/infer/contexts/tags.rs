@@ -22,10 +22,14 @@ pub(crate) struct Family {
     pub hierarchy: Hierarchy,
 }
 
+impl Family {
+    pub fn has_builtin_tags(&self) -> bool {
+        matches!(self.hierarchy, Hierarchy::AnySimple | Hierarchy::Any)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hierarchy {
-    /// Every element has the one tag, which is the declared type.
-    Single,
     /// Every element has a tag, and each tag extends an abstract type that has nothing.
     Abstract,
     /// One class has them all. It is the declared type, and the tags extend it by nothing.
@@ -88,8 +92,6 @@ fn family(classes: &Classes<'_>, members: &[Member]) -> (Family, Vec<(ClassId, C
             merges.extend(below.filter_map(|(step, child): (Step, _)| Some((classes.child(DOCUMENT, step)?, child))));
             Hierarchy::Any
         }
-    } else if members.iter().all(|member| member.1.is_some()) && tags.len() == 1 {
-        Hierarchy::Single
     } else if members.iter().all(|&(_, tag, class)| tag.is_some() && !classes.features(class).is_simple()) {
         Hierarchy::Abstract
     } else {

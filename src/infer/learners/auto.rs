@@ -68,14 +68,14 @@ fn from_pairs(sample: &Sample) -> Vec<Expr> {
     candidates.into_iter().map(tidy).collect()
 }
 
-/// Joins neighbouring links for as long as that shortens the description.
+/// Joins neighbouring links wherever that shortens the description. It tries at most three times as many as there are.
 fn joined(mut chain: Chain<'_>, sample: &Sample) -> Expr {
-    let mut length = bits(&chain.expression(), sample);
-    while let Some((shorter, next)) =
-        chain.joins().map(|next| (bits(&next.expression(), sample), next)).min_by(|a, b| a.0.total_cmp(&b.0))
-        && shorter < length
-    {
-        (length, chain) = (shorter, next);
+    let (mut length, mut place) = (bits(&chain.expression(), sample), 0);
+    while let Some(next) = chain.joined_at(place) {
+        match bits(&next.expression(), sample) {
+            shorter if shorter < length => (length, chain, place) = (shorter, next, place.saturating_sub(1)),
+            _ => place += 1,
+        }
     }
     chain.expression()
 }

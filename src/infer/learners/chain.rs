@@ -51,14 +51,12 @@ impl<'a> Chain<'a> {
         Chain { graph, links }
     }
 
-    /// Each chain that joins two neighbouring links of this one.
-    pub fn joins(&self) -> impl Iterator<Item = Self> {
-        (1..self.links.len()).map(|second| {
-            let mut links = self.links.clone();
-            let moved = links.remove(second);
-            links[second - 1].extend(moved);
-            Chain { graph: self.graph, links }
-        })
+    /// The chain in which the link at `place` is joined with the next, if there is one.
+    pub fn joined_at(&self, place: usize) -> Option<Self> {
+        let mut links = self.links.clone();
+        let next = (place + 1 < links.len()).then(|| links.remove(place + 1))?;
+        links[place].extend(next);
+        Some(Chain { graph: self.graph, links })
     }
 
     /// A link is optional if an edge jumps over it, and repeats if one stays within it.

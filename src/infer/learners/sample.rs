@@ -102,10 +102,6 @@ impl Sample {
         self.usage.len()
     }
 
-    pub fn has_empty_word(&self) -> bool {
-        self.pairs.contains_key(&(None, None))
-    }
-
     /// Adds a shortest word through each pair that only dropped words had, so that a learner meets every pair.
     pub fn with_all_pairs(&self) -> Sample {
         let mut missing = self.pairs.clone();

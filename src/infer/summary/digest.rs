@@ -54,6 +54,11 @@ impl Digest {
         }
     }
 
+    /// Roughly, in bytes.
+    pub fn size(&self) -> usize {
+        48 * self.pairs.len() + 96 * self.names.len()
+    }
+
     fn add_name(&mut self, name: NameId, more: Occurrences) {
         let add = |known: &mut Occurrences| {
             known.sequences += more.sequences;

@@ -16,6 +16,8 @@ pub(crate) struct Facts {
     pub mixed: bool,
     /// Whether one without children had a comment or the like.
     pub has_aside: bool,
+    /// Whether one without children had text, if only white space in a CDATA section.
+    pub has_leaf_text: bool,
     /// Whether one had `xsi:nil`, of either value.
     pub nillable: bool,
 }
@@ -52,6 +54,7 @@ impl Facts {
         self.text.absorb(&other.text);
         self.mixed |= other.mixed;
         self.has_aside |= other.has_aside;
+        self.has_leaf_text |= other.has_leaf_text;
         self.nillable |= other.nillable;
     }
 
@@ -60,8 +63,8 @@ impl Facts {
         self.text.has_empty && self.text.filled.is_never() && !self.text.has_blank && !self.has_aside
     }
 
-    /// Whether an element had text other than white space.
+    /// Whether an element had text other than plain white space.
     pub fn has_text(&self) -> bool {
-        self.mixed || !self.text.filled.is_never()
+        self.mixed || self.has_leaf_text
     }
 }

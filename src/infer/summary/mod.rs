@@ -36,9 +36,9 @@ index_vec::define_index_type! { pub(crate) struct ContextId = u32; }
 /// The context of the documents themselves, whose children are the roots.
 pub(crate) const DOCUMENT: ContextId = ContextId::from_raw_unchecked(0);
 
-/// The steps in a context, and the bytes for its child sequences.
+/// The steps in a context, and the bytes for its child sequences. Neither grows from one level to the next.
 const LEVELS: [(usize, usize); 7] =
-    [(12, 256 << 10), (6, 256 << 10), (4, 128 << 10), (3, 64 << 10), (2, 32 << 10), (2, 8 << 10), (2, 2 << 10)];
+    [(12, 256 << 10), (6, 256 << 10), (4, 128 << 10), (3, 64 << 10), (2, 32 << 10), (2, 16 << 10), (1, 16 << 10)];
 /// In bytes, as `load` estimates them. The last level has no bound.
 const CAPACITY: usize = 8 << 20;
 const BYTES_OF_A_CONTEXT: usize = 600;

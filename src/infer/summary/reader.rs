@@ -209,7 +209,7 @@ impl Handler for Reader<'_> {
     fn aside(&mut self, aside: Aside, _: &Context<'_>) -> Result<()> {
         if let Some(open) = self.open.last_mut() {
             open.has_aside = true;
-            // To a DTD, even white space is text if it is written so.
+            // To a DTD and to libxml2, even white space is text if it is written so.
             open.has_text |= matches!(aside, Aside::CData | Aside::CharacterReference);
         }
         Ok(())
@@ -235,6 +235,7 @@ impl Handler for Reader<'_> {
         } else if open.run > 0 || !open.is_nil {
             *growth += facts.children.add(children, self.once, names);
         }
+        facts.has_leaf_text |= open.has_text && open.run == 0;
         if open.run > 0 {
             facts.mixed |= open.has_text;
         } else if is_cut && open.has_text {

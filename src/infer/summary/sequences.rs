@@ -45,7 +45,9 @@ impl Sequences {
         } else if let Some(known) = self.kept.get_mut(sequence) {
             *known += seen;
         } else if self.cut.is_some_and(|cut| (sequence.len(), names.fingerprint(sequence)) >= cut) {
+            let before = self.dropped.size();
             self.dropped.add(&Trace::of(sequence), seen);
+            return self.dropped.size() - before;
         } else {
             self.kept.insert(sequence.into(), seen);
             self.size += size_of_entry(sequence);
@@ -111,9 +113,9 @@ impl Sequences {
         self.size
     }
 
-    /// The bytes of `room` that it uses or has once outgrown. More input never lowers this.
+    /// Its bytes, with all of `room` if it has outgrown that. More input never lowers this.
     pub(super) fn load(&self, room: usize) -> usize {
-        if self.cut.is_some() { room } else { self.size.min(room) }
+        self.dropped.size() + if self.cut.is_some() { room } else { self.size.min(room) }
     }
 
     /// The sequences that were kept, in no particular order.

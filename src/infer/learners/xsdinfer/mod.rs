@@ -196,8 +196,9 @@ fn plain_in_loops(expr: &Expr, in_loop: bool) -> Expr {
         Expr::Repeat(body, count) => {
             let loops = !Count::OPTIONAL.includes(*count);
             let count = if in_loop && loops { Count::at_least(count.min.min(1)) } else { *count };
-            let body = plain_in_loops(body, in_loop || loops);
-            (if loops { body.simplified() } else { body }).repeat(count)
+            // libxml2 takes `(a* | b)+` for ambiguous, but not `(a | b)*`.
+            let repeated = plain_in_loops(body, in_loop || loops).repeat(count);
+            if loops { repeated.simplified() } else { repeated }
         }
         _ => expr.with_parts(expr.parts().map(|part| plain_in_loops(part, in_loop))),
     }

@@ -1,8 +1,11 @@
 //! The bits of an expression, and of a word given an expression.
 //!
 //! A word is coded as the index of each choice and the count of each repeat, in the paper's self-delimiting code. Of
-//! several ways to read a word the shortest counts, where the paper takes any. A `?` has two outcomes and so costs one
-//! bit, which is as unambiguous: at three bits, the paper's own `(a b? c* d?)*` would lose to `(a | b | c | d)*`.
+//! several ways to read a word the shortest counts, where the paper takes any.
+//!
+//! The index of a `?` has one digit, so it goes without the separator and costs two bits. That is the only cost at which
+//! all of the paper's results come out: at its three, `(a b? c* d?)*` loses to `(a | b | c | d)*`, and at XTRACT's one,
+//! `(a (b c)+ d)*` loses to `(a? b c d?)*`.
 
 use crate::infer::Tuning;
 use crate::infer::learners::{Expr, Spent, Symbol, Work};
@@ -10,6 +13,7 @@ use crate::regular::{Count, Regex};
 
 /// The marks `|`, `*`, `+`, `?`, `(` and `)`.
 const MARKS: usize = 6;
+const OPTION_BITS: u32 = 2;
 
 /// For an alternative of the model, with the `|` that joins it to the others.
 pub(super) fn model_bits(expr: &Expr, symbols: usize, tuning: &Tuning) -> f64 {
@@ -65,7 +69,7 @@ fn read(expr: &Expr, word: &[Symbol], from: &[(usize, u32)], work: &mut Work) ->
             }
         }
         Regex::Repeat(body, Count::OPTIONAL) => {
-            ends.extend(plus(from.to_vec(), 1).chain(plus(read(body, word, from, work)?, 1)));
+            ends.extend(plus(from.to_vec(), OPTION_BITS).chain(plus(read(body, word, from, work)?, OPTION_BITS)));
         }
         Regex::Repeat(body, count) => {
             let (mut places, mut fewest) = (from.to_vec(), Vec::new());
