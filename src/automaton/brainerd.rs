@@ -118,7 +118,7 @@ impl<'a, 'g> Refinement<'a, 'g> {
 
     /// Whether every parent that has `old` among its children keeps its block when `new` takes that place.
     fn can_replace(&mut self, old: StateId, new: StateId, space: &mut Workspace) -> Result<bool> {
-        let (subsets, pairing) = (self.subsets, &self.subsets.pairing);
+        let pairing = &self.subsets.pairing;
         // A small model is quick to ask, and the most likely to tell them apart.
         let mut occurrences = self.occurrences[old].clone();
         occurrences.sort_by_key(|&(model, _)| pairing.models[model].slots.len());
@@ -128,20 +128,98 @@ impl<'a, 'g> Refinement<'a, 'g> {
             if other == Some(kind) {
                 continue;
             }
+            if !self.keeps_blocks(model, &self.quick_changes(model, kind, other, space)) {
+                return Ok(false);
+            }
             let Some(changes) = self.changes(model, kind, other, space)? else { return Ok(false) };
-            for &(pair, case) in &pairing.models[model].users {
-                let case = &pairing.pairs[pair].cases[case];
-                let block = |head: &BitSet, children: &BitSet| {
-                    subsets.state(&case.outcome(head, children)).map(|state| self.representative[state])
-                };
-                let keeps_block =
-                    |head: &BitSet| changes.iter().all(|(before, after)| block(head, before) == block(head, after));
-                if !case.heads.iter().all(|head| keeps_block(&head.accepted_by)) {
-                    return Ok(false);
-                }
+            if !self.keeps_blocks(model, &changes) {
+                return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    fn keeps_blocks(&self, model: ModelId, changes: &[(BitSet, BitSet)]) -> bool {
+        let (subsets, pairing) = (self.subsets, &self.subsets.pairing);
+        pairing.models[model].users.iter().filter(|_| !changes.is_empty()).all(|&(pair, case)| {
+            let case = &pairing.pairs[pair].cases[case];
+            let block = |head: &BitSet, children: &BitSet| {
+                subsets.state(&case.outcome(head, children)).map(|state| self.representative[state])
+            };
+            case.heads
+                .iter()
+                .map(|head| &head.accepted_by)
+                .all(|head| changes.iter().all(|(before, after)| block(head, before) == block(head, after)))
+        })
+    }
+
+    /// What the exchange does in the two shortest words that have `old` twice or beside `new`. In a sequence that nearly
+    /// always tells two states apart, and spares the walk.
+    fn quick_changes(
+        &self,
+        model: ModelId,
+        old: usize,
+        new: Option<usize>,
+        space: &mut Workspace,
+    ) -> Vec<(BitSet, BitSet)> {
+        let (kinds, pair) = (&self.kinds[model], &self.subsets.pairing.models[model]);
+        let Some(new) = new.filter(|_| !space.arena.is_boolean(pair.narrow)) else { return Vec::new() };
+        let mut changes = Vec::new();
+        for wanted in [[old, old, new], [new, old, old]] {
+            let Some((word, position)) = self.word_with(model, wanted, old, space) else { continue };
+            let mut profile = |word: &[usize]| -> BitSet {
+                let accepts = |&(_, &wide): &(usize, &Expr)| {
+                    let end = word.iter().fold(wide, |expr, &kind| space.arena.step_any(expr, &kinds[kind]));
+                    space.arena.is_nullable(end)
+                };
+                pair.wides.iter().enumerate().filter(accepts).map(|(i, _)| i).collect()
+            };
+            let exchanged = [&word[..position], &[new], &word[position + 1..]].concat();
+            changes.push((profile(&word), profile(&exchanged)));
+        }
+        changes
+    }
+
+    /// A word of the narrow model, as kinds, with as many of `wanted` as fit in this order, and the position of the `old` in
+    /// it that is furthest from the other kind. It is found greedily, so `None` proves nothing.
+    fn word_with(
+        &self,
+        model: ModelId,
+        wanted: [usize; 3],
+        old: usize,
+        space: &mut Workspace,
+    ) -> Option<(Vec<usize>, usize)> {
+        const LONGEST: usize = 40;
+        let (kinds, arena) = (&self.kinds[model], &mut space.arena);
+        let (mut expr, mut word, mut olds) = (self.subsets.pairing.models[model].narrow, Vec::new(), Vec::new());
+        let mut pending = &wanted[..];
+        while !(pending.is_empty() && arena.is_nullable(expr)) {
+            if word.len() > LONGEST {
+                return None;
+            }
+            let steps = arena.steps(expr);
+            let symbols = arena.symbols(expr);
+            let mut kind = pending.first().copied();
+            if let Some(own) =
+                kind.filter(|&own| kinds[own].iter().all(|symbol| symbols.binary_search(symbol).is_err()))
+            {
+                pending = &pending[pending.iter().take_while(|&&other| other == own).count()..];
+                continue;
+            }
+            if kind.is_some_and(|own| arena.step_any(expr, &kinds[own]) != Expr::NOTHING) {
+                pending = &pending[1..];
+            } else {
+                // The step that leaves the fewest symbols is the required child that stands in the way.
+                let next = steps.iter().min_by_key(|&&(_, next)| arena.symbols(next).len()).map(|&(symbol, _)| symbol);
+                kind = next.and_then(|symbol| kinds.iter().position(|own| own.binary_search(&symbol).is_ok()));
+            }
+            let kind = kind?;
+            olds.extend((kind == old).then_some(word.len()));
+            expr = arena.step_any(expr, &kinds[kind]);
+            word.push(kind);
+        }
+        let position = if wanted[0] == old { olds.first() } else { olds.last() };
+        position.map(|&position| (word, position))
     }
 
     fn changes(&mut self, model: ModelId, old: usize, new: Option<usize>, space: &mut Workspace) -> Result<Changes> {

@@ -2,6 +2,7 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
+use super::deterministic::Rewritten;
 use super::testing::{matches, parse, regexes, seeded, words};
 use super::*;
 use crate::limits::Limits;

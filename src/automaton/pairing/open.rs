@@ -45,10 +45,10 @@ impl Pairing<'_> {
             self.large_indexes.extend((symbols.len() > MANY_SLOTS).then(|| (key.clone(), index.clone())));
             index
         });
-        let mut slots = Vec::new();
+        let (mut slots, is_large) = (Vec::new(), self.large_indexes.contains_key(&key));
         for &symbol in space.arena.symbols(self.models[id].narrow).iter() {
             let parts = match &narrow[symbol].names {
-                names if names.as_finite().is_some() && key.is_some() => index.split(names),
+                names if names.as_finite().is_some() && key.is_some() && !is_large => index.split(names),
                 names => {
                     self.wildcard_splits.entry((symbol, key.clone())).or_insert_with(|| index.split(names)).clone()
                 }
