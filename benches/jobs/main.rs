@@ -1,9 +1,9 @@
 //! Times the command on generated input at one and at ten times the size, or on the schemas in a folder.
 //!
 //! ```text
-//! cargo bench                        every generated job
-//! cargo bench -- validate            those whose name has this word
-//! cargo bench -- --folder DIR [ARGS] each XSD or DTD below DIR beside its next version; ARGS go to hedgerow
+//! cargo bench                                     every generated job
+//! cargo bench --bench jobs -- validate            those whose name has this word
+//! cargo bench --bench jobs -- --folder DIR [ARGS] each XSD or DTD below DIR beside its next version; ARGS go to hedgerow
 //! ```
 
 mod generate;
