@@ -88,6 +88,7 @@ pub(crate) struct Automaton<'g> {
     content_ids: FxHashMap<(TypeId, Variation), ContentId>,
     groups: IndexVec<GroupId, Option<Expr>>,
     branches: IndexVec<ElementId, Option<Arc<[Branch]>>>,
+    peers: FxHashMap<&'g Typing, ElementId>,
     types_by_name: Option<FxHashMap<&'g Name, SmallVec<[TypeId; 1]>>>,
     derived: Option<IndexVec<TypeId, Vec<TypeId>>>,
 }
@@ -109,6 +110,7 @@ impl<'g> Automaton<'g> {
             content_ids: FxHashMap::default(),
             groups: index_vec![None; grammar.groups.len()],
             branches: index_vec![None; grammar.elements.len()],
+            peers: FxHashMap::default(),
             types_by_name: None,
             derived: None,
         }
@@ -158,10 +160,21 @@ impl<'g> Automaton<'g> {
         ty.map(|ty| self.content(arena, ty, variation)).into_iter().collect()
     }
 
+    /// One rule for all that get their types as `element` does, and so have the same branches. Hundreds of elements of
+    /// `xs:string` may each be able to choose among thousands of types, and work on those is done once.
+    pub fn peer(&mut self, element: ElementId) -> ElementId {
+        *self.peers.entry(&self.grammar[element].typing).or_insert(element)
+    }
+
     /// All transitions into the state `element`, those without `xsi:type` first.
     pub fn branches(&mut self, arena: &mut Arena<ElementId>, element: ElementId) -> Arc<[Branch]> {
         if let Some(branches) = &self.branches[element] {
             return branches.clone();
+        }
+        let peer = self.peer(element);
+        if peer != element {
+            let shared = self.branches(arena, peer);
+            return self.branches[element].insert(shared).clone();
         }
         let mut branches = Vec::new();
         if let Typing::Cases(cases) = &self.grammar[element].typing {

@@ -15,8 +15,32 @@ pub(crate) struct Filler {
     pub child: Child,
 }
 
+/// Children with a hole, which any tree of one slot can fill.
+pub(crate) struct Frame(Word<Child>);
+
+impl Frame {
+    const HOLE: TreeId = TreeId::from_raw_unchecked(u32::MAX - 1);
+
+    /// As [`word_through`], with the hole for the tree of `wanted`.
+    pub fn around(
+        narrow: Expr,
+        wides: &[Expr],
+        wanted: &Filler,
+        fillers: &[Filler],
+        space: &mut Workspace,
+    ) -> Result<Option<Frame>> {
+        let mut hole = wanted.clone();
+        (hole.child.tree, hole.letter.cost) = (Self::HOLE, 1);
+        Ok(word_through(narrow, wides, &hole, fillers, space)?.map(Frame))
+    }
+
+    pub fn filled(&self, tree: TreeId) -> Word<Child> {
+        self.0.map(&mut |child| if child.tree == Self::HOLE { Child { tree, ..child.clone() } } else { child.clone() })
+    }
+}
+
 /// The cheapest word of `narrow` that has `wanted` exactly once, and otherwise `fillers`, and that all of `wides` accept.
-pub(crate) fn word_through(
+pub(super) fn word_through(
     narrow: Expr,
     wides: &[Expr],
     wanted: &Filler,
@@ -43,7 +67,7 @@ pub(crate) fn word_through(
 
 impl Pairing<'_> {
     /// A filler for each slot: its smallest tree, read as if all the wide states beside it accepted it.
-    pub fn smallest_fillers(&self, model: ModelId, space: &Workspace) -> Vec<Filler> {
+    fn smallest_fillers(&self, model: ModelId, space: &Workspace) -> Vec<Filler> {
         let filler = |slot: usize| {
             Some(self.filler(model, slot, self.smallest.tree(self.models[model].slots[slot].symbol)?, space))
         };
@@ -59,7 +83,7 @@ impl Pairing<'_> {
 
     /// After a walk for [failures](super::Mode::Failures): a document for each of the first `most`, from the roots down,
     /// with its pair. Before them, without a pair, comes one for each root that no wide rule matches.
-    pub fn failing_documents(&self, most: usize, space: &mut Workspace) -> Result<Vec<(Option<PairId>, Child)>> {
+    pub fn failing_documents(&mut self, most: usize, space: &mut Workspace) -> Result<Vec<(Option<PairId>, Child)>> {
         let unmatched = self.models[Self::START].slots.iter().filter(|slot| self.pairs[slot.pair].wides.is_empty());
         let unmatched =
             unmatched.filter_map(|slot| Some((None, Child::of(&slot.names, self.smallest.tree(slot.symbol)?))));
@@ -80,15 +104,25 @@ impl Pairing<'_> {
     }
 
     /// A small document of the narrow automaton that has `tree` where `pair` was first found.
-    pub fn document_around(&self, mut pair: PairId, mut tree: TreeId, space: &mut Workspace) -> Result<Option<Child>> {
+    pub fn document_around(
+        &mut self,
+        mut pair: PairId,
+        mut tree: TreeId,
+        space: &mut Workspace,
+    ) -> Result<Option<Child>> {
         loop {
             let Some(&(model, slot)) = self.pairs[pair].parents.first() else { return Ok(None) };
-            let (wanted, fillers) = (self.filler(model, slot, tree, space), self.smallest_fillers(model, space));
+            let wanted = self.filler(model, slot, tree, space);
             let Some(&(parent, case)) = self.models[model].users.first().filter(|_| model != Self::START) else {
                 return Ok(Some(wanted.child));
             };
             let case = &self.pairs[parent].cases[case];
-            let children = word_through(self.models[model].narrow, &[], &wanted, &fillers, space)?;
+            if !self.frames.contains_key(&(model, slot)) {
+                let fillers = self.smallest_fillers(model, space);
+                let frame = Frame::around(self.models[model].narrow, &[], &wanted, &fillers, space)?;
+                self.frames.insert((model, slot), frame);
+            }
+            let children = self.frames[&(model, slot)].as_ref().map(|frame| frame.filled(tree));
             let (Some(children), Some(head)) = (children, self.smallest.head(case.content)) else { return Ok(None) };
             tree = space.trees.push(Tree::new(case.opening(self.pairs[parent].narrow), head, children, &space.trees));
             pair = parent;

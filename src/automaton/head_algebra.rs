@@ -11,10 +11,8 @@ pub(crate) fn includes(wide: &ValueSet, narrow: &ValueSet, solver: &mut Solver) 
     wide == narrow || matches!(solver.counterexample(narrow, wide), Ok(None))
 }
 
-/// What a head says of one name, listed or not.
 pub(crate) fn use_of(head: &Head, name: &Name) -> Attribute {
-    let unlisted = || if head.others.contains(name) { ValueSet::any() } else { ValueSet::nothing() };
-    head.attribute(name).cloned().unwrap_or_else(|| Attribute::new(name.clone(), unlisted(), false))
+    head.use_of(name)
 }
 
 fn names_of<'a>(a: &'a Head, b: &'a Head) -> IndexSet<&'a Name> {

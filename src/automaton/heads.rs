@@ -248,30 +248,30 @@ impl Fold<'_> {
         let first = decided(Value::of(values.clone(), is_text, self.solver));
         let mut cells: Vec<(BitSet, Value)> = first.into_iter().map(|value| (BitSet::new(), value)).collect();
         for (position, (set, members)) in distinct.iter().enumerate() {
+            // Where hundreds of enumerations share a name, most have nothing in common. Cells stay short without them.
+            if distinct.len() > 2 && matches!(self.solver.example(&values.intersection(set)), Ok(None)) {
+                continue;
+            }
             // A cell inside the last set has a larger profile than its neighbour outside.
             let wants_inside = !(self.minimal && position + 1 == distinct.len());
             for (mut accepted_by, value) in std::mem::take(&mut cells) {
-                let outside = match value.cell == *set {
-                    true => Ok(None),
-                    false => self.solver.counterexample(&value.cell, set),
+                let is_inside = set.contains(value.literal.text(), &value.literal);
+                let outside = if value.cell == *set {
+                    Ok(None)
+                } else if is_inside || value.literal.text().is_empty() {
+                    self.solver.counterexample(&value.cell, set)
+                } else {
+                    Ok(Some(value.literal.clone()))
                 };
                 let outside = decided(
                     outside.map(|found| found.map(|literal| Value { literal, cell: value.cell.difference(set) })),
                 );
-                let is_inside = set.contains(value.literal.text(), &value.literal);
                 let inside = match &outside {
-                    None => Some(value.clone()),
+                    None => Some(value),
                     Some(_) if !wants_inside => None,
-                    Some(_) if is_inside => Some(Value { cell: value.cell.intersection(set), ..value.clone() }),
+                    Some(_) if is_inside => Some(Value { cell: value.cell.intersection(set), ..value }),
                     Some(_) => decided(Value::of(value.cell.intersection(set), is_text, self.solver)),
                 };
-                let outside = outside.map(|found| {
-                    if is_inside || value.literal.text().is_empty() {
-                        found
-                    } else {
-                        Value { cell: found.cell, ..value }
-                    }
-                });
                 cells.extend(outside.map(|value| (accepted_by.clone(), value)));
                 accepted_by.union_with(members);
                 cells.extend(inside.map(|value| (accepted_by, value)));

@@ -11,14 +11,15 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Automaton, Reading, Workspace, XsiType, includes};
+use super::value_classes::ValueClasses;
+use super::{Automaton, Reading, Workspace, XsiType};
 use crate::diagnostic::Result;
 use crate::grammar::{
     Case, ElementId, Grammar, Head, KeyKind, KeyPath, Link, Method, Methods, NameClass, Preset, Type, TypeId, TypeKind,
     Typing,
 };
 use crate::regular::Expr;
-use crate::values::{Literal, Solver, ValueSet};
+use crate::values::Solver;
 use crate::xml::{Name, XSD_NAMESPACE};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +38,10 @@ pub(crate) fn needed_links(automaton: &mut Automaton, space: &mut Workspace) -> 
         |derived: TypeId, ancestor: TypeId| needed.extend(grammar.ancestry(derived).take_while(|&ty| ty != ancestor));
     for (id, element) in grammar.elements.iter_enumerated() {
         let Some(declared) = element.declared_type() else { continue };
-        automaton.branches(&mut space.arena, id).iter().for_each(|branch| need(automaton[branch.content].ty, declared));
+        if automaton.peer(id) == id {
+            let branches = automaton.branches(&mut space.arena, id);
+            branches.iter().for_each(|branch| need(automaton[branch.content].ty, declared));
+        }
         let head = element.substitutes.and_then(|head| grammar[head].declared_type());
         head.into_iter().filter(|&head| grammar[head].kind != TypeKind::Any).for_each(|head| need(declared, head));
     }
@@ -84,40 +88,6 @@ pub(crate) fn merge_equal_types(
 
 fn is_builtin(ty: &Type) -> bool {
     ty.name.as_ref().is_some_and(|name| name.namespace() == XSD_NAMESPACE)
-}
-
-/// Numbers sets of values so that two get one number if they have the same strings, and compare them alike.
-#[derive(Default)]
-struct ValueClasses {
-    known: FxHashMap<ValueSet, usize>,
-    /// The first set of each class, and a member that rules most others out without the solver.
-    firsts: Vec<(ValueSet, Option<Literal>)>,
-}
-
-impl ValueClasses {
-    fn of(&mut self, set: &ValueSet, solver: &mut Solver) -> usize {
-        if let Some(&class) = self.known.get(set) {
-            return class;
-        }
-        let member = solver.example(set).ok().flatten();
-        let has = |set: &ValueSet, member: &Option<Literal>| {
-            member.as_ref().is_none_or(|member| set.contains(member.text(), member))
-        };
-        let found = self.firsts.iter().position(|(first, own)| {
-            has(set, own)
-                && has(first, &member)
-                && set.roles() == first.roles()
-                && [(set, first), (first, set)]
-                    .into_iter()
-                    .all(|(a, b)| includes(a, b, solver) && solver.keeps_distinct(a, b))
-        });
-        let class = found.unwrap_or_else(|| {
-            self.firsts.push((set.clone(), member));
-            self.firsts.len() - 1
-        });
-        self.known.insert(set.clone(), class);
-        class
-    }
 }
 
 #[derive(PartialEq, Eq, Hash)]

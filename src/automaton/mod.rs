@@ -20,13 +20,14 @@ mod region;
 mod smallest;
 mod tree;
 mod trim;
+mod value_classes;
 
 pub use class::Class;
 pub(crate) use class::class;
 pub use compile::XsiType;
 pub(crate) use compile::{Automaton, Branch, Content, ContentId, Reading};
 pub(crate) use concat::concat;
-pub(crate) use context::{Filler, word_through};
+pub(crate) use context::{Filler, Frame};
 pub(crate) use determinize::{count_states, determinize, minimize};
 pub(crate) use head_algebra::{includes, use_of};
 pub(crate) use heads::{Assignment, HeadView, Value};

@@ -55,7 +55,7 @@ pub(crate) fn select(
     result.adopt_prefixes(second);
     let mut rules = Rules::default();
     for (id, model) in pairing.models.iter_enumerated() {
-        for slot in &model.slots {
+        for slot in model.slots.iter() {
             for (i, outcome) in pairing.pairs[slot.pair].outcomes.iter().enumerate() {
                 let rule = ElementId::from_usize(rules.rules.insert_full((slot.pair, i, slot.names.clone())).0);
                 rules.narrow.entry((id, slot.symbol)).or_default().push(Term::Element(rule));

@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::heads::head_profiles;
-use super::tree::Opening;
+use super::tree::{COST_OF_A_TAG, Opening};
 use super::{Assignment, Automaton, Branch, Child, ContentId, Tree, TreeId, Workspace};
 use crate::diagnostic::{Error, Result};
 use crate::grammar::ElementId;
@@ -71,14 +71,19 @@ impl Smallest {
         space: &mut Workspace,
     ) -> IndexMap<Expr, Vec<(ElementId, Branch)>, FxBuildHasher> {
         let mut users: IndexMap<Expr, Vec<_>, _> = IndexMap::default();
-        let seen = &mut self.reached;
+        let (seen, mut explored) = (&mut self.reached, FxHashSet::default());
         let mut pending: VecDeque<ElementId> =
             automaton.grammar.roots.iter().copied().filter(|&root| seen.insert(root)).collect();
         while let Some(element) = pending.pop_front() {
             if automaton.grammar[element].names.is_empty() {
                 continue;
             }
+            // Once an element can do without children and `xsi:type`, its other branches give it no smaller tree.
+            let (is_first, mut is_settled) = (explored.insert(automaton.peer(element)), false);
             for branch in automaton.branches(&mut space.arena, element).iter() {
+                if is_settled && !is_first {
+                    break;
+                }
                 let head = self.heads.entry(branch.content).or_insert_with(|| {
                     let profiles = head_profiles(
                         automaton.head(branch.content),
@@ -95,7 +100,11 @@ impl Smallest {
                         pending.extend(space.arena.symbols(model).iter().filter(|&&symbol| seen.insert(symbol)));
                         Vec::new()
                     });
-                    model_users.push((element, branch.clone()));
+                    model_users.extend((!is_settled).then(|| (element, branch.clone())));
+                    is_settled |= head.as_ref().is_some_and(|head| head.cost <= COST_OF_A_TAG)
+                        && branch.tags.absent
+                        && automaton.grammar[element].cases().is_empty()
+                        && space.arena.is_nullable(model);
                 }
             }
         }

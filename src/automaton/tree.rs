@@ -11,6 +11,9 @@ use crate::xml::Name;
 
 index_vec::define_index_type! { pub(crate) struct TreeId = u32; }
 
+/// What `xsi:type` or `xsi:nil` adds to the cost of a tree.
+pub(super) const COST_OF_A_TAG: u64 = 3;
+
 /// Invariant: a tree's children were added before it.
 pub(crate) type Trees = IndexVec<TreeId, Tree>;
 
@@ -61,7 +64,7 @@ impl Tree {
     pub fn new(opening: Opening, head: Arc<Assignment>, children: Word<Child>, trees: &Trees) -> Tree {
         let tag = if opening.tags.absent { None } else { opening.tags.names.example("Other") };
         let nil = opening.nil.iter().next().unwrap_or(NilSet::ABSENT);
-        let extras = 3 * (u64::from(tag.is_some()) + u64::from(nil != NilSet::ABSENT));
+        let extras = COST_OF_A_TAG * (u64::from(tag.is_some()) + u64::from(nil != NilSet::ABSENT));
         let cost = children.cost(&|child| trees[child.tree].cost).saturating_add(2 + extras + head.cost);
         let size = children.cost(&|child| trees[child.tree].size).saturating_add(1);
         let leads_to_mark = children.mentions().iter().any(|child| trees[child.tree].leads_to_mark);

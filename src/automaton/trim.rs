@@ -18,8 +18,10 @@ pub(crate) fn trimmed(grammar: &Grammar, xsi_type: XsiType, space: &mut Workspac
     let mut result = grammar.clone();
     let mut inhabited: IndexVec<TypeId, bool> = index_vec![false; grammar.types.len()];
     let mut trimmer = Trimmer { grammar, smallest: &smallest, groups: index_vec![None; grammar.groups.len()] };
+    let mut peers = FxHashSet::default();
     for element in grammar.elements.indices().filter(|&element| smallest.tree(element).is_some()) {
-        for branch in automaton.branches(&mut space.arena, element).iter() {
+        let is_first = peers.insert(automaton.peer(element));
+        for branch in automaton.branches(&mut space.arena, element).iter().take_while(|_| is_first) {
             inhabited[automaton[branch.content].ty] |= smallest.is_inhabited(&automaton, branch.content, space)?;
         }
         if let Typing::Cases(cases) = &mut result.elements[element].typing {

@@ -7,9 +7,9 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::automaton::{Pair, PairCase, PairId, Pairing, Workspace, use_of};
 use crate::diagnostic::Location;
-use crate::grammar::{ElementId, Grammar, Key, KeyKind, KeyPath, Preset, TypeId};
+use crate::grammar::{Element, ElementId, Grammar, Key, KeyKind, KeyPath, Preset, Type, TypeId};
 use crate::values::{Roles, Shape, ValueSet, Variety};
-use crate::xml::Name;
+use crate::xml::{Name, XSD_NAMESPACE};
 
 #[derive(Clone)]
 pub(crate) struct Gap<'g> {
@@ -71,16 +71,21 @@ pub(crate) fn role_name(role: Roles) -> &'static str {
 
 /// Whether the grammar has any identity constraint.
 pub(crate) fn has_constraints(grammar: &Grammar) -> bool {
-    let values = grammar
-        .types
-        .iter()
-        .filter(|ty| ty.name.as_ref().is_none_or(|name| name.namespace() != crate::xml::XSD_NAMESPACE));
-    let values =
-        values.flat_map(|ty| ty.head.attributes.iter().map(|attribute| &attribute.values).chain([&ty.head.text]));
-    let declared =
-        grammar.elements.iter().filter_map(|element| element.declared_type()).map(|ty| &grammar[ty].head.text);
-    grammar.elements.iter().any(|element| !element.keys.is_empty())
-        || values.chain(declared).any(|values| !values.roles().is_empty())
+    grammar.elements.iter().any(|element| !element.keys.is_empty()) || !roles_in(grammar).is_empty()
+}
+
+/// Whether the grammar has a constraint that depends on another.
+pub(crate) fn has_references(grammar: &Grammar) -> bool {
+    let mut keys = grammar.elements.iter().flat_map(|element| &element.keys);
+    keys.any(|key| matches!(key.kind, KeyKind::Reference(_))) || roles_in(grammar).contains(Roles::IDREF)
+}
+
+fn roles_in(grammar: &Grammar) -> Roles {
+    let is_own = |ty: &&Type| ty.name.as_ref().is_none_or(|name| name.namespace() != XSD_NAMESPACE);
+    let heads = grammar.types.iter().filter(is_own).map(|ty| &ty.head);
+    let values = heads.flat_map(|head| head.attributes.iter().map(|attribute| &attribute.values).chain([&head.text]));
+    let declared = grammar.elements.iter().flat_map(Element::types).map(|ty| &grammar[ty].head.text);
+    values.chain(declared).map(ValueSet::roles).collect()
 }
 
 /// `pairing` must be [aligned](crate::automaton::Mode::Aligned).
@@ -187,7 +192,8 @@ fn is_union(values: &ValueSet) -> bool {
 
 /// The pairs that the element steps of `path` can lead to.
 fn select(pairing: &Pairing, from: &IndexSet<PairId>, path: &KeyPath) -> IndexSet<PairId> {
-    let slots = |pair: PairId| pairing.pairs[pair].cases.iter().flat_map(|case| &pairing.models[case.model].slots);
+    let slots =
+        |pair: PairId| pairing.pairs[pair].cases.iter().flat_map(|case| pairing.models[case.model].slots.iter());
     let (mut reached, mut next) = (from.clone(), 0);
     while let Some(&pair) = reached.get_index(next).filter(|_| path.descendants) {
         reached.extend(slots(pair).map(|slot| slot.pair));

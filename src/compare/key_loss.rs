@@ -51,7 +51,7 @@ pub(crate) fn drop_unsupported_keys(
         for removal in removals {
             changed |= remove(result, removal);
         }
-        if !changed {
+        if !changed || !gaps::has_references(result) {
             break;
         }
     }

@@ -67,7 +67,7 @@ impl Element {
 }
 
 /// How an element gets its type.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Typing {
     /// As in XSD: the declared type, or one that `xsi:type` names and that derives from it.
     Declared(Declaration),
@@ -79,7 +79,7 @@ pub(crate) enum Typing {
     Cases(Vec<Case>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Declaration {
     pub ty: TypeId,
     pub nillable: bool,

@@ -28,6 +28,12 @@ impl Head {
     pub fn attribute(&self, name: &Name) -> Option<&Attribute> {
         self.attributes.iter().find(|attribute| attribute.name == *name)
     }
+
+    /// What it says of one name, listed or not.
+    pub fn use_of(&self, name: &Name) -> Attribute {
+        let unlisted = || if self.others.contains(name) { ValueSet::any() } else { ValueSet::nothing() };
+        self.attribute(name).cloned().unwrap_or_else(|| Attribute::new(name.clone(), unlisted(), false))
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -10,15 +10,15 @@ use itertools::Itertools;
 
 use crate::xml::Name;
 
-/// Invariant: both lists are sorted and without repeats, so equal sets are equal values.
+/// Invariant: both lists are sorted and without repeats, so equal sets are equal values. Clones share them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct NameClass {
     /// Whether namespaces that are not listed are members.
     open: bool,
     /// The namespaces for which the opposite of `open` holds.
-    namespaces: Vec<Arc<str>>,
+    namespaces: Arc<[Arc<str>]>,
     /// The names for which the opposite holds of the rest of their namespace.
-    names: Vec<Name>,
+    names: Arc<[Name]>,
 }
 
 impl NameClass {
@@ -31,7 +31,7 @@ impl NameClass {
     }
 
     pub fn name(name: Name) -> Self {
-        NameClass { names: vec![name], ..NameClass::none() }
+        NameClass { names: [name].into(), ..NameClass::none() }
     }
 
     pub fn names(names: impl IntoIterator<Item = Name>) -> Self {
@@ -92,7 +92,7 @@ impl NameClass {
 
     /// The namespaces of which it holds all names but a few.
     pub fn whole_namespaces(&self) -> Self {
-        NameClass { names: Vec::new(), ..self.clone() }
+        NameClass { names: Arc::default(), ..self.clone() }
     }
 
     /// The namespaces of which it holds any name.
@@ -125,7 +125,11 @@ impl NameClass {
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {
-        !self.intersection(other).is_empty()
+        match (self.as_finite(), other.as_finite()) {
+            (Some(names), _) => names.iter().any(|name| other.contains(name)),
+            (_, Some(names)) => names.iter().any(|name| self.contains(name)),
+            _ => !self.intersection(other).is_empty(),
+        }
     }
 
     fn finite_subset(&self, keep: impl Fn(&Name) -> bool) -> Option<Self> {
@@ -137,10 +141,11 @@ impl NameClass {
     fn combine(&self, other: &Self, operation: impl Fn(bool, bool) -> bool) -> Self {
         let open = operation(self.open, other.open);
         let rest_of = |namespace: &str| operation(self.contains_rest_of(namespace), other.contains_rest_of(namespace));
-        let namespaces = self.namespaces.iter().chain(&other.namespaces).filter(|namespace| rest_of(namespace) != open);
+        let namespaces =
+            self.namespaces.iter().chain(&*other.namespaces).filter(|namespace| rest_of(namespace) != open);
         let mut names = Vec::new();
         let mut rests = (None, false, false);
-        for listed in self.names.iter().merge_join_by(&other.names, |a, b| a.cmp(b)) {
+        for listed in self.names.iter().merge_join_by(&*other.names, |a, b| a.cmp(b)) {
             let (in_self, in_other, name) = (listed.has_left(), listed.has_right(), listed.into_left());
             if rests.0 != Some(name.namespace()) {
                 rests = (
@@ -153,12 +158,12 @@ impl NameClass {
                 names.push(name.clone());
             }
         }
-        NameClass { open, namespaces: sorted(namespaces.cloned()), names }
+        NameClass { open, namespaces: sorted(namespaces.cloned()), names: names.into() }
     }
 
     /// A plain member: one that it mentions, or else `stem`, numbered if need be, in no namespace if possible.
     pub fn example(&self, stem: &str) -> Option<Name> {
-        if let Some(name) = self.names.iter().find(|name| self.contains(name)) {
+        if let Some(name) = self.names.iter().find(|name| !self.contains_rest_of(name.namespace())) {
             return Some(name.clone());
         }
         let numbered = |stem: &str, n: usize| if n == 0 { stem.to_owned() } else { format!("{stem}{}", n + 1) };
@@ -169,11 +174,11 @@ impl NameClass {
     }
 }
 
-fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Arc<[T]> {
     let mut items: Vec<T> = items.into_iter().collect();
     items.sort();
     items.dedup();
-    items
+    if items.is_empty() { Arc::default() } else { items.into() }
 }
 
 /// Prints for a reader, with local names only and without the names that are left out.

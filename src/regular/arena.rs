@@ -107,6 +107,16 @@ impl<S: Symbol> Arena<S> {
         self.is(expr, Traits::BOOLEAN)
     }
 
+    /// Whether it has an `All` whose subsets would be many states.
+    pub fn is_unordered(&self, expr: Expr) -> bool {
+        self.is(expr, Traits::UNORDERED)
+    }
+
+    /// Whether it has a count other than `?`, `*` and `+`.
+    pub fn has_counts(&self, expr: Expr) -> bool {
+        self.is(expr, Traits::COUNTED)
+    }
+
     /// Any number of any of `symbols`.
     pub fn any_of(&mut self, symbols: impl IntoIterator<Item = S>) -> Expr {
         let symbols: Vec<Expr> = symbols.into_iter().map(|symbol| self.symbol(symbol)).collect();

@@ -52,7 +52,9 @@ impl<S: Symbol> Arena<S> {
 
     /// What may follow a letter that can be read as any of `symbols`, which are sorted.
     pub fn step_any(&mut self, expr: Expr, symbols: &[S]) -> Expr {
-        if let [only] = *symbols {
+        if expr == Expr::NOTHING {
+            return expr;
+        } else if let [only] = *symbols {
             return self.step(expr, only);
         }
         let steps = self.steps(expr);

@@ -17,7 +17,7 @@ use std::ops::Range;
 use bit_set::BitSet;
 use indexmap::IndexMap;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::arena::{Arena, Expr, Symbol, Traits};
@@ -89,6 +89,10 @@ impl State {
 pub(super) struct Product<'a, S> {
     pub arena: &'a mut Arena<S>,
     letters: &'a [Letter<S>],
+    /// For each wide symbol, the narrow symbols of its letters. Filled when first needed.
+    suppliers: FxHashMap<S, SmallVec<[S; 2]>>,
+    /// What is left of an unordered wide expression beside a narrow one.
+    forgotten: FxHashMap<(Expr, Expr), Expr>,
 }
 
 impl<S: Symbol> Product<'_, S> {
@@ -125,18 +129,26 @@ impl<S: Symbol> Product<'_, S> {
 
     /// Drops from unordered wide expressions the symbols that the narrow one cannot supply any more.
     fn forgetful(&mut self, mut state: State) -> State {
-        if state.wides.iter().any(|&(_, expr)| self.arena.is(expr, Traits::UNORDERED)) {
-            let symbols = self.arena.symbols(state.narrow);
-            let letters = symbols.iter().flat_map(|&symbol| &self.letters[letters_of(self.letters, symbol)]);
-            let coming: FxHashSet<S> = letters.flat_map(|letter| letter.wide.iter().copied()).collect();
-            state.wides.retain(|(_, expr)| {
-                if self.arena.is(*expr, Traits::UNORDERED) {
-                    *expr = self.arena.restrict(*expr, |symbol| coming.contains(&symbol));
-                }
-                *expr != Expr::NOTHING
-            });
-        }
+        state.wides.retain(|(_, wide)| {
+            if self.arena.is(*wide, Traits::UNORDERED) {
+                *wide = self.supplied_part(*wide, state.narrow);
+            }
+            *wide != Expr::NOTHING
+        });
         state
+    }
+
+    fn supplied_part(&mut self, wide: Expr, narrow: Expr) -> Expr {
+        if self.suppliers.is_empty() {
+            for letter in self.letters {
+                letter.wide.iter().for_each(|&symbol| self.suppliers.entry(symbol).or_default().push(letter.narrow));
+            }
+        }
+        *self.forgotten.entry((wide, narrow)).or_insert_with(|| {
+            let coming = self.arena.symbols(narrow);
+            let suppliers = |symbol: S| self.suppliers.get(&symbol).into_iter().flatten();
+            self.arena.restrict(wide, |symbol| suppliers(symbol).any(|own| coming.binary_search(own).is_ok()))
+        })
     }
 }
 
@@ -186,7 +198,7 @@ impl<S: Symbol> Arena<S> {
         let cheapest_letter = |symbol| letters_of(letters, symbol).min_by_key(|&i| letters[i].cost);
         let weight = self.weight();
         let mut walk = Walk {
-            product: Product { arena: self, letters },
+            product: Product { arena: self, letters, suppliers: FxHashMap::default(), forgotten: FxHashMap::default() },
             remaining: Cheapest::new(|symbol| cheapest_letter(symbol).map(|i| letters[i].cost)),
             visits: IndexMap::default(),
             queue: BinaryHeap::new(),

@@ -70,12 +70,11 @@ pub(crate) struct ModelPair {
     pub narrow: Expr,
     pub wides: Rc<[Expr]>,
     /// Sorted by symbol.
-    pub slots: Vec<Slot>,
+    pub slots: Rc<[Slot]>,
     /// Over positions in `wides`.
     pub profiles: Vec<(BitSet, Word<Child>)>,
     /// The pairs and cases that have these models. The first is on a shortest path; the start has none.
     pub users: Vec<(PairId, usize)>,
-
     pub(super) is_queued: bool,
 }
 

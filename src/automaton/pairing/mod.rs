@@ -7,22 +7,24 @@
 //! Where the wide side is deterministic a pair has one wide state, and the cost is that of the reachable pairs. Where it
 //! is ambiguous, inclusion keeps only the minimal profiles (an antichain), since a larger one can only do better.
 
+mod cases;
 mod flow;
 mod graph;
-mod open;
+mod slots;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::heads::HeadProfile;
-use super::{Automaton, Child, ContentId, Smallest, Workspace};
+use super::{Automaton, Branch, Child, ContentId, Frame, Smallest, Workspace};
 use crate::diagnostic::{Error, Result};
-use crate::grammar::{ElementId, Matches, NameClass, NameIndex};
+use crate::grammar::{ElementId, Matches};
 use crate::regular::{Expr, Goal};
 
 pub(crate) use graph::{ModelPair, Outcome, Pair, PairCase, Slot, WideContent};
@@ -62,9 +64,6 @@ enum Node {
     Model(ModelId),
 }
 
-/// The wide models beside a narrow one, or `None` for all wide states.
-type Beside = Option<Rc<[Expr]>>;
-type Split = Vec<(NameClass, Matches<ElementId>)>;
 /// A narrow content and the wide ones beside it.
 type Contents = (ContentId, SmallVec<[ContentId; 2]>);
 
@@ -76,12 +75,16 @@ pub(crate) struct Pairing<'g> {
     pub models: IndexVec<ModelId, ModelPair>,
     /// Why some profile may be missing.
     pub doubts: Vec<Error>,
+    /// Those around a slot that documents have gone through.
+    pub(super) frames: FxHashMap<(ModelId, usize), Option<Frame>>,
     mode: Mode,
-    /// If set, a pair has all of these that match its names, whether or not the models beside it mention them.
-    everywhere: Option<Rc<NameIndex<'g, ElementId>>>,
-    /// Under a wildcard these are costly, and the same wide models come back often.
-    large_indexes: FxHashMap<Beside, Rc<NameIndex<'g, ElementId>>>,
-    wildcard_splits: FxHashMap<(ElementId, Beside), Split>,
+    /// Whether a pair has all the wide states that match its names, even those that the models beside it do not mention.
+    pairs_everywhere: bool,
+    /// The constructions spell out each case, and a key may compare the values of any.
+    needs_every_case: bool,
+    /// For long lists of wide symbols. The empty list stands for all, if it pairs everywhere.
+    besides: FxHashMap<Vec<ElementId>, slots::Beside<'g>>,
+    telling: FxHashMap<(ElementId, Matches<ElementId>), Arc<[Branch]>>,
     /// In [`Mode::Failures`], the narrow wildcards that are known to let in too much. One place tells that.
     failed_wildcards: FxHashSet<ElementId>,
     pair_ids: FxHashMap<(ElementId, Matches<ElementId>), PairId>,
@@ -109,13 +112,11 @@ impl<'g> Pairing<'g> {
         mut narrow: Automaton<'g>,
         wide: Automaton<'g>,
         mode: Mode,
-        everywhere: bool,
+        pairs_everywhere: bool,
         space: &mut Workspace,
     ) -> Result<Self> {
         let mut smallest = Smallest::find(&mut narrow, space)?;
-        let alive =
-            wide.grammar.elements.iter_enumerated().filter(|&(id, _)| everywhere && smallest.tree(id).is_some());
-        let everywhere = everywhere.then(|| Rc::new(NameIndex::new(alive.map(|(id, element)| (&element.names, id)))));
+        let needs_every_case = mode == Mode::Exact || wide.grammar.elements.iter().any(|rule| !rule.keys.is_empty());
         let mut pairing = Pairing {
             doubts: std::mem::take(&mut smallest.doubts),
             narrow,
@@ -123,10 +124,12 @@ impl<'g> Pairing<'g> {
             smallest,
             pairs: IndexVec::new(),
             models: IndexVec::new(),
+            frames: FxHashMap::default(),
             mode,
-            everywhere,
-            large_indexes: FxHashMap::default(),
-            wildcard_splits: FxHashMap::default(),
+            pairs_everywhere,
+            needs_every_case,
+            besides: FxHashMap::default(),
+            telling: FxHashMap::default(),
             failed_wildcards: FxHashSet::default(),
             pair_ids: FxHashMap::default(),
             model_ids: FxHashMap::default(),
@@ -190,7 +193,7 @@ impl<'g> Pairing<'g> {
         if !std::mem::replace(&mut self.models[model].is_queued, true) {
             let (round, current) = self.round;
             self.tasks.push(Reverse(Task::Revisit(
-                self.models[model].slots.len() > open::MANY_SLOTS,
+                self.models[model].slots.len() > slots::MANY_SLOTS,
                 round + usize::from(model >= current),
                 Reverse(model),
             )));

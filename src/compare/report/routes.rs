@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::heads;
 use super::mentions::mentions;
 use crate::automaton::{
-    Assignment, Automaton, Child, ContentId, Filler, ModelId, Pair, PairCase, PairId, Pairing, Tree, TreeId, Workspace,
-    word_through,
+    Assignment, Automaton, Child, ContentId, Filler, Frame, ModelId, Pair, PairCase, PairId, Pairing, Tree, TreeId,
+    Workspace,
 };
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, NameClass, NilSet, TypeKind};
@@ -21,8 +21,6 @@ use crate::regular::{Goal, Question, Word};
 const FAULT: u64 = 10_000;
 /// Added to the length of a route for each wildcard on it.
 const WILDCARD: u64 = 1 << 40;
-/// Stands in a word for the child that the route goes on to.
-const HOLE: TreeId = TreeId::from_raw_unchecked(u32::MAX - 1);
 
 /// The last step of the best route to a pair.
 #[derive(Clone, Copy)]
@@ -42,7 +40,7 @@ pub(super) struct Routes {
     steps: IndexVec<PairId, Option<Step>>,
     /// The pairs that have a route, the nearest first.
     pub order: Vec<PairId>,
-    around: FxHashMap<(ModelId, usize), Option<Word<Child>>>,
+    around: FxHashMap<(ModelId, usize), Option<Frame>>,
 }
 
 /// Whether a narrow content takes anything, and the wide one does not. That is one difference, not one for each name.
@@ -245,24 +243,19 @@ impl Routes {
             let Some(Step { parent, model, slot, .. }) = self.steps[pair] else { return Ok(None) };
             let Some((parent, case)) = parent else { return Ok(Some(pairing.filler(model, slot, tree, space).child)) };
             if !self.around.contains_key(&(model, slot)) {
-                let (mut wanted, fillers) =
-                    (pairing.filler(model, slot, tree, space), self.fillers(pairing, model, space));
-                (wanted.child.tree, wanted.letter.cost) = (HOLE, 1);
+                let (wanted, fillers) = (pairing.filler(model, slot, tree, space), self.fillers(pairing, model, space));
                 let own = &pairing.models[model];
-                let word = match word_through(own.narrow, &own.wides, &wanted, &fillers, space).unwrap_or(None) {
-                    None => word_through(own.narrow, &[], &wanted, &fillers, space)?,
+                let frame = match Frame::around(own.narrow, &own.wides, &wanted, &fillers, space).unwrap_or(None) {
+                    None => Frame::around(own.narrow, &[], &wanted, &fillers, space)?,
                     common => common,
                 };
-                self.around.insert((model, slot), word);
+                self.around.insert((model, slot), frame);
             }
             let case = &pairing.pairs[parent].cases[case];
-            let (Some((_, head)), Some(word)) = (self.head(pairing, case, space), &self.around[&(model, slot)]) else {
+            let (Some((_, head)), Some(frame)) = (self.head(pairing, case, space), &self.around[&(model, slot)]) else {
                 return Ok(None);
             };
-            let children = word.map(&mut |child| Child {
-                name: child.name.clone(),
-                tree: if child.tree == HOLE { tree } else { child.tree },
-            });
+            let children = frame.filled(tree);
             tree =
                 space.trees.push(Tree::new(case.opening(pairing.pairs[parent].narrow), head, children, &space.trees));
             pair = parent;

@@ -68,7 +68,7 @@ pub(super) fn fit(source: &Grammar, merging: Merging, is_narrowed: bool, setting
     let uses_any_type = !checked.is_empty();
     let global_attributes = heads::still_global(global_attributes, &grammar, uses_any_type);
     let written_types = legal::legalize(&mut grammar, settings.xsi_type, &mut space);
-    let own_roots = source.root_names();
+    let own_roots = BTreeSet::from_iter(source.root_names());
     let is_extra = |root: &Element| {
         root.declaration().is_some_and(|own| !own.is_abstract)
             && root.names.as_single().is_some_and(|name| !own_roots.contains(name))
