@@ -174,6 +174,14 @@ fn versions_meet_across_a_change_of_namespace() {
 }
 
 #[test]
+fn what_is_assumed_about_a_dtd_is_said() {
+    let desk = Desk::new();
+    desk.write("prefixed.dtd", "<!ELEMENT p:order EMPTY>");
+    assert!(desk.run("subsumes grammars/acme.xsd prefixed.dtd", 0).err.contains("the prefix `p`"));
+    assert!(desk.run("compare prefixed.dtd grammars/acme.xsd", 0).err.contains("the prefix `p`"));
+}
+
+#[test]
 fn the_requirement_sets_the_exit_status() {
     let desk = Desk::new();
     for (requirement, status) in [("backward", 0), ("forward", 1), ("full", 1)] {

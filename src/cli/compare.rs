@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use hedgerow::{Difference, Report, Side};
+use itertools::Itertools;
 
 use super::flags::{OperandFlags, mapping_advice};
 use super::messages::{self, Failure, Outcome, Status};
@@ -79,6 +80,8 @@ pub fn run(args: Args) -> Outcome {
     let paths: Vec<&Path> = args.old.iter().chain([&args.new]).map(PathBuf::as_path).collect();
     let schemas = args.flags.load(&paths)?;
     let Some((new, olds)) = schemas.split_last() else { return Ok(Status::Yes) };
+    let assumptions = olds.iter().map(|old| old.assumptions_beside(new)).flatten_ok().collect::<Result<Vec<_>, _>>()?;
+    assumptions.iter().unique().for_each(messages::warn);
     let reports = olds.iter().map(|old| old.compare(new)).collect::<Result<Vec<_>, _>>()?;
     let (mut comparisons, mut listed) = (Vec::new(), 0);
     for ((path, old), report) in args.old.iter().zip(olds).zip(&reports) {

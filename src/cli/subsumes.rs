@@ -29,6 +29,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let schemas = args.flags.load(&[&args.wide, &args.narrow])?;
+    schemas[0].assumptions_beside(&schemas[1])?.iter().for_each(messages::warn);
     let verdict = schemas[0].subsumes(&schemas[1])?;
     let (wide, narrow) = (args.wide.display(), args.narrow.display());
     let (status, text, json) = match &verdict {

@@ -20,6 +20,7 @@ use super::{
 use crate::diagnostic::{Diagnostic, Origin, Result};
 use crate::limits::Limits;
 use crate::regular::Regex;
+use crate::values::Solver;
 use crate::xml::{Name, split_qname};
 use bindings::{Bindings, Rule, Scope};
 
@@ -42,9 +43,10 @@ impl Grammar {
             target: Grammar { documentation: self.documentation.clone(), ..Grammar::default() },
             elements: FxHashMap::default(),
             assumed: IndexMap::new(),
+            solver: Solver::new(*limits),
             warnings,
         };
-        converter.convert();
+        converter.convert()?;
         let assumed = converter.assumed.into_iter().filter_map(|(prefix, namespace)| Some((prefix, namespace?)));
         converter.target.prefixes = bindings.declared().chain(assumed).collect();
         Ok((converter.target, converter.warnings))
@@ -72,17 +74,18 @@ struct Converter<'a> {
     elements: FxHashMap<usize, SmallVec<[ElementId; 1]>>,
     /// The prefixes that have no default, and the namespace that each was given.
     assumed: IndexMap<Arc<str>, Option<Arc<str>>>,
+    solver: Solver,
     warnings: Vec<Diagnostic>,
 }
 
 impl Converter<'_> {
     /// Types and groups are numbered as their copies are.
-    fn convert(&mut self) {
+    fn convert(&mut self) -> Result<()> {
         let (source, bindings) = (self.source, self.bindings);
         let mut cases = Vec::new();
         for id in source.types.indices() {
             for (_, outer) in bindings.copies(Rule::Type(id)) {
-                let (ty, tags, nil) = self.attributes(&source[id], &bindings.inside(id, outer));
+                let (ty, tags, nil) = self.attributes(&source[id], &bindings.inside(id, outer))?;
                 cases.push(Case { tags, nil, ty: self.target.types.push(ty) });
             }
         }
@@ -112,6 +115,7 @@ impl Converter<'_> {
             }
         }
         self.target.roots = source.roots.iter().flat_map(|&root| self.rules(root, None)).collect();
+        Ok(())
     }
 
     fn element(&mut self, id: ElementId, scope: &Scope, cases: &[Case]) -> SmallVec<[ElementId; 1]> {

@@ -142,12 +142,28 @@ impl Schema {
     }
 
     /// The same documents with the namespace `old` renamed to `new`, so that versions can meet across that change.
-    /// The empty string stands for no namespace. A schema that does not use `old`, or uses `new` already, stays as it is.
+    /// The empty string stands for no namespace. A schema that does not use `old` stays as it is, and so does, with a
+    /// warning, one that uses both.
+    ///
+    /// ```
+    /// use hedgerow::Schema;
+    ///
+    /// let first = Schema::parse("<!ELEMENT a EMPTY> <!ATTLIST a xmlns CDATA #FIXED 'urn:v1'>")?;
+    /// let mapped = first.map_namespace("urn:v1", "urn:v2")?;
+    /// assert!(mapped.validate_str("<a xmlns='urn:v2'/>")?.is_valid());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn map_namespace(&self, old: &str, new: &str) -> Result<Schema> {
         let mut warnings = self.warnings.clone();
         let grammar = self.expanded(&mut warnings)?;
-        if !grammar.uses_namespace(old) || grammar.uses_namespace(new) {
+        if !grammar.uses_namespace(old) || old == new {
             return Ok(self.clone());
+        }
+        if grammar.uses_namespace(new) {
+            let message = format!("\"{old}\" is not mapped in a schema that uses \"{new}\" too");
+            let place = grammar.declared_roots().find_map(|root| root.origin.location.clone());
+            warnings.push(Diagnostic::new(message).at(place));
+            return Ok(Schema { warnings, ..self.clone() });
         }
         let mut grammar = grammar.into_owned();
         grammar.swap_namespaces(old, new);
@@ -162,6 +178,22 @@ impl Schema {
             )));
         }
         Ok(Schema { grammar: Arc::new(grammar), warnings, entities: None, all_roots: None, ..self.clone() })
+    }
+
+    /// What must be assumed to compare it with `other`, such as the meaning of a prefix that a DTD does not declare.
+    /// The Boolean operations put the same among the [warnings](Schema::warnings) of their result.
+    ///
+    /// ```
+    /// use hedgerow::Schema;
+    ///
+    /// let (dtd, xsd) = (Schema::parse("<!ELEMENT p:order EMPTY>")?, Schema::open("grammars/acme.xsd")?);
+    /// assert!(dtd.assumptions_beside(&xsd)?[0].message().contains("the prefix `p`"));
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn assumptions_beside(&self, other: &Schema) -> Result<Vec<Diagnostic>> {
+        let mut assumptions = Vec::new();
+        Schema::alike(&[self, other], &mut assumptions)?;
+        Ok(assumptions)
     }
 
     /// The grammar with namespaces, which for a DTD come from its `xmlns` defaults.

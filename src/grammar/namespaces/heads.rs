@@ -2,7 +2,7 @@
 
 use super::Converter;
 use super::bindings::{Scope, declared_prefix, listed};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Error, Result};
 use crate::grammar::{Attribute, Head, Model, NameClass, NilSet, Tags, Type};
 use crate::xml::{Name, NoPrefixes, XSI_NAMESPACE};
 
@@ -11,7 +11,7 @@ struct Parts<'a> {
     head: Head,
     tags: Tags,
     nil: NilSet,
-    /// The attributes that are no longer any.
+    /// Declarations of namespaces, and location hints.
     dropped: Vec<&'a Attribute>,
     /// Whether it requires an attribute that no document can have.
     is_dead: bool,
@@ -19,24 +19,44 @@ struct Parts<'a> {
 
 impl Converter<'_> {
     /// The type without its children, or with none possible if it is dead, and the `xsi:` values that it allows.
-    pub(super) fn attributes(&mut self, ty: &Type, scope: &Scope) -> (Type, Tags, NilSet) {
+    pub(super) fn attributes(&mut self, ty: &Type, scope: &Scope) -> Result<(Type, Tags, NilSet)> {
         let own = self.split(&ty.head, ty, scope);
         let mut unless = Vec::new();
         for head in &ty.unless {
             let other = self.split(head, ty, scope);
-            // An element escapes an exception by any attribute that it does not allow, even one that no longer counts.
-            let allows_dropped = own.dropped.iter().chain(&other.dropped).all(|it| allows(head, &ty.head, &it.name));
-            if allows_dropped && !other.is_dead {
+            if !other.is_dead && !self.is_escaped(ty, head, own.dropped.iter().chain(&other.dropped).copied())? {
+                if !(includes(&other.tags, &own.tags) && other.nil.contains(own.nil)) {
+                    let message = "an exception depends on `xsi:type` or `xsi:nil` as attributes of a DTD";
+                    let error = Error::undecided(format!("{message}, which has no exact form beside namespaces"));
+                    let remedy = "convert the DTDs to XSD before subtracting them";
+                    return Err(error.at(ty.origin.location.clone()).note(remedy));
+                }
                 unless.push(other.head);
-            } else if (&own.tags, own.nil) != (&other.tags, other.nil) {
-                let message = "a condition on `xsi:type` or `xsi:nil` is dropped beside namespaces, which lets in more";
-                self.warn(Diagnostic::new(message).at(ty.origin.location.clone()));
             }
         }
         // Without a name, no `xsi:type` can choose it.
         let label = ty.label.clone().or_else(|| ty.name.as_ref().map(|name| name.local().into()));
         let children = if own.is_dead { Model::NOTHING } else { Model::EMPTY };
-        (Type { unless, label, origin: ty.origin.clone(), ..Type::new(own.head, children) }, own.tags, own.nil)
+        Ok((Type { unless, label, origin: ty.origin.clone(), ..Type::new(own.head, children) }, own.tags, own.nil))
+    }
+
+    /// Whether an element of `ty` can escape the exception by how it writes the `dropped` attributes. They are no part of
+    /// a document, so it is then accepted whatever else it has.
+    fn is_escaped<'a>(
+        &mut self,
+        ty: &Type,
+        exception: &Head,
+        dropped: impl Iterator<Item = &'a Attribute>,
+    ) -> Result<bool> {
+        for name in dropped.map(|attribute| &attribute.name) {
+            let (own, other) = (ty.head.use_of(name), exception.use_of(name));
+            if (other.required && !own.required)
+                || self.solver.counterexample(&own.allowed(), &other.allowed())?.is_some()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn split<'a>(&mut self, head: &'a Head, ty: &Type, scope: &Scope) -> Parts<'a> {
@@ -63,15 +83,13 @@ impl Converter<'_> {
                 match (name.namespace() == XSI_NAMESPACE, name.local()) {
                     (true, "type") => parts.tags = self.tags(attribute, scope),
                     (true, "nil") => parts.nil = nil_values(attribute),
-                    (true, "schemaLocation" | "noNamespaceSchemaLocation") => {}
-                    _ => {
-                        add(&mut parts.head, name, attribute);
-                        continue;
-                    }
+                    (true, "schemaLocation" | "noNamespaceSchemaLocation") => parts.dropped.push(attribute),
+                    _ => add(&mut parts.head, name, attribute),
                 }
+            } else {
+                parts.dropped.push(attribute);
             }
             parts.is_dead |= attribute.required && attribute.allowed().is_nothing();
-            parts.dropped.push(attribute);
         }
         parts
     }
@@ -96,15 +114,8 @@ fn add(head: &mut Head, name: Name, attribute: &Attribute) {
     }
 }
 
-/// Whether it is plain that `wide` allows whatever `narrow` does with the attribute `name`.
-fn allows(wide: &Head, narrow: &Head, name: &Name) -> bool {
-    match (wide.attribute(name), narrow.attribute(name)) {
-        (Some(wide), Some(narrow)) => {
-            (narrow.required || !wide.required) && narrow.allowed().difference(&wide.allowed()).is_nothing()
-        }
-        (Some(wide), None) => !wide.required && (!narrow.others.contains(name) || wide.allowed().is_any()),
-        (None, narrow) => wide.others.contains(name) || narrow.is_some_and(|it| it.allowed().is_nothing()),
-    }
+fn includes(wide: &Tags, narrow: &Tags) -> bool {
+    (wide.absent || !narrow.absent) && wide.names.includes(&narrow.names)
 }
 
 fn nil_values(attribute: &Attribute) -> NilSet {
