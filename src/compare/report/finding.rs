@@ -46,14 +46,32 @@ pub(super) struct Finding {
     pub attribute: Option<Name>,
     pub example: Example,
     pub is_through_wildcard: bool,
+    pub series: Option<Series>,
 }
 
-/// No XML text can hold it.
+/// How a finding reads beside others that differ from it in one name only.
+#[derive(Clone)]
+pub(super) struct Series {
+    pub item: String,
+    /// With [`ITEMS`] where the names belong.
+    pub message: String,
+}
+
+// No XML text can hold these.
 pub(super) const OWNER: &str = "\0";
+pub(super) const ITEMS: &str = "\u{1}";
+
+/// Further values or names are only counted.
+pub(super) const MOST_NAMED: usize = 40;
 
 impl Finding {
     pub fn new(kind: DifferenceKind, cause: Cause, message: String, example: Example) -> Self {
-        Finding { kind, cause, message, locations: [None, None], attribute: None, example, is_through_wildcard: false }
+        let (locations, attribute, series) = Default::default();
+        Finding { kind, cause, message, locations, attribute, example, is_through_wildcard: false, series }
+    }
+
+    pub fn in_series(self, item: String, message: String) -> Self {
+        Finding { series: Some(Series { item, message }), ..self }
     }
 
     /// Sets the places that are not set yet.

@@ -5,15 +5,13 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use itertools::Itertools;
 
-use super::finding::{Cause, Example, Finding, OWNER, listed};
+use super::finding::{Cause, Example, Finding, MOST_NAMED, OWNER, listed};
 use super::{DifferenceKind, Side};
 use crate::automaton::{Assignment, HeadView, Value, use_of};
 use crate::diagnostic::{Error, Location};
 use crate::grammar::{Attribute, NameClass, Scope};
 use crate::values::{Datatype, Definition, Literal, Shape, Solver, ValueSet, describe_change};
 use crate::xml::{Name, is_blank};
-
-const MOST_VALUES_NAMED: usize = 40;
 
 /// The plainest attributes and text of `narrow`, chosen so that `wide` allows them too if it can, and whether it does.
 pub(super) fn common(narrow: HeadView, wide: HeadView, solver: &mut Solver) -> Option<(Assignment, bool)> {
@@ -42,6 +40,8 @@ pub(super) struct Heads<'a> {
     /// What the examples start from.
     pub plainest: &'a Assignment,
     pub accepted_by: Side,
+    /// Whether both come from DTDs, which have their own names for datatypes.
+    pub are_dtds: bool,
 }
 
 impl Heads<'_> {
@@ -171,7 +171,7 @@ impl Heads<'_> {
         let values = if lost.is_empty() {
             shown(&value.literal)
         } else {
-            listed(&lost.iter().map(shown).collect_vec(), MOST_VALUES_NAMED)
+            listed(&lost.iter().map(shown).collect_vec(), MOST_NAMED)
         };
         let changed =
             sets[0].as_datatype().zip(sets[1].as_datatype()).and_then(|(own, theirs)| changed_datatype(own, theirs));
@@ -181,6 +181,9 @@ impl Heads<'_> {
         {
             (Some(name), true) => format!(" (the type `{}`)", name.local()),
             (None, true) => String::new(),
+            (_, false) if self.are_dtds => {
+                format!(": {}", describe_change(old, new).replace("`xs:string`", "`CDATA`").replace("`xs:", "`"))
+            }
             (_, false) => format!(": {}", describe_change(old, new)),
         };
         let message =
@@ -240,7 +243,7 @@ fn shown(literal: &Literal) -> String {
         "" => "an empty value".to_owned(),
         _ if is_blank(text) => "white space alone".to_owned(),
         _ if text.chars().count() > 60 => format!("a value of {} characters", text.chars().count()),
-        _ if text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.".contains(&byte)) => text.to_owned(),
+        _ if text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok() => text.to_owned(),
         _ => format!("\"{}\"", text.replace('\n', "\\n").replace('\t', "\\t").replace('\r', "\\r")),
     }
 }

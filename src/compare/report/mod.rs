@@ -4,19 +4,21 @@
 //! difference never hides those beneath it. At each pair [`heads`] and [`children`] look for causes, and findings with
 //! the same cause become one entry. [`routes`] puts each into a document that is otherwise valid on both sides.
 //!
-//! The relation does not rest on that search: it comes from [`subsumes`], and so does an entry if no cause was found.
+//! The relation does not rest on that search: it comes from [`subsumes`](super::subsumes()), and so does an entry if no cause was found.
 
 mod children;
-
+mod entries;
 mod finding;
 mod heads;
 mod mentions;
+mod one_way;
 mod routes;
 mod survey;
 mod types;
 
-use super::{Operand, Settings, Verdict, subsumes};
-use crate::diagnostic::{Diagnostic, Result};
+use super::{Operand, Settings};
+use crate::diagnostic::Result;
+use one_way::{OneWay, one_way};
 pub use types::{Difference, DifferenceKind, Relation, Report, Side};
 
 pub(crate) fn compare(old: Operand, new: Operand, settings: Settings) -> Result<Report> {
@@ -32,33 +34,4 @@ pub(crate) fn compare(old: Operand, new: Operand, settings: Settings) -> Result<
         differences,
         undecided: lost.doubts.into_iter().chain(gained.doubts).collect(),
     })
-}
-
-/// The documents of one side that the other rejects.
-#[derive(Default)]
-struct OneWay {
-    differences: Vec<Difference>,
-    doubts: Vec<Diagnostic>,
-}
-
-impl OneWay {
-    fn is_included(&self) -> Option<bool> {
-        (!self.differences.is_empty() || self.doubts.is_empty()).then_some(self.differences.is_empty())
-    }
-}
-
-fn one_way(narrow: Operand, wide: Operand, accepted_by: Side, settings: Settings) -> Result<OneWay> {
-    let verdict = subsumes(wide, narrow, settings)?;
-    if verdict.is_yes() {
-        return Ok(OneWay::default());
-    }
-    let mut found = survey::survey(narrow, wide, accepted_by, settings)?;
-    match verdict {
-        Verdict::No(witness) if found.differences.is_empty() => {
-            found.differences.push(survey::unexplained(witness, [None, None], accepted_by))
-        }
-        Verdict::Undecided(reason) if found.doubts.is_empty() => found.doubts.push(reason),
-        _ => {}
-    }
-    Ok(found)
 }

@@ -1,189 +1,54 @@
-//! One direction of a report: visiting the pairs, gathering findings by cause, and confirming a witness for each.
+//! Visiting the pairs of an aligned walk for findings, and confirming a witness for each cause.
 
 use std::rc::Rc;
 
-use indexmap::{IndexMap, IndexSet};
-use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
-use super::finding::{Cause, Example, Finding, OWNER, listed};
+use super::entries::{Entries, MOST_CANDIDATES, Site};
+use super::finding::{Cause, Example, Finding, ITEMS, OWNER, Series};
 use super::heads::Heads;
 use super::routes::{Routes, closes_up};
 use super::{Difference, DifferenceKind, OneWay, Side, children};
-use crate::automaton::{Automaton, Class, ContentId, Mode, PairCase, PairId, Pairing, Tree, Workspace, class};
-use crate::compare::gaps::{self, GapKind};
-use crate::compare::subsumes::unguaranteed;
-use crate::compare::{Confirmer, Operand, Settings, Witness, pairing};
+use crate::automaton::{Automaton, ContentId, PairCase, PairId, Pairing, Tree, Workspace};
+use crate::compare::{Confirmer, Witness};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
-use crate::grammar::{ElementId, NilSet, TypeId, TypeKind, Typing};
+use crate::grammar::{ElementId, Naming, NilSet, TypeId, TypeKind, Typing};
 
-/// Places at which a witness for one cause is sought.
-const MOST_CANDIDATES: usize = 4;
-const MOST_UNEXPLAINED: usize = 2_000;
-
-/// The findings of one cause.
-struct Entry {
-    /// The first few, each with its pair and case.
-    candidates: Vec<(Finding, PairId, usize)>,
-    owners: IndexSet<String, FxBuildHasher>,
-    places: IndexSet<ElementId, FxBuildHasher>,
-}
-
-struct Survey<'g> {
-    pairing: Pairing<'g>,
+struct Survey<'a, 'g> {
+    pairing: &'a mut Pairing<'g>,
     routes: Routes,
-    space: Workspace,
+    space: &'a mut Workspace,
     accepted_by: Side,
     of_contents: FxHashMap<(ContentId, ContentId), Rc<[Finding]>>,
-    entries: IndexMap<(DifferenceKind, Cause), Entry, FxBuildHasher>,
+    entries: Entries,
     doubts: Vec<Error>,
 }
 
-pub(super) fn survey(narrow: Operand, wide: Operand, accepted_by: Side, settings: Settings) -> Result<OneWay> {
-    let mut space = Workspace::new(settings.limits);
-    let mut confirmer = Confirmer::new(narrow, wide, settings);
-    let has_exceptions =
-        |operand: Operand| operand.grammar.types.iter().any(|ty| !ty.unless.is_empty() || ty.children.is_boolean());
-    let is_plain = !has_exceptions(narrow)
-        && !has_exceptions(wide)
-        && class(wide.grammar, settings.xsi_type, &mut space) != Class::Regular;
-    let mut found =
-        if is_plain { OneWay::default() } else { failures(narrow, wide, accepted_by, settings, &mut confirmer)? };
-    let mut pairing = pairing(narrow.grammar, wide.grammar, Mode::Aligned, settings, &mut space)?;
-    if is_plain {
-        let routes = Routes::new(&pairing, &mut space)?;
-        let doubts = std::mem::take(&mut pairing.doubts);
-        let mut survey = Survey {
-            pairing,
-            routes,
-            space,
-            accepted_by,
-            of_contents: FxHashMap::default(),
-            entries: IndexMap::default(),
-            doubts,
-        };
-        survey.routes.order.clone().into_iter().try_for_each(|pair| survey.visit(pair))?;
-        found = survey.confirm(&mut confirmer)?;
-        (pairing, space) = (survey.pairing, survey.space);
-    }
-    if !settings.ignore_keys {
-        keys(&mut pairing, &mut confirmer, accepted_by, &mut space, &mut found)?;
-    }
-    let roots =
-        [narrow, wide].map(|operand| operand.grammar.declared_roots().find_map(|root| root.origin.location.clone()));
-    let [old, new] = accepted_by.in_order(roots);
-    for difference in &mut found.differences {
-        (difference.old, difference.new) =
-            (difference.old.take().or(old.clone()), difference.new.take().or(new.clone()));
-    }
-    found.doubts = found.doubts.into_iter().unique().collect();
-    Ok(found)
-}
-
-/// An entry in the validator's words. `locations` are on the narrow side and on the wide.
-pub(super) fn unexplained(witness: Witness, locations: [Option<Location>; 2], accepted_by: Side) -> Difference {
-    let message = format!(
-        "{}: {}",
-        accepted_by.says("this is no longer accepted", "this was not accepted before"),
-        witness.reason
-    );
-    let ([old, new], path) = (accepted_by.in_order(locations), witness.path.clone());
-    Difference {
-        accepted_by,
-        kind: DifferenceKind::Content,
-        path,
-        message,
-        old,
-        new,
-        places: 1,
-        is_through_wildcard: false,
-        witness,
-    }
-}
-
-/// Where several rules compete, a difference is a place at which all of them fail together, and has no one cause.
-fn failures<'g>(
-    narrow: Operand<'g>,
-    wide: Operand<'g>,
-    accepted_by: Side,
-    settings: Settings,
-    confirmer: &mut Confirmer<'g>,
-) -> Result<OneWay> {
-    let mut space = Workspace::new(settings.limits);
-    let mut walk = pairing(narrow.grammar, wide.grammar, Mode::Failures, settings, &mut space)?;
-    let mut found =
-        OneWay { differences: Vec::new(), doubts: walk.doubts.iter().cloned().map(Diagnostic::from).collect() };
-    for (pair, document) in walk.failing_documents(MOST_UNEXPLAINED, &mut space)? {
-        let own = narrow.grammar[space.trees[document.tree].element].origin.location.clone();
-        let locations = pair.map(|pair| &walk.pairs[pair]).map_or([own, None], |pair| {
-            [
-                narrow.grammar[pair.narrow].origin.location.clone(),
-                pair.wides.iter().find_map(|&rule| wide.grammar[rule].origin.location.clone()),
-            ]
-        });
-        match confirmer.witness(&document, &mut walk, &mut space) {
-            Ok(witness) => found.differences.push(unexplained(witness, locations, accepted_by)),
-            Err(error) => found.doubts.push(error.into()),
-        }
-    }
-    Ok(found)
-}
-
-fn keys<'g>(
+/// An entry for each cause. `pairing` must be aligned, and no rules may compete in the wide grammar.
+pub(super) fn causes<'g>(
     pairing: &mut Pairing<'g>,
     confirmer: &mut Confirmer<'g>,
     accepted_by: Side,
     space: &mut Workspace,
-    found: &mut OneWay,
-) -> Result<()> {
-    let (narrow, wide) = (pairing.narrow.grammar, pairing.wide.grammar);
-    let all = if gaps::has_constraints(wide) { gaps::find(pairing, space) } else { Vec::new() };
-    for group in gaps::by_cause(&all) {
-        let mut attempts = group
-            .iter()
-            .take(MOST_CANDIDATES)
-            .map(|&gap| Ok(confirmer.breach(gap, pairing, space)?.map(|witness| (gap, witness))));
-        let Some((gap, witness)) = attempts.find_map(Result::transpose).transpose()? else {
-            // Where a value or a wildcard differs anyway, a doubt about its role adds nothing.
-            let is_listed = |difference: &Difference| {
-                difference.is_through_wildcard
-                    || matches!(difference.kind, DifferenceKind::Value | DifferenceKind::Wildcard)
-            };
-            if matches!(group[0].kind, GapKind::Key(_)) || !found.differences.iter().any(is_listed) {
-                found.doubts.push(unguaranteed(group[0], wide).into());
-            }
-            continue;
-        };
-        let (place, now) = (gap.place(wide), accepted_by.says("now", "no longer"));
-        let message = match &gap.kind {
-            GapKind::Key(_) => {
-                format!("{} {now} rejects documents that the {} version accepts", gap.subject(wide), accepted_by)
-            }
-            GapKind::Role(role, ..) => format!("{place} is {now} an {}", gaps::role_name(*role)),
-            GapKind::LostId(_) => {
-                format!("{place} is {} an ID that references can point to", accepted_by.says("no longer", "now"))
-            }
-        };
-        let own = narrow[pairing.pairs[gap.pair].narrow].origin.location.clone();
-        let is_through_wildcard = [&narrow[pairing.pairs[gap.pair].narrow], &wide[gap.element]]
-            .iter()
-            .any(|element| element.names.as_finite().is_none());
-        let places = group.iter().map(|gap| gap.element).unique().count();
-        let entry = unexplained(witness, [own, gap.location.clone()], accepted_by);
-        found.differences.push(Difference { kind: DifferenceKind::Key, message, places, is_through_wildcard, ..entry });
-    }
-    Ok(())
+) -> Result<OneWay> {
+    let (routes, doubts) = (Routes::new(pairing, space)?, std::mem::take(&mut pairing.doubts));
+    let (of_contents, entries) = Default::default();
+    let mut survey = Survey { pairing, routes, space, accepted_by, of_contents, entries, doubts };
+    survey.routes.order.clone().into_iter().try_for_each(|pair| survey.visit(pair))?;
+    Ok(survey.confirm(confirmer))
 }
 
-impl<'g> Survey<'g> {
+impl<'g> Survey<'_, 'g> {
     fn visit(&mut self, id: PairId) -> Result<()> {
         let (narrow, wide) = (self.pairing.narrow.grammar, self.pairing.wide.grammar);
         let pair = &self.pairing.pairs[id];
         let (own, theirs) = (&narrow[pair.narrow], pair.wides.first().map(|&theirs| &wide[theirs]));
         let is_root = pair.parents.first().is_some_and(|&(model, _)| model == Pairing::START);
         if is_root && theirs.is_none_or(|theirs| matches!(theirs.typing, Typing::Undeclared { .. })) {
-            let message = format!("{OWNER} is {} allowed as the root", self.accepted_by.says("no longer", "now"));
+            let now = self.accepted_by.says("no longer", "now");
+            let message = format!("{OWNER} is {now} allowed as the root");
             let finding = Finding::new(DifferenceKind::Root, Cause::Element(pair.narrow), message, Example::Plainest);
+            let finding = finding.in_series(own.names.to_string(), format!("{ITEMS} are {now} allowed as the root"));
             self.add(finding.at([own.origin.location.as_ref(), None]), id, 0);
             return Ok(());
         }
@@ -204,6 +69,9 @@ impl<'g> Survey<'g> {
         let (pair, can) = (&self.pairing.pairs[id], self.accepted_by.says("can no longer", "can now"));
         let has_type = pair.cases.iter().any(|other| other.tags == case.tags && !other.wides.is_empty());
         let is_undeclared = self.pairing.narrow.grammar[pair.narrow].names.as_finite().is_none();
+        let is_looked_up =
+            |&wide: &ElementId| matches!(self.pairing.wide.grammar[wide].typing, Typing::Undeclared { .. });
+        let mut series = None;
         let (kind, cause, message) = match case.tags.names.as_single() {
             _ if is_undeclared && has_type => return None,
             _ if is_undeclared => (
@@ -212,11 +80,19 @@ impl<'g> Survey<'g> {
                 format!("a wildcard {can} let in elements that have no declaration"),
             ),
             _ if has_type => (DifferenceKind::Nil, Cause::Element(pair.narrow), format!("{OWNER} {can} be nil")),
-            Some(tag) => (
-                DifferenceKind::XsiType,
-                Cause::Name(tag.clone()),
-                format!("{OWNER} {can} have the xsi:type `{}`", tag.local()),
-            ),
+            Some(tag) => {
+                let item = format!("`{}`", tag.local());
+                let message = format!("{OWNER} {can} have the xsi:type {item}");
+                series = Some(Series { item, message: format!("{OWNER} {can} have the xsi:types {ITEMS}") });
+                (DifferenceKind::XsiType, Cause::Name(tag.clone()), message)
+            }
+            None if pair.wides.iter().any(is_looked_up) => {
+                let item = self.pairing.narrow.grammar[pair.narrow].names.to_string();
+                let finds = self.accepted_by.says("no longer finds", "now finds");
+                series = Some(Series { item, message: format!("a strict wildcard {finds} declarations of {ITEMS}") });
+                let message = format!("a strict wildcard {finds} a declaration of {OWNER}");
+                (DifferenceKind::Wildcard, Cause::Element(pair.narrow), message)
+            }
             None => {
                 (DifferenceKind::XsiType, Cause::Element(pair.narrow), format!("{OWNER} {can} do without an xsi:type"))
             }
@@ -227,13 +103,14 @@ impl<'g> Survey<'g> {
             && pair.cases.iter().any(|other| other.nil == NilSet::TRUE && other.wides.is_empty());
         let ty = &self.pairing.narrow.grammar[self.pairing.narrow[case.content].ty];
         let location = ty.origin.location.as_ref().filter(|_| matches!(cause, Cause::Name(_)));
-        (!has_plainer).then(|| Finding::new(kind, cause, message, Example::Plainest).at([location, None]))
+        (!has_plainer)
+            .then(|| Finding { series, ..Finding::new(kind, cause, message, Example::Plainest).at([location, None]) })
     }
 
     fn with_content(&mut self, id: PairId, position: usize, wide: ContentId) -> Result<Vec<Finding>> {
-        let (pairing, accepted_by) = (&self.pairing, self.accepted_by);
+        let (pairing, accepted_by) = (&*self.pairing, self.accepted_by);
         let (pair, case) = (&pairing.pairs[id], &pairing.pairs[id].cases[position]);
-        let Some((_, plainest)) = self.routes.head(pairing, case, &mut self.space) else { return Ok(Vec::new()) };
+        let Some((_, plainest)) = self.routes.head(pairing, case, self.space) else { return Ok(Vec::new()) };
         let types = [pairing.narrow[case.content].ty, pairing.wide[wide].ty];
         let (narrow_head, wide_head) = (pairing.narrow.head(case.content), pairing.wide.head(wide));
         let locations = [narrow_head.location, wide_head.location];
@@ -241,7 +118,8 @@ impl<'g> Survey<'g> {
             text_declaration(&pairing.narrow, pair.narrow, case.content),
             text_declaration(&pairing.wide, case.wides[0].owners[0], wide),
         ];
-        let heads = Heads { narrow: narrow_head, wide: wide_head, plainest: &plainest, accepted_by };
+        let are_dtds = pairing.narrow.grammar.naming == Naming::AsWritten;
+        let heads = Heads { narrow: narrow_head, wide: wide_head, plainest: &plainest, accepted_by, are_dtds };
         let closes_up = closes_up(pairing, id, case);
         let mut findings = match self.of_contents.get(&(case.content, wide)) {
             Some(known) => known.to_vec(),
@@ -250,7 +128,7 @@ impl<'g> Survey<'g> {
                 // Any one finding shows that an element no longer takes just anything.
                 if findings.is_empty() || !closes_up {
                     let plainest_at = |slot| self.routes.plainest_at(pairing, case.model, slot);
-                    match children::findings(pairing, (case.model, types), plainest_at, accepted_by, &mut self.space) {
+                    match children::findings(pairing, (case.model, types), plainest_at, accepted_by, self.space) {
                         Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => {
                             self.doubts.push(error.at(locations[0].cloned()))
                         }
@@ -284,7 +162,7 @@ impl<'g> Survey<'g> {
 
     fn add(&mut self, finding: Finding, pair: PairId, case: usize) {
         let own = &self.pairing.pairs[pair];
-        let names = self.routes.names(&self.pairing, pair).unwrap_or(&self.pairing.narrow.grammar[own.narrow].names);
+        let names = self.routes.names(self.pairing, pair).unwrap_or(&self.pairing.narrow.grammar[own.narrow].names);
         let tag = own
             .cases
             .get(case)
@@ -300,65 +178,47 @@ impl<'g> Survey<'g> {
         } else {
             own.narrow
         };
-        let new = || Entry { candidates: Vec::new(), owners: IndexSet::default(), places: IndexSet::default() };
-        let entry = self.entries.entry((finding.kind, finding.cause.clone())).or_insert_with(new);
-        if entry.candidates.first().is_none_or(|(first, ..)| first.message == finding.message) {
-            entry.owners.insert(owner);
-        }
-        entry.places.insert(place);
-        if entry.candidates.len() < MOST_CANDIDATES {
-            entry.candidates.push((finding, pair, case));
-        }
+        let ty = own.cases.get(case).map(|case| self.pairing.narrow[case.content].ty);
+        let is_through_wildcard = finding.is_through_wildcard || self.routes.is_through_wildcard(pair);
+        self.entries.add(finding, Site { pair, case, owner, place, ty, is_through_wildcard });
     }
 
-    fn confirm(&mut self, confirmer: &mut Confirmer<'g>) -> Result<OneWay> {
+    fn confirm(mut self, confirmer: &mut Confirmer<'g>) -> OneWay {
         let mut found = OneWay::default();
-        let entries = std::mem::take(&mut self.entries);
-        // An element that is gone altogether is one cause, not also a lost root.
-        let is_repeat = |(kind, cause): &(DifferenceKind, Cause)| {
-            *kind == DifferenceKind::Root && entries.contains_key(&(DifferenceKind::Element, cause.clone()))
-        };
-        for (_, entry) in entries.iter().filter(|(key, _)| !is_repeat(key)) {
+        for entry in std::mem::take(&mut self.entries).finish() {
             let mut obstacle = None;
-            for (finding, pair, case) in &entry.candidates {
-                let message = sentence(&finding.message, &entry.owners);
-                match self.witness(finding, *pair, *case, confirmer) {
+            for (finding, site) in &entry.candidates {
+                let message = entry.sentence(finding);
+                match self.witness(finding, site.pair, site.case, confirmer) {
                     Ok(witness) => {
-                        let path = finding
-                            .attribute
-                            .iter()
-                            .fold(witness.path.clone(), |path, name| format!("{path}/@{}", name.local()));
+                        let attribute = finding.attribute.iter().map(|name| format!("/@{}", name.local()));
                         let [old, new] = self.accepted_by.in_order(finding.locations.clone());
-                        let is_through_wildcard = finding.is_through_wildcard || self.routes.is_through_wildcard(*pair);
-                        let (accepted_by, kind, places) = (self.accepted_by, finding.kind, entry.places.len());
                         found.differences.push(Difference {
-                            accepted_by,
-                            kind,
-                            path,
+                            accepted_by: self.accepted_by,
+                            kind: finding.kind,
+                            path: std::iter::once(witness.path.clone()).chain(attribute).collect(),
                             message,
                             old,
                             new,
-                            places,
-                            is_through_wildcard,
+                            places: entry.places.len(),
+                            is_through_wildcard: site.is_through_wildcard,
                             witness,
                         });
                         obstacle = None;
                         break;
                     }
                     Err(error) => {
-                        let doubt = Diagnostic::new(format!("it seems that {message}, but no witness could be built"))
-                            .at(finding.locations[0].clone());
-                        let cause = error.diagnostic();
-                        obstacle = obstacle.or(Some(
-                            cause.notes().iter().fold(doubt.note(cause.message()), |doubt, note| doubt.note(note)),
-                        ));
+                        let doubt = Diagnostic::new(format!("it seems that {message}, but no witness could be built"));
+                        let (doubt, cause) = (doubt.at(finding.locations[0].clone()), error.diagnostic());
+                        obstacle
+                            .get_or_insert(cause.notes().iter().fold(doubt.note(cause.message()), Diagnostic::note));
                     }
                 }
             }
             found.doubts.extend(obstacle);
         }
-        found.doubts.extend(self.doubts.drain(..).map(Diagnostic::from));
-        Ok(found)
+        found.doubts.extend(self.doubts.into_iter().map(Diagnostic::from));
+        found
     }
 
     fn witness(
@@ -373,7 +233,7 @@ impl<'g> Survey<'g> {
         let tree = match pair.cases.get(case).filter(|_| finding.kind != DifferenceKind::Root) {
             None => self.space.trees[self.pairing.smallest.tree(pair.narrow).ok_or_else(missing)?].clone(),
             Some(case) => {
-                let (_, head) = self.routes.head(&self.pairing, case, &mut self.space).ok_or_else(missing)?;
+                let (_, head) = self.routes.head(self.pairing, case, self.space).ok_or_else(missing)?;
                 let (head, children) = match finding.example.clone() {
                     Example::Plainest => (head, self.routes.children(case.model)),
                     Example::Head(head) => (head, self.routes.children(case.model)),
@@ -383,8 +243,8 @@ impl<'g> Survey<'g> {
             }
         };
         let tree = self.space.trees.push(if tree.leads_to_mark { tree } else { tree.marked() });
-        let document = self.routes.document(&self.pairing, id, tree, &mut self.space)?.ok_or_else(missing)?;
-        confirmer.witness(&document, &mut self.pairing, &mut self.space)
+        let document = self.routes.document(self.pairing, id, tree, self.space)?.ok_or_else(missing)?;
+        confirmer.witness(&document, self.pairing, self.space)
     }
 }
 
@@ -400,15 +260,4 @@ fn text_declaration<'g>(automaton: &Automaton<'g>, element: ElementId, content: 
         .take_while(has_same_text)
         .last();
     source.and_then(|ty| grammar[ty].origin.location.as_ref()).or(grammar[element].origin.location.as_ref())
-}
-
-/// A subject stays singular, and the other elements concerned follow in parentheses.
-fn sentence(message: &str, owners: &IndexSet<String, FxBuildHasher>) -> String {
-    let owners = owners.iter().cloned().collect_vec();
-    match (&owners[..], message.starts_with(OWNER)) {
-        ([first, others @ ..], true) if !others.is_empty() => {
-            format!("{} (likewise {})", message.replace(OWNER, first), listed(others, 2))
-        }
-        _ => message.replace(OWNER, &listed(&owners, 3)),
-    }
 }

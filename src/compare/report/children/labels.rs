@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::totals::{times, totals, written};
-use crate::compare::report::finding::{Cause, OWNER, listed};
+use crate::compare::report::finding::{Cause, ITEMS, OWNER, Series, listed};
 use crate::compare::report::{DifferenceKind, Side};
 use crate::diagnostic::Result;
 use crate::grammar::NameClass;
@@ -32,7 +32,13 @@ impl Children<'_, '_> {
             };
             let message = format!("{} is {now} allowed in {OWNER}", self.names[label.index()]);
             let showing = self.counting(&[label], Count::PLUS);
+            let before = self.findings.len();
             self.report((DifferenceKind::Element, cause, message), &[label], showing, relaxed)?;
+            if let Some(finding) = self.findings.get_mut(before) {
+                let (item, message) =
+                    (self.names[label.index()].to_string(), format!("{ITEMS} are {now} allowed in {OWNER}"));
+                finding.series = Some(Series { item, message });
+            }
         }
         if let Some(&first) =
             wildcard.iter().find(|label| self.names[label.index()].as_finite().is_none()).or(wildcard.first())
