@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Count;
 use super::arena::{Arena, Expr, Node, Symbol};
-use super::profiles::{Product, State};
+use super::product::{Product, State};
 
 /// The most letters in a lap.
 pub(super) const LONGEST: usize = 12;
@@ -30,7 +30,9 @@ pub(super) struct Skip {
 
 /// How many laps beyond `second` can be skipped, if it is `first` with smaller counts and there are enough.
 pub(super) fn room<S: Symbol>(arena: &Arena<S>, first: &State, second: &State) -> Option<u64> {
-    if !first.wides.iter().map(|wide| wide.0).eq(second.wides.iter().map(|wide| wide.0)) {
+    if first.first_letter != second.first_letter
+        || !first.wides.iter().map(|wide| wide.0).eq(second.wides.iter().map(|wide| wide.0))
+    {
         return None;
     }
     let mut rooms = first.exprs().zip(second.exprs()).map(|(a, b)| laps_left(arena, a, b, 0));

@@ -13,6 +13,7 @@ mod deterministic;
 mod dfa;
 mod laps;
 mod orbits;
+mod product;
 mod profiles;
 mod reduce;
 mod regex;

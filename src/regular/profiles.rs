@@ -22,6 +22,7 @@ use smallvec::SmallVec;
 
 use super::arena::{Arena, Expr, Symbol, Traits};
 use super::covers::covers;
+use super::product::{Product, State};
 use super::{Cheapest, Word, laps};
 use crate::diagnostic::Result;
 use crate::limits::Limits;
@@ -72,86 +73,6 @@ pub(crate) struct Profile {
     pub word: Word<usize>,
 }
 
-/// A state of the product automaton. Wide expressions that have failed are left out.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct State {
-    pub narrow: Expr,
-    pub wides: SmallVec<[(u32, Expr); 2]>,
-}
-
-impl State {
-    pub fn exprs(&self) -> impl Iterator<Item = Expr> {
-        std::iter::once(self.narrow).chain(self.wides.iter().map(|&(_, expr)| expr))
-    }
-}
-
-/// The product automaton, built on demand.
-pub(super) struct Product<'a, S> {
-    pub arena: &'a mut Arena<S>,
-    letters: &'a [Letter<S>],
-    /// For each wide symbol, the narrow symbols of its letters. Filled when first needed.
-    suppliers: FxHashMap<S, SmallVec<[S; 2]>>,
-    /// What is left of an unordered wide expression beside a narrow one.
-    forgotten: FxHashMap<(Expr, Expr), Expr>,
-}
-
-impl<S: Symbol> Product<'_, S> {
-    /// The wide expressions that accept here, if the narrow one does.
-    pub fn accepting(&self, state: &State) -> Option<impl Iterator<Item = usize>> {
-        let wides = state.wides.iter().filter(|&&(_, expr)| self.arena.is_nullable(expr));
-        self.arena.is_nullable(state.narrow).then(|| wides.map(|&(i, _)| i as usize))
-    }
-
-    /// The moves out of `state`, each with the letter that it reads, if any.
-    pub fn moves(&mut self, state: &State) -> Vec<(Option<usize>, State)> {
-        let mut moves = Vec::new();
-        let steps = self.arena.steps(state.narrow);
-        let mut steps = &steps[..];
-        let sorted_only = self.arena.is(state.narrow, Traits::UNORDERED)
-            && state.exprs().all(|expr| self.arena.is(expr, Traits::COMMUTATIVE));
-        if let (true, Some(&(first, _))) = (sorted_only, steps.first()) {
-            steps = &steps[..1];
-            let narrow = self.arena.restrict(state.narrow, |symbol| symbol != first);
-            if narrow != Expr::NOTHING {
-                moves.push((None, self.forgetful(State { narrow, wides: state.wides.clone() })));
-            }
-        }
-        for &(symbol, narrow) in steps {
-            for letter in letters_of(self.letters, symbol) {
-                let symbols = &self.letters[letter].wide;
-                let wides = state.wides.iter().map(|&(i, expr)| (i, self.arena.step_any(expr, symbols)));
-                let wides = wides.filter(|&(_, expr)| expr != Expr::NOTHING).collect();
-                moves.push((Some(letter), self.forgetful(State { narrow, wides })));
-            }
-        }
-        moves
-    }
-
-    /// Drops from unordered wide expressions the symbols that the narrow one cannot supply any more.
-    fn forgetful(&mut self, mut state: State) -> State {
-        state.wides.retain(|(_, wide)| {
-            if self.arena.is(*wide, Traits::UNORDERED) {
-                *wide = self.supplied_part(*wide, state.narrow);
-            }
-            *wide != Expr::NOTHING
-        });
-        state
-    }
-
-    fn supplied_part(&mut self, wide: Expr, narrow: Expr) -> Expr {
-        if self.suppliers.is_empty() {
-            for letter in self.letters {
-                letter.wide.iter().for_each(|&symbol| self.suppliers.entry(symbol).or_default().push(letter.narrow));
-            }
-        }
-        *self.forgotten.entry((wide, narrow)).or_insert_with(|| {
-            let coming = self.arena.symbols(narrow);
-            let suppliers = |symbol: S| self.suppliers.get(&symbol).into_iter().flatten();
-            self.arena.restrict(wide, |symbol| suppliers(symbol).any(|own| coming.binary_search(own).is_ok()))
-        })
-    }
-}
-
 /// The cheapest known way into a state.
 struct Visit {
     cost: u64,
@@ -181,7 +102,7 @@ impl<S: Symbol> Arena<S> {
     /// The profiles of the narrow expression's words, cheapest first. Costs the product's states times its letters.
     pub fn profiles(&mut self, question: &Question<S>, limits: &Limits) -> Result<Vec<Profile>> {
         let Question { narrow, wides, letters, goal } = *question;
-        let (mut certain, mut start) = (BitSet::new(), State { narrow, wides: SmallVec::new() });
+        let (mut certain, mut start) = (BitSet::new(), State { narrow, wides: SmallVec::new(), first_letter: 0 });
         for (&wide, i) in wides.iter().zip(0u32..).filter(|&(&wide, _)| wide != Expr::NOTHING) {
             if covers(self, letters, narrow, wide) {
                 certain.insert(i as usize);
@@ -198,7 +119,7 @@ impl<S: Symbol> Arena<S> {
         let cheapest_letter = |symbol| letters_of(letters, symbol).min_by_key(|&i| letters[i].cost);
         let weight = self.weight();
         let mut walk = Walk {
-            product: Product { arena: self, letters, suppliers: FxHashMap::default(), forgotten: FxHashMap::default() },
+            product: Product::new(self, letters),
             remaining: Cheapest::new(|symbol| cheapest_letter(symbol).map(|i| letters[i].cost)),
             visits: IndexMap::default(),
             queue: BinaryHeap::new(),
@@ -210,7 +131,8 @@ impl<S: Symbol> Arena<S> {
         while let Some((index, state)) = walk.next() {
             let grown = (walk.product.arena.weight() - weight) / WEIGHT_OF_A_STATE;
             limits.check_states("comparing two content models", walk.visits.len().max(grown))?;
-            let settled = state.wides.is_empty() && !walk.product.arena.is_boolean(state.narrow);
+            let settled =
+                state.wides.is_empty() && state.first_letter == 0 && !walk.product.arena.is_boolean(state.narrow);
             let accepting = walk.product.accepting(&state).map(|wides| certain.iter().chain(wides).collect::<BitSet>());
             if let Some(profile) = accepting.or_else(|| settled.then(|| certain.clone()))
                 && !found.contains_key(&profile)

@@ -50,6 +50,17 @@ fn large_unordered_groups_are_not_unfolded() {
 }
 
 #[test]
+fn a_wildcard_beside_large_unordered_groups_is_not_unfolded() {
+    let mut arena = Arena::default();
+    let wides = [40, 39].map(|members| arena.add_plain(&Regex::all((0..members).map(|i| Regex::Symbol(i).optional()))));
+    let letters: Vec<_> = (0..41).map(|i| Letter { narrow: 0, ..Letter::same(i) }).collect();
+    let question = Question { narrow: arena.any_of([0]), wides: &wides, letters: &letters, goal: Goal::Every };
+    let profiles = arena.profiles(&question, &Limits { states: FEW_STATES, ..Limits::default() }).unwrap();
+    let profiles: BTreeSet<Vec<usize>> = profiles.iter().map(|profile| Vec::from_iter(&profile.accepted_by)).collect();
+    assert_eq!(profiles, BTreeSet::from([vec![], vec![0], vec![0, 1]]));
+}
+
+#[test]
 fn ambiguity_is_found() {
     for (text, ambiguous) in [
         ("a?, a", true),
@@ -101,6 +112,15 @@ fn stretched(regex: &Regex<usize>, by: u64) -> Regex<usize> {
     }
 }
 
+/// An `All` of the symbols below `symbols`, or a repeated choice of them.
+fn unordered(symbols: usize) -> impl Strategy<Value = Regex<usize>> {
+    let count =
+        || prop::sample::select(vec![Count::ONCE, Count::OPTIONAL, Count::STAR, Count::PLUS, Count::exactly(2)]);
+    let all = prop::collection::vec(count(), symbols)
+        .prop_map(|counts| Regex::all(counts.into_iter().enumerate().map(|(i, count)| Regex::Symbol(i).repeat(count))));
+    prop_oneof![3 => all, 1 => count().prop_map(move |count| Regex::choice((0..symbols).map(Regex::Symbol)).repeat(count))]
+}
+
 proptest! {
     #![proptest_config(seeded(400))]
 
@@ -127,6 +147,30 @@ proptest! {
         }
         for word in words(3, 4).iter().filter(|word| matches(&narrow, word)) {
             prop_assert!(found.contains(&(0..wides.len()).filter(|&i| matches(&wides[i], word)).collect::<Vec<_>>()));
+        }
+    }
+
+    #[test]
+    fn sorting_words_changes_no_profile(
+        narrow in unordered(3),
+        wides in prop::collection::vec(unordered(3), 1..3),
+        readings in prop::collection::btree_set((0..3usize, 0..4usize), 3..6),
+    ) {
+        let mut arena = Arena::default();
+        let exprs: Vec<Expr> = wides.iter().map(|wide| arena.add_plain(wide)).collect();
+        let letters: Vec<_> = readings.iter().map(|&(narrow, wide)| Letter { narrow, ..Letter::same(wide) }).collect();
+        let question = Question { narrow: arena.add_plain(&narrow), wides: &exprs, letters: &letters, goal: Goal::Every };
+        let found = arena.profiles(&question, &Limits::default()).unwrap();
+        let mut profile = |word: &[usize]| {
+            let accepting = (0..exprs.len()).filter(|&i| arena.accepts(exprs[i], word.iter().map(|&own| letters[own].wide[0])));
+            let accepting: Vec<usize> = accepting.collect();
+            arena.accepts(question.narrow, word.iter().map(|&own| letters[own].narrow)).then_some(accepting)
+        };
+        for own in &found {
+            prop_assert_eq!(profile(&Vec::from_iter(own.word.letters().copied())), Some(Vec::from_iter(&own.accepted_by)));
+        }
+        for expected in words(letters.len(), 4).iter().filter(|word| word.is_sorted()).filter_map(|word| profile(word)) {
+            prop_assert!(found.iter().any(|own| own.accepted_by.iter().eq(expected.iter().copied())));
         }
     }
 
