@@ -26,6 +26,15 @@ impl Schema {
     }
 
     /// The documents of this schema or of any of the others, in time linear in their sizes.
+    ///
+    /// ```
+    /// use hedgerow::Schema;
+    ///
+    /// let partners = [Schema::open("grammars/acme.xsd")?, Schema::open("grammars/globex.dtd")?];
+    /// let all = Schema::open("grammars/ours.xsd")?.union_all(&partners)?;
+    /// assert!(all.subsumes(&partners[1])?.is_yes());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn union_all<'a>(&'a self, others: impl IntoIterator<Item = &'a Schema>) -> Result<Schema> {
         let operands: Vec<&Schema> = std::iter::once(self).chain(others).collect();
         self.derive(&operands, |grammars, _| {

@@ -55,6 +55,14 @@ impl Schema {
     }
 
     /// The namespaces to give [`Schema::map_namespace`], if this schema's roots come back in `new` under another one.
+    ///
+    /// ```
+    /// use hedgerow::Schema;
+    ///
+    /// let version = |number| Schema::parse(&format!("tg 1 root element \"urn:v{number}\":order {{}}"));
+    /// assert_eq!(version(1)?.namespace_change(&version(2)?), Some(("urn:v1".to_owned(), "urn:v2".to_owned())));
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn namespace_change(&self, new: &Schema) -> Option<(String, String)> {
         let grammars = Schema::alike(&[self, new], &mut Vec::new()).ok()?;
         let [old, new] = [0, 1].map(|i| grammars[i].root_names());
@@ -76,6 +84,12 @@ impl Schema {
     }
 
     /// The element states of the deterministic automaton over reachable subsets, without the dead state.
+    ///
+    /// ```
+    /// let schema = hedgerow::Schema::parse("<!ELEMENT list (a | b)*> <!ELEMENT a EMPTY> <!ELEMENT b EMPTY>")?;
+    /// assert_eq!(schema.deterministic_states()?, 3);
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn deterministic_states(&self) -> Result<usize> {
         automaton::count_states(&self.grammar, false, self.settings.xsi_type, &mut self.workspace())
     }

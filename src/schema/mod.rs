@@ -71,6 +71,12 @@ impl Schema {
     }
 
     /// Reads a schema from text with the default [`Options`]. Files that it names are sought from the current folder.
+    ///
+    /// ```
+    /// let schema = hedgerow::Schema::parse("<!ELEMENT note (#PCDATA)>")?;
+    /// assert_eq!(schema.roots()[0].local(), "note");
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn parse(text: &str) -> Result<Schema> {
         Options::new().parse("schema", text)
     }

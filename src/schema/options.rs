@@ -69,6 +69,12 @@ impl Options {
     }
 
     /// Reads a schema from text. Messages call it `name`, and files that it names are sought from there.
+    ///
+    /// ```
+    /// let error = hedgerow::Options::new().parse("draft.dtd", "<!ELEMENT note").unwrap_err();
+    /// assert!(error.to_string().contains("draft.dtd:1"));
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn parse(&self, name: impl AsRef<Path>, text: &str) -> Result<Schema> {
         self.read(Input::Text { name: name.as_ref(), text })
     }

@@ -28,6 +28,15 @@ impl Schema {
     }
 
     /// Whether both accept the same documents. A no comes with a document that only one accepts.
+    ///
+    /// ```
+    /// use hedgerow::Schema;
+    ///
+    /// let short = Schema::parse("<!ELEMENT list (item+)> <!ELEMENT item EMPTY>")?;
+    /// let long = Schema::parse("<!ELEMENT list (item, item*)> <!ELEMENT item EMPTY>")?;
+    /// assert!(short.equivalent_to(&long)?.is_yes());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn equivalent_to(&self, other: &Schema) -> Result<Verdict> {
         let other = Schema { settings: self.settings, ..other.clone() };
         Ok(match self.subsumes(&other)? {
@@ -81,11 +90,24 @@ impl Schema {
     }
 
     /// Validates a document in memory.
+    ///
+    /// ```
+    /// let validation = hedgerow::Schema::parse("<!ELEMENT item EMPTY>")?.validate_str("<item>\n<part/></item>")?;
+    /// assert!(!validation.is_valid() && validation.problems()[0].location().is_some());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn validate_str(&self, xml: &str) -> Result<Validation> {
         self.validator().validate(Input::text("document", xml))
     }
 
     /// Validates files, and the documents below folders, in parallel. The results come in the order of the paths.
+    ///
+    /// ```
+    /// let results = hedgerow::Schema::open("grammars/acme.xsd")?.validate_all(["grammars/orders"]);
+    /// let (path, validation) = results.into_iter().next().unwrap();
+    /// assert!(path.ends_with("acme.xml") && validation?.is_valid());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn validate_all(
         &self,
         paths: impl IntoIterator<Item = impl AsRef<Path>>,

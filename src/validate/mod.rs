@@ -63,7 +63,7 @@ impl<'g> Validator<'g> {
     /// The operands of a union may disagree on what is an ID or a key. The document is valid if it is for one of them.
     fn by_operands(&self, input: Input<'_>) -> Result<Validation> {
         let mut operand = self.machine.grammar.clone();
-        let mut verdict = Ok(Validation::default());
+        let mut verdict = Ok(Validation::VALID);
         for (position, roots) in self.machine.grammar.operands().into_iter().enumerate() {
             operand.roots = roots.to_vec();
             match (Validator { machine: Machine::new(&operand, self.machine.limits), ..*self }).run(input) {

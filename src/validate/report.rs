@@ -12,13 +12,15 @@ use crate::xml::{Context, Position};
 pub(super) const MOST_PROBLEMS: usize = 50;
 
 /// Whether a document is valid, and if not, why.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Validation {
     problems: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
 }
 
 impl Validation {
+    pub(super) const VALID: Validation = Validation { problems: Vec::new(), warnings: Vec::new() };
+
     /// Whether the document is well-formed, and the schema accepts it.
     pub fn is_valid(&self) -> bool {
         self.problems.is_empty()

@@ -34,11 +34,11 @@ fn one(out: &mut String, comparison: &Comparison, requirement: Requirement) {
         comparison.report.relation(),
         comparison.meaning()
     );
-    if !sections.is_empty() {
-        let items: String = sections
-            .iter()
-            .map(|section| format!("<li>{}: <b>{}</b></li>", section.title, section.entries.len()))
-            .collect();
+    let doubts = comparison.report.undecided();
+    let counts = sections.iter().map(|section| (&*section.title, section.entries.len()));
+    let counts = counts.chain([("Undecided", doubts.len())]).filter(|&(_, count)| count > 0);
+    let items: String = counts.map(|(title, count)| format!("<li>{title}: <b>{count}</b></li>")).collect();
+    if !items.is_empty() {
         let _ = writeln!(out, "<ul>{items}</ul>");
     }
     comparison.advice.iter().for_each(|advice| _ = writeln!(out, "<p>{}</p>", escape(advice)));
@@ -48,13 +48,9 @@ fn one(out: &mut String, comparison: &Comparison, requirement: Requirement) {
             writeln!(out, "<h2 class=\"{}\">{}</h2>", if section.is_breaking { "bad" } else { "good" }, section.title);
         section.entries.iter().for_each(|own| entry(out, own));
     }
-    if !comparison.report.undecided().is_empty() {
+    if !doubts.is_empty() {
         out.push_str("<h2 class=\"open\">Undecided</h2>\n");
-        comparison
-            .report
-            .undecided()
-            .iter()
-            .for_each(|doubt| _ = writeln!(out, "<pre class=\"doubt\">{}</pre>", escape(doubt.to_string())));
+        doubts.iter().for_each(|doubt| _ = writeln!(out, "<pre class=\"doubt\">{}</pre>", escape(doubt.to_string())));
     }
 }
 
@@ -65,21 +61,11 @@ fn entry(out: &mut String, Entry { difference, .. }: &Entry) {
         .enumerate()
         .map(|(i, part)| if i % 2 == 1 { format!("<code>{}</code>", escape(part)) } else { escape(part).into_owned() })
         .collect();
-    let places = if difference.places > 1 {
-        format!(" <span class=\"places\">{} places</span>", difference.places)
-    } else {
-        String::new()
-    };
-    let _ = writeln!(
-        out,
-        "<details>\n<summary><span class=\"kind\">{}</span> <span>{message}{places}</span></summary>\n<dl>",
-        difference.kind
-    );
-    for (label, value) in [
-        ("Path", difference.path.clone()),
-        ("Old", place(difference.old.as_ref())),
-        ("New", place(difference.new.as_ref())),
-    ] {
+    let (kind, path) = (difference.kind, escape(&difference.path));
+    let places = if difference.places > 1 { format!(", the first of {} places", difference.places) } else { String::new() };
+    let _ = writeln!(out, "<details>\n<summary><span class=\"kind\">{kind}</span>");
+    let _ = writeln!(out, "<span>{message} <span class=\"path\">{path}{places}</span></span></summary>\n<dl>");
+    for (label, value) in [("Old", place(difference.old.as_ref())), ("New", place(difference.new.as_ref()))] {
         let _ = writeln!(out, "<dt>{label}</dt><dd><code>{}</code></dd>", escape(value));
     }
     let _ = write!(out, "</dl>\n<p>Only the {} version accepts this document:</p>\n<pre>", difference.accepted_by);

@@ -148,11 +148,11 @@ impl<'g> Survey<'_, 'g> {
         let (cause, message) = match pairing.narrow.grammar[pair.narrow].names.as_finite() {
             Some(_) => (
                 Cause::Element(pair.narrow),
-                format!("{OWNER} {} any content", accepted_by.says("no longer accepts", "now accepts")),
+                format!("{OWNER} {} arbitrary content", accepted_by.says("no longer accepts", "now accepts")),
             ),
             None => (
                 Cause::Declared,
-                format!("a wildcard {} any content in {OWNER}", accepted_by.says("no longer lets in", "now lets in")),
+                format!("a wildcard {} arbitrary content in {OWNER}", accepted_by.says("no longer lets in", "now lets in")),
             ),
         };
         let coarse =
