@@ -9,6 +9,7 @@ use crate::automaton::{self, Selection};
 use crate::compare::{drop_unsupported_keys, unchecked_keys};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::grammar::{Grammar, NamePattern};
+use crate::xml::Entities;
 
 impl Schema {
     /// The documents of either schema.
@@ -175,7 +176,7 @@ impl Schema {
                 false,
             ))
         })?;
-        Ok(Schema { is_minimal: true, entities: self.entities.clone(), ..minimal })
+        Ok(Schema { is_minimal: true, ..minimal })
     }
 
     /// The result of `operation`, which gets the grammars in one naming and tells whether it lost a key.
@@ -197,6 +198,7 @@ impl Schema {
                 .unique()
                 .cloned()
                 .collect(),
+            entities: operands.iter().filter_map(|operand| operand.entities.clone()).reduce(Entities::joined),
             is_inferred: operands.iter().any(|operand| operand.is_inferred),
             has_lost_keys: lost_keys || operands.iter().any(|operand| operand.has_lost_keys),
             ..Schema::new(grammar, self.format, self.settings)

@@ -161,7 +161,7 @@ impl Schema {
                 "QName values in \"{old}\" keep their namespace; only names are mapped"
             )));
         }
-        Ok(Schema { grammar: Arc::new(grammar), warnings, entities: None, all_roots: None, ..self.clone() })
+        Ok(Schema { grammar: Arc::new(grammar), warnings, all_roots: None, ..self.clone() })
     }
 
     /// The grammar with namespaces, which for a DTD come from its `xmlns` defaults.

@@ -1,9 +1,11 @@
 //! References to characters and to general entities, and the bound on what entities may expand to.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use quick_xml::escape::resolve_xml_entity;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxBuildHasher;
 
 use super::chars::{excerpt, is_char, name_len, run_len};
 use crate::diagnostic::{Error, ErrorKind, Result};
@@ -12,23 +14,53 @@ use crate::limits::{Limit, Limits};
 /// How deep entities may refer to entities. It bounds the recursion of whoever expands them.
 pub(super) const MAX_ENTITY_NESTING: usize = 64;
 
-/// The general entities of a DTD.
+/// What a DTD declares for its documents to refer to, in its order: general entities, and notations.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Entities(FxHashMap<Box<str>, Entity>);
+pub(crate) struct Entities {
+    pub general: IndexMap<Box<str>, Entity, FxBuildHasher>,
+    pub notations: IndexMap<Box<str>, Identifier, FxBuildHasher>,
+    /// The attributes of type `NOTATION`, as (element, attribute).
+    pub notation_attributes: BTreeSet<(Arc<str>, Arc<str>)>,
+    /// The entities that several DTDs declare differently.
+    pub disputed: BTreeSet<Box<str>>,
+}
 
-#[derive(Clone, Debug)]
-pub(super) enum Entity {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Entity {
     /// With its replacement text.
     Internal(Arc<str>),
-    /// With its system identifier.
-    External(Box<str>),
-    Unparsed,
+    External(Identifier),
+    /// With its notation.
+    Unparsed(Identifier, Box<str>),
+}
+
+/// An external identifier as written. Only that of a notation can lack the system part.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Identifier {
+    pub public: Option<Box<str>>,
+    pub system: Option<Box<str>>,
 }
 
 impl Entities {
     /// The first declaration of a name is the one that holds.
     pub(super) fn declare(&mut self, name: &str, entity: Entity) {
-        self.0.entry(name.into()).or_insert(entity);
+        self.general.entry(name.into()).or_insert(entity);
+    }
+
+    /// Those of both DTDs, of which this is the first.
+    pub fn joined(mut self: Arc<Self>, other: Arc<Self>) -> Arc<Self> {
+        let all = Arc::make_mut(&mut self);
+        for (name, entity) in &other.general {
+            if all.general.entry(name.clone()).or_insert_with(|| entity.clone()) != entity {
+                all.disputed.insert(name.clone());
+            }
+        }
+        for (name, identifier) in &other.notations {
+            all.notations.entry(name.clone()).or_insert_with(|| identifier.clone());
+        }
+        all.notation_attributes.extend(other.notation_attributes.iter().cloned());
+        all.disputed.extend(other.disputed.iter().cloned());
+        self
     }
 }
 
@@ -84,11 +116,11 @@ impl<'a> Expander<'a> {
     }
 
     fn get(&self, name: &str) -> Option<&Entity> {
-        self.declared.0.get(name).or_else(|| self.supplied?.0.get(name))
+        self.declared.general.get(name).or_else(|| self.supplied?.general.get(name))
     }
 
     pub fn is_unparsed(&self, name: &str) -> bool {
-        matches!(self.get(name), Some(Entity::Unparsed))
+        matches!(self.get(name), Some(Entity::Unparsed(..)))
     }
 
     /// Counts `bytes` of expansion against the limit.
@@ -102,8 +134,10 @@ impl<'a> Expander<'a> {
     pub fn enter(&mut self, name: &str) -> Result<Arc<str>> {
         let text = match self.get(name) {
             Some(Entity::Internal(text)) => text.clone(),
-            Some(Entity::External(system)) => return Err(external(&format!("&{name};"), system)),
-            Some(Entity::Unparsed) => {
+            Some(Entity::External(id)) => {
+                return Err(external(&format!("&{name};"), id.system.as_deref().unwrap_or_default()));
+            }
+            Some(Entity::Unparsed(..)) => {
                 return Err(Error::syntax(format!("`&{name};` refers to an unparsed entity"))
                     .note("only an attribute of type ENTITY may name it"));
             }

@@ -32,7 +32,7 @@ pub(crate) use chars::{
 };
 pub(crate) use context::{ReadContext, Reference};
 pub(crate) use documents::find_documents;
-pub(crate) use entities::Entities;
+pub(crate) use entities::{Entities, Entity, Identifier};
 pub(crate) use event::{Aside, Context, Handler, TagName};
 pub(crate) use input::{Input, Source};
 pub use name::Name;

@@ -69,7 +69,8 @@ impl<'a> Reader<'a> {
             AttributeType::Keyword(keyword) => return named(keyword),
             AttributeType::Enumeration(values) => values,
             AttributeType::Notation(names) => {
-                if let Some(&name) = names.iter().find(|name| !dtd.notations.contains(name)) {
+                if let Some(&name) = names.iter().find(|&&name| !dtd.entities.notations.contains_key(&**dtd.word(name)))
+                {
                     let fault = format!("lists the notation `{}`, which is not declared", dtd.word(name));
                     self.warn(definition, &fault, "strict validators refuse this; add a <!NOTATION> for it");
                 }

@@ -9,7 +9,7 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::diagnostic::{Error, Origin, Result};
 use crate::grammar::{Element, ElementId, Grammar, Naming, Type};
-use crate::xml::dtd::{Dtd, Word};
+use crate::xml::dtd::{AttributeType, Dtd, Word};
 use crate::xml::{Entities, Name, ReadContext, Source};
 
 /// The rule of each word that is declared as an element.
@@ -37,7 +37,10 @@ pub(crate) fn read(source: &Source, context: &mut ReadContext) -> Result<(Gramma
         let element = Element { global: true, origin, ..Element::declared(Name::unqualified(name.clone()), ty) };
         grammar.roots.push(grammar.elements.push(element));
     }
-    Ok((grammar, dtd.entities))
+    let of_notations = dtd.attributes.iter().filter(|definition| matches!(definition.ty, AttributeType::Notation(_)));
+    let notation_attributes =
+        of_notations.map(|it| (dtd.word(it.element).clone(), dtd.word(it.name).clone())).collect();
+    Ok((grammar, Entities { notation_attributes, ..dtd.entities }))
 }
 
 fn number_elements(dtd: &Dtd) -> Result<Rules> {

@@ -9,9 +9,13 @@ use super::{
 use crate::diagnostic::{Error, Result};
 use crate::limits::MAX_SCHEMA_NESTING;
 use crate::xml::chars::found;
-use crate::xml::entities::{Entity, collapse_spaces};
+use crate::xml::entities::{Entity, Identifier, collapse_spaces};
 
 const ATTRIBUTE_TYPES: [&str; 8] = ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS"];
+
+fn identifier(id: &ExternalId) -> Identifier {
+    Identifier { public: id.public.as_deref().map(Box::from), system: Some((*id.system).into()) }
+}
 
 impl Reader<'_, '_> {
     fn name(&mut self, what: &str) -> Result<Word> {
@@ -220,12 +224,13 @@ impl Reader<'_, '_> {
             let id = self.external_id(false)?;
             self.scanner.declare(&name, Parameter::External(id));
         } else {
-            let mut entity = Entity::External((*self.external_id(false)?.system).into());
-            if self.scanner.space()? && self.scanner.keyword("NDATA") {
+            let id = identifier(&self.external_id(false)?);
+            let entity = if self.scanner.space()? && self.scanner.keyword("NDATA") {
                 self.scanner.required_space()?;
-                self.scanner.name("the name of a notation")?;
-                entity = Entity::Unparsed;
-            }
+                Entity::Unparsed(id, (*self.scanner.name("the name of a notation")?).into())
+            } else {
+                Entity::External(id)
+            };
             self.scanner.entities.declared.declare(&name, entity);
         }
         self.close()
@@ -234,9 +239,13 @@ impl Reader<'_, '_> {
     pub fn notation(&mut self) -> Result<()> {
         self.scanner.required_space()?;
         let name = self.name("the name of a notation")?;
-        self.dtd.notations.insert(name);
         self.scanner.required_space()?;
-        self.external_id(true)?;
+        let is_public = self.scanner.rest.starts_with("PUBLIC");
+        let mut id = identifier(&self.external_id(true)?);
+        if is_public && id.public.is_none() {
+            id.public = id.system.take();
+        }
+        self.scanner.entities.declared.notations.entry((**self.dtd.word(name)).into()).or_insert(id);
         self.close()
     }
 

@@ -9,7 +9,7 @@ mod text;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
 use super::context::ReadContext;
 use super::entities::{Entities, Expander};
@@ -33,7 +33,6 @@ pub(crate) struct Dtd {
     pub elements: Vec<ElementDeclaration>,
     /// Only the first definition of each attribute, which is the one that holds.
     pub attributes: Vec<AttributeDefinition>,
-    pub notations: FxHashSet<Word>,
     pub entities: Entities,
     words: IndexSet<Arc<str>, FxBuildHasher>,
     files: Files,
