@@ -1,5 +1,7 @@
 //! The attributes and the text of an element. Each is tested alone, so forty optional attributes cost forty tests.
 
+use std::sync::Arc;
+
 use super::{NameClass, Wildcard};
 use crate::diagnostic::Origin;
 use crate::values::{Literal, ValueSet};
@@ -38,12 +40,20 @@ pub(crate) struct Attribute {
     pub required: bool,
     pub preset: Option<Preset>,
     pub scope: Scope,
+    /// The innermost `xs:attributeGroup` that it came through. Only writers need it.
+    pub group: Option<Arc<AttributeGroup>>,
+    pub origin: Origin,
+}
+
+#[derive(Debug)]
+pub(crate) struct AttributeGroup {
+    pub name: Name,
     pub origin: Origin,
 }
 
 impl Attribute {
     pub fn new(name: Name, values: ValueSet, required: bool) -> Self {
-        Attribute { name, values, required, preset: None, scope: Scope::Local, origin: Origin::default() }
+        Attribute { name, values, required, preset: None, scope: Scope::Local, group: None, origin: Origin::default() }
     }
 
     /// The values that it may have in a document.

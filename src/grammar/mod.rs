@@ -25,7 +25,7 @@ use index_vec::IndexVec;
 pub(crate) use edit::Link;
 pub(crate) use element::{Case, Declaration, Element, NilSet, Tags, Typing};
 pub(crate) use group::{Group, Model, Particle, Process, Role, Term, Wildcard};
-pub(crate) use head::{Attribute, Head, Preset, Scope};
+pub(crate) use head::{Attribute, AttributeGroup, Head, Preset, Scope};
 pub(crate) use key::{Key, KeyKind, KeyPath};
 pub(crate) use name_class::NameClass;
 pub(crate) use partition::{Matches, NameIndex};

@@ -1,5 +1,7 @@
 //! Attributes: global declarations, attribute groups, and what a type inherits and lets in by a wildcard.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use indexmap::map::Entry;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -13,7 +15,7 @@ use super::wildcards::wildcard;
 use super::{ANY_SIMPLE_TYPE, Reader};
 use crate::diagnostic::{Error, Origin, Result};
 use crate::formats::xsd::rules::same_value;
-use crate::grammar::{Attribute, Head, Method, NameClass, Process, Scope, Wildcard};
+use crate::grammar::{Attribute, AttributeGroup, Head, Method, NameClass, Process, Scope, Wildcard};
 use crate::values::ValueSet;
 use crate::xml::{Name, XSI_NAMESPACE};
 
@@ -103,8 +105,10 @@ impl<'a> Reader<'a> {
         })?;
         self.attribute_groups = vec![Uses::default(); groups.len()];
         for (number, group) in groups {
-            let uses = self.uses(group)?;
+            let mut uses = self.uses(group)?;
             uses.check_ids(group)?;
+            let own = Arc::new(AttributeGroup { name: group.global_name(), origin: group.origin() });
+            uses.attributes.values_mut().for_each(|attribute| _ = attribute.group.get_or_insert_with(|| own.clone()));
             self.attribute_groups[number] = uses;
         }
         Ok(())
