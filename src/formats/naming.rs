@@ -11,12 +11,25 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Diagnostic, Location};
 use crate::grammar::{Element, Grammar, KeyKind};
-use crate::xml::{self, Name, XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
+use crate::values::Datatype;
+use crate::xml::{self, Name, NoPrefixes, XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
 
 /// The nearest NCName to `text`, which may be a label or a name with a colon.
 pub(crate) fn identifier(text: &str) -> String {
     let plain: String = text.chars().map(|c| if xml::is_name_char(c) && c != ':' { c } else { '-' }).collect();
     if plain.starts_with(xml::is_name_start) { plain } else { format!("_{plain}") }
+}
+
+/// Whether it is an `xs:NCName`. That has fewer characters than today's XML names, and Jing and Xerces allow no others.
+pub(crate) fn is_portable(name: &str) -> bool {
+    name.is_ascii() || Datatype::builtin("NCName").is_some_and(|ncname| ncname.contains(name, &NoPrefixes))
+}
+
+/// The nearest [`identifier`] that [`is_portable`].
+pub(crate) fn portable(text: &str) -> String {
+    let kept: String = text.chars().map(|c| if is_portable(&format!("_{c}")) { c } else { '_' }).collect();
+    let name = identifier(&kept);
+    if is_portable(&name) { name } else { format!("_{name}") }
 }
 
 /// What to call an element rule that has no label: its first name, or "any".

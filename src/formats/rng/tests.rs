@@ -93,12 +93,19 @@ fn each_widening_is_named() {
         ("{ #text: xs:int, b? }", "the text of `a` where it has children"),
         (r#": #list(xs:int) [pattern "1.*"]"#, "the values of `a`"),
         (r#"case type <"urn:x":*> {}"#, "`xsi:type` of `a`"),
+        ("case type <T𐀀> {}", "`T𐀀`, which is no xs:QName"),
     ];
     for (typing, expected) in cases {
         let (written, is_wider) = checked(&parse(&format!("root element a {typing} element b {{}}")), XsiType::All);
         let [widening] = &written.widenings[..] else { panic!("{typing}: {:?}", written.widenings) };
         assert!(is_wider && widening.message().contains(expected) && widening.location().is_some(), "{widening}");
     }
+}
+
+#[test]
+fn definitions_have_names_that_validators_know() {
+    let text = checked(&parse("root element a: Größe𐀀 type Größe𐀀 { a? }"), XsiType::Derived).0.text;
+    assert!(text.contains(r#"<define name="Größe_">"#), "{text}");
 }
 
 #[test]

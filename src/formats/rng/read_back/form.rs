@@ -5,11 +5,11 @@ use std::hash::Hash;
 use itertools::{Either, Itertools};
 
 use crate::diagnostic::Origin;
-use crate::formats::rng::{HINTS, xsi};
+use crate::formats::xsi::{HINTS, ordinary, xsi};
 use crate::grammar::{Attribute, Head, Model, NameClass, NilSet, Tags, Term, Type};
 use crate::regular::{Count, Regex};
 use crate::values::{Definition, Literal, Shape, ValueSet};
-use crate::xml::{self, Name, NoPrefixes, Prefixes, XSI_NAMESPACE};
+use crate::xml::{self, Name, NoPrefixes, Prefixes};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Form {
@@ -93,10 +93,7 @@ impl Form {
             examples.into_iter().filter(|(text, _)| nil.contains(text, &NoPrefixes)).map(|(_, it)| it).collect();
         nil.set(NilSet::ABSENT, !needs_nil);
         // Whether a wildcard holds these names means nothing now. Those of other readers do.
-        let special = NameClass::names(HINTS.into_iter().chain(["type", "nil"]).map(xsi));
-        for (class, _) in self.others.iter_mut().filter(|(class, _)| class.contains_rest_of(XSI_NAMESPACE)) {
-            *class = class.union(&special);
-        }
+        self.others.iter_mut().for_each(|(class, _)| *class = ordinary(class));
         Some((Tags { absent: !needs_tag, names: type_names(&tags)? }, nil, self))
     }
 

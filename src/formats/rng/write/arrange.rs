@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pattern::{DefinitionId, Definitions, Kind, Pattern, Tag, Title};
 use crate::diagnostic::Origin;
-use crate::formats::naming::{Bundles, PrefixTable, UniqueNames, identifier, in_source_order};
+use crate::formats::naming::{Bundles, PrefixTable, UniqueNames, in_source_order, portable};
 
 /// A definition that would be written in place deeper than this stands on its own.
 const DEEPEST_IN_PLACE: usize = 40;
@@ -104,7 +104,7 @@ pub(super) fn names(
     for (id, title) in titles {
         let first: &Title = first_claims.entry(&title.stem).or_insert(title);
         let wanted = match title.kind {
-            _ if taken.is_free(&identifier(&title.stem)) => title.stem.clone(),
+            _ if taken.is_free(&portable(&title.stem)) => title.stem.clone(),
             Kind::Type if first.kind != Kind::Type => format!("{}.type", title.stem),
             Kind::Group if first.kind != Kind::Group => format!("{}.group", title.stem),
             _ if first.namespace != title.namespace && !title.namespace.is_empty() => {
@@ -112,7 +112,7 @@ pub(super) fn names(
             }
             _ => title.stem.clone(),
         };
-        names[id] = Some(taken.claim(&wanted));
+        names[id] = Some(taken.claim(&portable(&wanted)));
     }
     names
 }

@@ -6,7 +6,8 @@ use super::Builder;
 use super::data::{data, except};
 use super::pattern::{Pattern, Tag};
 use crate::automaton::use_of;
-use crate::formats::rng::{HINTS, xsi};
+use crate::formats::naming::is_portable;
+use crate::formats::xsi::{HINTS, is_for_validator, ordinary, xsi};
 use crate::grammar::{Attribute, Head, NameClass, NilSet, Tags, Type};
 use crate::values::{Literal, Roles, ValueSet};
 use crate::xml::{Name, NoPrefixes, Prefixes};
@@ -28,7 +29,8 @@ impl Variant {
     pub fn new<'a>(head: &'a Head, text: &ValueSet, names: impl Iterator<Item = &'a Name>) -> Self {
         let names = head.attributes.iter().map(|attribute| &attribute.name).chain(names).unique().collect_vec();
         let reserved = ["type", "nil"].map(xsi);
-        let others = head.others.difference(&NameClass::names(names.iter().copied().cloned().chain(reserved)));
+        let others =
+            ordinary(&head.others).difference(&NameClass::names(names.iter().copied().cloned().chain(reserved)));
         let added = names[head.attributes.len()..].iter().map(|name| use_of(head, name));
         let attributes = head.attributes.iter().cloned().chain(added).collect();
         Variant { attributes, others: vec![(others, false)], text: text.clone() }
@@ -143,9 +145,7 @@ impl Builder<'_> {
 
     pub fn attribute(&mut self, listed: &Attribute) -> Pattern {
         // No document has these among its ordinary attributes.
-        if listed.name == Name::unqualified("xmlns")
-            || HINTS.into_iter().chain(["type", "nil"]).any(|local| listed.name == xsi(local))
-        {
+        if listed.name == Name::unqualified("xmlns") || is_for_validator(&listed.name) {
             return optional_unless(listed.required, Pattern::NotAllowed);
         }
         let default = listed.preset.as_ref().filter(|_| !listed.required).map(|preset| preset.value.text().into());
@@ -161,7 +161,19 @@ impl Builder<'_> {
     }
 
     pub fn xsi_type(&mut self, tags: &Tags) -> Pattern {
-        let names = &tags.names;
+        let unspellable = tags.names.mentioned_names().iter().filter(|name| !is_portable(name.local())).collect_vec();
+        let mut names = tags.names.clone();
+        for name in unspellable {
+            self.widened(format!(
+                "the `xsi:type` of `{}` cannot be compared with `{}`, which is no xs:QName",
+                self.owner,
+                name.local()
+            ));
+            names = match names.contains_rest_of(name.namespace()) {
+                true => names.union(&NameClass::name(name.clone())),
+                false => NameClass::any(),
+            };
+        }
         // No pattern tests the namespace of a QName alone.
         let is_open = names.as_finite().is_none();
         if !names.mentioned_namespaces().is_empty() {

@@ -10,6 +10,7 @@ use itertools::Itertools;
 use super::Builder;
 use super::pattern::{Kind, LARGEST_COUNT, Pattern, Tag, Title, affordable};
 use crate::automaton::includes;
+use crate::formats::patterns::{with_escaped_hyphens, without_surrogates};
 use crate::regular::Count;
 use crate::values::{Datatype, Facet, FacetKind, Flat, Literal, Roles, Shape, ValueSet, Variety};
 
@@ -229,31 +230,11 @@ fn value(builtin: &'static str, literal: &Literal) -> Pattern {
     Pattern::Value(Some(builtin).filter(|builtin| !TOKENS.contains(builtin)), literal.clone())
 }
 
-/// XSD lets a hyphen stand for itself at either end of a character class, and Jing does not.
-fn escape_hyphens(pattern: &str) -> String {
-    let (mut out, mut chars, mut classes, mut is_first) = (String::new(), pattern.chars(), 0_usize, false);
-    while let Some(c) = chars.next() {
-        let is_last = chars.as_str().starts_with(']') || chars.as_str().starts_with("-[");
-        out.extend((c == '-' && classes > 0 && (is_first || is_last)).then_some('\\'));
-        out.push(c);
-        is_first = c == '[';
-        match c {
-            '\\' => out.extend(chars.next()),
-            '[' => {
-                classes += 1;
-                out.extend(chars.as_str().starts_with('^').then(|| chars.next()).flatten());
-            }
-            ']' => classes = classes.saturating_sub(1),
-            _ => {}
-        }
-    }
-    out
-}
-
 fn atomic(builtin: &'static str, flat: &Flat) -> Pattern {
     let builtin = with_white_space(builtin, flat);
-    let alternatives =
-        |step: &Vec<Facet>| Arc::from(step.iter().map(|facet| escape_hyphens(facet.value.text())).join("|"));
+    let alternatives = |step: &Vec<Facet>| {
+        Arc::from(step.iter().map(|facet| with_escaped_hyphens(&without_surrogates(facet.value.text()))).join("|"))
+    };
     let patterns = flat.patterns.iter().map(|step| (FacetKind::Pattern, alternatives(step)));
     let Some(values) = &flat.enumeration else {
         // A bound must be valid under the parameters before it, so the bounds come first.

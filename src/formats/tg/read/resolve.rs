@@ -12,6 +12,7 @@ use super::syntax::{
 use super::{MOST_NESTING, in_dependency_order, too_deep};
 use crate::diagnostic::{Error, Location, Origin, Result};
 use crate::formats::tg::implied::{self, AnyChild, RuleName, Section};
+use crate::formats::xsi::ordinary;
 use crate::grammar::{
     Attribute, Base, Case, Declaration, Element, ElementId, Grammar, Group, GroupId, Head, Model, NameClass, Particle,
     Role, Term, Type, TypeId, TypeKind, Typing,
@@ -301,7 +302,7 @@ impl Resolver<'_> {
         head.attributes = self.attributes(inherited.collect(), &syntax.attributes)?;
         match (&syntax.others, extended.map(|base| &base.head)) {
             (Some(Others::Spelled(names, wildcard)), _) => {
-                (head.others, head.wildcard) = (names.clone(), wildcard.clone())
+                (head.others, head.wildcard) = (ordinary(names), wildcard.clone())
             }
             (Some(Others::Wildcard(wildcard)), _) | (None, Some(Head { wildcard: Some(wildcard), .. })) => {
                 self.sections[section].open(&mut head, wildcard.clone());

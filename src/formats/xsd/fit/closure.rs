@@ -4,16 +4,18 @@
 //! Two things in XSD are global, and so merge more than paths do: a name has one top-level declaration, which roots and
 //! lax wildcards share, and `xsi:type` finds one type for each name.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeSet, VecDeque};
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::models::Label;
-use crate::automaton::{Automaton, ContentId, Reading, Workspace, XsiType, needed_links};
+use crate::automaton::{Automaton, ContentId, Reading, Workspace, XsiType};
 use crate::diagnostic::{Origin, Result};
+use crate::formats::xsi::ordinary;
 use crate::grammar::{
     Attribute, Base, Declaration, Element, ElementId, Grammar, GroupId, Head, Method, Methods, Model, NameClass,
     NilSet, Process, Type, TypeId, TypeKind, Typing, Wildcard,
@@ -76,6 +78,7 @@ pub(super) struct Closure<'a, 'g> {
     element_ids: FxHashMap<(Name, BTreeSet<ElementId>), ElementId>,
     type_ids: FxHashMap<TypeKey, TypeId>,
     pending: VecDeque<TypeId>,
+    sizes: OnceCell<IndexVec<TypeId, usize>>,
 }
 
 impl<'a, 'g> Closure<'a, 'g> {
@@ -111,6 +114,7 @@ impl<'a, 'g> Closure<'a, 'g> {
             element_ids: FxHashMap::default(),
             type_ids: FxHashMap::default(),
             pending: VecDeque::new(),
+            sizes: OnceCell::new(),
         };
         closure.find_globals()?;
         closure.find_pinned();
@@ -125,66 +129,12 @@ impl<'a, 'g> Closure<'a, 'g> {
         for name in closure.pinned.keys().cloned().collect_vec() {
             closure.type_of(TypeKey::Pinned(name));
         }
+        // An undeclared element may name any simple type as well.
+        if xsi_type == XsiType::All && !closure.checked.is_empty() {
+            closure.choices_for(&source.types.iter().filter_map(|ty| ty.name.clone()).collect());
+        }
         closure.finish()?;
         Ok(closure)
-    }
-
-    fn find_pinned(&mut self) {
-        let source = self.source;
-        let links = needed_links(&mut self.automaton, self.space);
-        let linked = source
-            .types
-            .iter_enumerated()
-            .filter(|(id, _)| links.contains(id))
-            .flat_map(|(id, ty)| [Some(id), ty.base.map(|base| base.ty)]);
-        let mut names: IndexSet<&Name> = linked
-            .flatten()
-            .filter(|&ty| source[ty].kind == TypeKind::Complex)
-            .filter_map(|ty| source[ty].name.as_ref())
-            .collect();
-        for element in source.elements.indices() {
-            let branches = self.automaton.branches(&mut self.space.arena, element);
-            let complex = branches
-                .iter()
-                .filter(|branch| source[self.automaton[branch.content].ty].kind == TypeKind::Complex)
-                .collect_vec();
-            for (branch, tag) in complex
-                .iter()
-                .flat_map(|branch| branch.tags.names.as_finite().into_iter().flatten().map(move |tag| (branch, tag)))
-            {
-                if tag.namespace() != XSD_NAMESPACE {
-                    let content =
-                        self.automaton.plain_content(&mut self.space.arena, self.automaton[branch.content].ty);
-                    let sources = self.pinned.entry(tag.clone()).or_default();
-                    let is_nil_case = branch.nil == NilSet::TRUE && matches!(source[element].typing, Typing::Cases(_));
-                    if is_nil_case { &mut sources.nil_contents } else { &mut sources.contents }.insert(content);
-                    names.extend(
-                        complex
-                            .iter()
-                            .filter(|branch| branch.tags.absent)
-                            .filter_map(|branch| source[self.automaton[branch.content].ty].name.as_ref()),
-                    );
-                }
-            }
-        }
-        let nil_only: BTreeSet<TypeId> = source
-            .elements
-            .iter()
-            .flat_map(|element| element.cases())
-            .filter(|case| case.nil == NilSet::TRUE)
-            .map(|case| case.ty)
-            .collect();
-        for (id, ty) in source.types.iter_enumerated().filter(|(_, ty)| ty.kind == TypeKind::Complex) {
-            if let Some(name) = ty.name.as_ref().filter(|name| {
-                name.namespace() != XSD_NAMESPACE && (names.contains(name) || self.pinned.contains_key(*name))
-            }) {
-                let (content, sources) = (
-                    self.automaton.plain_content(&mut self.space.arena, id),
-                    self.pinned.entry(name.clone()).or_default(),
-                );
-                if nil_only.contains(&id) { &mut sources.nil_contents } else { &mut sources.contents }.insert(content);
-            }
-        }
     }
 
     /// The output element for some source rules under one of their names.
@@ -238,27 +188,7 @@ impl<'a, 'g> Closure<'a, 'g> {
                 sources.contents.insert(self.automaton.plain_content(&mut self.space.arena, declaration.ty));
             }
         }
-        let mut choices: Vec<TypeId> = tags
-            .iter()
-            .filter(|tag| self.pinned.contains_key(*tag))
-            .cloned()
-            .collect_vec()
-            .into_iter()
-            .map(|tag| self.type_of(TypeKey::Pinned(tag)))
-            .collect();
-        if self.xsi_type == XsiType::All {
-            let simple = source
-                .types
-                .iter()
-                .filter(|ty| ty.kind == TypeKind::Simple && ty.name.as_ref().is_some_and(|name| tags.contains(name)));
-            choices.extend(
-                simple
-                    .filter_map(|ty| ty.head.text.as_datatype())
-                    .collect_vec()
-                    .into_iter()
-                    .map(|datatype| self.type_of(TypeKey::Simple(datatype.clone()))),
-            );
-        }
+        let choices = self.choices_for(&tags);
         let is_declared = declarations.iter().all(Option::is_some);
         let is_untyped_head =
             |own: &Option<&Declaration>| own.is_some_and(|own| own.is_abstract && source[own.ty].kind == TypeKind::Any);
@@ -300,7 +230,8 @@ impl<'a, 'g> Closure<'a, 'g> {
         {
             return self.type_of(TypeKey::Pinned(name.clone()));
         }
-        let has_only_text = |ty: &Type| ty.head.attributes.is_empty() && ty.head.others.is_empty() && !ty.is_abstract;
+        let has_only_text =
+            |ty: &Type| ty.head.attributes.is_empty() && ordinary(&ty.head.others).is_empty() && !ty.is_abstract;
         let is_simple = types().all(has_only_text)
             && types().any(|ty| {
                 ty.kind == TypeKind::Simple
@@ -372,19 +303,34 @@ impl<'a, 'g> Closure<'a, 'g> {
         let (children, labels) = if models.is_empty() { (Regex::EMPTY, Regex::EMPTY) } else { self.model(&models, id) };
         let head = self.head(&sources, !children.is_empty());
         self.merged[id].labels = Some(labels);
-        let mut own_names =
-            types.iter().filter_map(|ty| ty.name.as_ref().filter(|name| name.namespace() != XSD_NAMESPACE));
+        let widest = self.widest_named(&sources);
         let ty = &mut self.out.types[id];
         // A pinned name belongs to one type alone. Another that comes from it is only called after it.
-        let (taken, free) =
-            own_names.next_back().into_iter().partition::<Vec<_>, _>(|name| self.pinned.contains_key(*name));
+        let (taken, free) = widest
+            .and_then(|ty| ty.name.as_ref())
+            .into_iter()
+            .partition::<Vec<_>, _>(|name| self.pinned.contains_key(*name));
         ty.name = ty.name.take().or(free.first().copied().cloned());
         ty.label =
             taken.first().map(|name| name.local.clone()).or_else(|| types.iter().find_map(|ty| ty.label.clone()));
         ty.is_abstract = types.iter().all(|ty| ty.is_abstract);
         ty.blocked = types.iter().map(|ty| ty.blocked).reduce(|all, own| all & own).unwrap_or(Methods::NONE);
         ty.origin = best_origin(types.iter().map(|ty| &ty.origin));
+        ty.origin.location = widest.and_then(|widest| widest.origin.location.clone()).or(ty.origin.location.take());
         (ty.head, ty.children) = (head, children);
+    }
+
+    /// The source whose name fits the merged type best: a standard's, rather than that of a profile which cuts it down.
+    fn widest_named(&self, sources: &Sources) -> Option<&'g Type> {
+        let source = self.source;
+        let types = sources.contents.iter().chain(&sources.nil_contents).map(|&content| self.automaton[content].ty);
+        let named = types.filter(|&ty| source[ty].name.as_ref().is_some_and(|name| name.namespace() != XSD_NAMESPACE));
+        let named = named.sorted().collect_vec();
+        let widest = match named.iter().map(|&ty| &source[ty].name).all_equal() {
+            true => named.first(),
+            false => named.iter().max_by_key(|&&ty| self.sizes.get_or_init(|| sizes(source))[ty]),
+        };
+        widest.map(|&ty| &source[ty])
     }
 
     pub fn model_of(&self, content: ContentId) -> &'g Model {
@@ -392,6 +338,19 @@ impl<'a, 'g> Closure<'a, 'g> {
         let content = &self.automaton[content];
         if content.children == Expr::EMPTY { &NO_CHILDREN } else { &self.source[content.ty].children }
     }
+}
+
+/// For each type, how many attributes and elements it offers within a few levels.
+fn sizes(grammar: &Grammar) -> IndexVec<TypeId, usize> {
+    const LEVELS: usize = 5;
+    let children =
+        |ty: &Type| grammar.expand(&ty.children, &mut Regex::Symbol).symbols().into_iter().copied().collect();
+    let children: Vec<BTreeSet<ElementId>> = grammar.types.iter().map(children).collect();
+    (0..LEVELS).fold(index_vec![0; grammar.types.len()], |below: IndexVec<TypeId, usize>, _| {
+        let of_child = |&child: &ElementId| grammar[child].types().map(|ty| below[ty]).fold(1, usize::saturating_add);
+        let types = grammar.types.iter().zip(&children);
+        types.map(|(ty, own)| own.iter().map(of_child).fold(ty.head.attributes.len(), usize::saturating_add)).collect()
+    })
 }
 
 /// The place of the first source, with the documentation of the last that has any: later versions say more.

@@ -8,37 +8,11 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::closure::Closure;
 use crate::grammar::{
-    Declaration, Element, ElementId, Grammar, Group, GroupId, Methods, Model, NameClass, Particle, Role, Term, Type,
-    TypeKind, Typing,
+    Declaration, Element, ElementId, Grammar, Group, GroupId, Model, NameClass, Particle, Role, Term, TypeKind, Typing,
 };
 use crate::regular::{Notation, Regex};
 use crate::xml::Name;
-
-/// Marks the elements at which `xsi:type` had no choice, although their type now has derived ones.
-pub(super) fn block_unwanted_choices(closure: &mut Closure) {
-    let grammar = &mut closure.out;
-    let is_selectable = |ty: &Type| ty.kind == TypeKind::Complex && ty.name.is_some() && !ty.is_abstract;
-    let derived = grammar.types.indices().filter(|&ty| is_selectable(&grammar[ty]));
-    let mut offered: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    derived
-        .for_each(|ty| grammar.ancestry(ty).skip(1).for_each(|ancestor| offered.entry(ancestor).or_default().push(ty)));
-    let heads: FxHashSet<ElementId> = grammar.elements.iter().filter_map(|element| element.substitutes).collect();
-    for id in grammar.elements.indices().filter(|id| closure.choices[*id].is_empty() && !heads.contains(id)) {
-        let Some(declaration) = grammar[id].declaration().filter(|own| grammar[own.ty].kind != TypeKind::Any) else {
-            continue;
-        };
-        if offered.get(&declaration.ty).is_some_and(|types| types.iter().any(|&ty| grammar.may_choose(declaration, ty)))
-        {
-            let methods =
-                if grammar[declaration.ty].kind == TypeKind::Simple { Methods::EXTENSION } else { Methods::all() };
-            if let Typing::Declared(declaration) = &mut grammar.elements[id].typing {
-                declaration.blocked |= methods;
-            }
-        }
-    }
-}
 
 /// Afterwards an element is `global` exactly if it is among the roots, and a model mentions one that heads a
 /// substitution group only through that group.

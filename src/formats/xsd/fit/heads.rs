@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::closure::{Closure, Sources, best_origin};
 use crate::automaton::{includes, use_of};
+use crate::formats::xsi::ordinary;
 use crate::grammar::{Attribute, Grammar, Head, NameClass, Process, Scope, TypeKind, Wildcard};
 use crate::values::{Datatype, Roles, Shape, ValueSet};
 use crate::xml::{Name, XSD_NAMESPACE, XSI_NAMESPACE};
@@ -15,6 +16,7 @@ pub(super) fn global_attributes(source: &Grammar) -> IndexMap<Name, Attribute> {
         source.types.iter().flat_map(|ty| &ty.head.attributes).filter(|attribute| attribute.scope != Scope::Local);
     let declaration = |own: &Attribute| Attribute {
         required: false,
+        group: None,
         preset: own.preset.clone().filter(|_| own.scope == Scope::Wildcard),
         ..own.clone()
     };
@@ -165,16 +167,18 @@ impl Closure<'_, '_> {
             required,
             preset,
             scope,
+            group: possible.iter().rev().find_map(|own| own.group.clone()),
             origin: best_origin(possible.iter().map(|own| &own.origin)),
         })
     }
 }
 
 fn merged_wildcard(heads: &[&Head]) -> Option<Wildcard> {
-    let own = |head: &&Head| match &head.wildcard {
-        Some(wildcard) if wildcard.names.includes(&head.others) => Some(wildcard.clone()),
-        _ => (!head.others.is_empty())
-            .then(|| Wildcard { names: head.others.covering_namespaces(), process: Process::Skip }),
+    let own = |head: &&Head| match (&head.wildcard, ordinary(&head.others)) {
+        (Some(wildcard), others) if wildcard.names.includes(&others) => Some(wildcard.clone()),
+        (_, others) => {
+            (!others.is_empty()).then(|| Wildcard { names: others.covering_namespaces(), process: Process::Skip })
+        }
     };
     let merged = heads.iter().filter_map(own).reduce(|a, b| a.joined(&b))?;
     Some(Wildcard { names: expressible(&merged.names, false), ..merged })

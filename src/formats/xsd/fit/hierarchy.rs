@@ -11,9 +11,11 @@ use itertools::Itertools;
 use super::closure::{Closure, Merged, Sources, TypeKey};
 use super::heads::expressible;
 use super::models::{Label, clash};
-use crate::automaton::{ContentId, includes, use_of};
+use crate::automaton::{ContentId, XsiType, includes, use_of};
 use crate::diagnostic::Result;
-use crate::grammar::{Base, ElementId, Head, Method, Model, Scope, Type, TypeId, TypeKind, Typing, Wildcard};
+use crate::grammar::{
+    Base, Element, ElementId, Head, Method, Model, NameClass, Scope, Type, TypeId, TypeKind, Typing, Wildcard,
+};
 use crate::limits::MAX_SCHEMA_NESTING;
 use crate::regular::{Notation, Regex};
 use crate::values::{Shape, ValueSet};
@@ -27,13 +29,18 @@ pub(super) fn arrange(closure: &mut Closure) -> Result<()> {
         next += 1;
     }
     for element in closure.out.elements.indices() {
-        for choice in closure.choices[element].clone() {
+        // A simple choice may change the declared type, which spares the complex ones a new base.
+        let choices =
+            closure.choices[element].iter().copied().sorted_by_key(|&ty| closure.out[ty].kind != TypeKind::Simple);
+        for choice in choices {
             closure.make_choosable(element, choice);
         }
     }
     let by_depth = closure.out.types.indices().sorted_by_key(|&ty| closure.out.ancestry(ty).count());
     by_depth.for_each(|ty| closure.rebuild_as_extension(ty));
-    closure.finish()
+    closure.finish()?;
+    closure.offer_at_any_type();
+    Ok(())
 }
 
 /// The top-level parts of a model, through nested sequences.
@@ -97,6 +104,31 @@ impl<'g> Closure<'_, 'g> {
         if let (None, Some(datatype)) = (self.out[id].base, self.out[id].head.text.as_datatype()) {
             let parent = self.type_of(TypeKey::Simple(datatype.clone()));
             self.set_base(id, parent, Method::Extension);
+        }
+    }
+
+    /// An element of `xs:anyType` can choose every named type, but only under [`XsiType::All`] do later steps see that
+    /// and keep them. The same goes for simple types anywhere.
+    fn offer_at_any_type(&mut self) {
+        let mut has_any_type = !self.checked.is_empty();
+        for (element, choices) in self.out.elements.iter().zip(&self.choices) {
+            let is_any = element.declaration().is_some_and(|declaration| declaration.ty == self.any_type);
+            has_any_type |= is_any;
+            if choices.iter().any(|&choice| is_any || self.out[choice].kind == TypeKind::Simple) {
+                self.xsi_type = XsiType::All;
+            }
+        }
+        // So can a document element without a declaration. Nothing is written for it, but it keeps the types reachable.
+        if self.source.roots.iter().any(|&root| matches!(self.source[root].typing, Typing::Undeclared { .. })) {
+            let names = NameClass::names(self.globals.keys().cloned()).complement();
+            let typing = Typing::Undeclared { any_type: self.any_type, strict: true };
+            self.out.roots.push(self.out.elements.push(Element::new(names, typing)));
+            self.choices.push(Vec::new());
+        }
+        if has_any_type && self.xsi_type == XsiType::All {
+            let named = self.out.types.indices().filter(|&ty| self.out[ty].name.is_some());
+            let tops: BTreeSet<TypeId> = named.filter_map(|ty| self.out.ancestry(ty).last()).collect();
+            tops.into_iter().for_each(|top| self.set_base(top, self.any_type, Method::Restriction));
         }
     }
 
@@ -228,6 +260,8 @@ impl<'g> Closure<'_, 'g> {
         };
         let count = as_written.into_iter().chain((0..=longest).rev().take(8)).find(is_inherited)?;
         Some(match &parts[count..] {
+            // It may be a group for `xs:all`, which cannot stand in a sequence.
+            _ if count == 0 => self.model_of(content).clone(),
             [only] if !matches!(only.as_repeat().0, Regex::Symbol(_)) => (*only).clone(),
             rest => Regex::Sequence(rest.iter().map(|&part| part.clone()).collect()),
         })

@@ -9,10 +9,11 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::super::rules::Rules;
+use super::blocking::block_new_names;
 use super::names;
 use crate::automaton::{Automaton, Reading, Workspace, XsiType, needed_links};
-use crate::grammar::{Base, Grammar, Head, Method, Methods, Scope, Type, TypeId, TypeKind, Typing};
-use crate::regular::{Notation, Regex};
+use crate::grammar::{Attribute, Base, Grammar, Head, Method, Scope, Type, TypeId, TypeKind};
+use crate::regular::{Count, Notation, Regex};
 use crate::values::ValueSet;
 
 /// Each round legalizes a level of the forest or widens a base for good, so real schemas need two or three.
@@ -78,7 +79,7 @@ fn bridge(grammar: &mut Grammar, id: TypeId, base: TypeId, needed: &mut FxHashSe
     let is_bridge = grammar[id].is_abstract && grammar[id].label.as_deref() == Some(BRIDGE);
     let value = grammar[id].head.text.as_datatype().map(|_| grammar[id].head.text.clone());
     let head = Head::with_text(value.clone().unwrap_or_else(ValueSet::empty_string));
-    let is_inherited = |attribute: &&crate::grammar::Attribute| {
+    let is_inherited = |attribute: &&Attribute| {
         attribute.required
             && grammar[id]
                 .head
@@ -105,10 +106,8 @@ fn bridge(grammar: &mut Grammar, id: TypeId, base: TypeId, needed: &mut FxHashSe
             .filter(|attribute| attribute.scope != Scope::Wildcard)
             .for_each(|attribute| attribute.required &= between.head.attribute(&attribute.name).is_some());
         if !is_emptiable {
-            wider.children = Regex::Repeat(
-                Box::new(std::mem::replace(&mut wider.children, Regex::EMPTY)),
-                crate::regular::Count::OPTIONAL,
-            );
+            wider.children =
+                Regex::Repeat(Box::new(std::mem::replace(&mut wider.children, Regex::EMPTY)), Count::OPTIONAL);
         }
         if Rules::new(grammar).restriction(&between, &grammar[base]).is_err() {
             grammar.types[base].head.text = ValueSet::any();
@@ -136,25 +135,3 @@ fn bridge(grammar: &mut Grammar, id: TypeId, base: TypeId, needed: &mut FxHashSe
 
 /// The label of the types that [`bridge`] makes. No source has it, since it is no name.
 pub(super) const BRIDGE: &str = "(bridge)";
-
-/// A type with simple content extends its datatype, so naming it offers it to every element of that datatype.
-fn block_new_names(grammar: &mut Grammar, written: &BTreeSet<TypeId>, needed: &FxHashSet<TypeId>) {
-    let mut unwanted = FxHashSet::default();
-    let mut wanted = FxHashSet::default();
-    for (id, ty) in grammar.types.iter_enumerated().filter(|(id, ty)| written.contains(id) && !ty.is_abstract) {
-        let ancestors = std::iter::successors(ty.head.text.as_datatype(), |datatype| datatype.base());
-        let top = grammar.ancestry(id).take_while(|&own| grammar[own].kind == TypeKind::Complex).last().unwrap_or(id);
-        if needed.contains(&top) { &mut wanted } else { &mut unwanted }.extend(ancestors.cloned());
-    }
-    let heads: FxHashSet<_> = grammar.elements.iter().filter_map(|element| element.substitutes).collect();
-    for (_, element) in grammar.elements.iter_mut_enumerated().filter(|(id, _)| !heads.contains(id)) {
-        if let Typing::Declared(declaration) = &mut element.typing
-            && grammar.types[declaration.ty].kind == TypeKind::Simple
-            && let Some(datatype) = grammar.types[declaration.ty].head.text.as_datatype()
-            && std::iter::once(datatype).chain(datatype.members()).any(|datatype| unwanted.contains(datatype))
-            && !std::iter::once(datatype).chain(datatype.members()).any(|datatype| wanted.contains(datatype))
-        {
-            declaration.blocked |= Methods::EXTENSION;
-        }
-    }
-}

@@ -1,5 +1,7 @@
 //! What lax and strict wildcards look up: the output's top-level declarations, and which wildcards can stay lax.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::closure::Closure;
@@ -7,6 +9,7 @@ use crate::automaton::{Smallest, includes, use_of};
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, Model, NameClass, Process, Role, TypeKind};
 use crate::regular::Regex;
+use crate::xml::Name;
 
 impl Closure<'_, '_> {
     pub fn find_globals(&mut self) -> Result<()> {
@@ -36,10 +39,22 @@ impl Closure<'_, '_> {
             .iter()
             .flat_map(|&rule| source[rule].names.mentioned_names())
             .filter(|name| !self.globals.contains_key(*name));
-        self.refused = excepted
+        let mut refused: BTreeSet<Name> = excepted
             .filter(|name| undeclared.iter().all(|&rule| !source[rule].names.contains(name)))
             .cloned()
             .collect();
+        // The algebra also excepts a name when it gives it a rule of its own beside the wildcard.
+        for ty in &source.types {
+            let members = if refused.is_empty() { break } else { self.members(&ty.children) };
+            if members.iter().any(|member| undeclared.contains(member)) {
+                refused.retain(|name| {
+                    !members
+                        .iter()
+                        .any(|&member| source[member].names.contains(name) && smallest.tree(member).is_some())
+                });
+            }
+        }
+        self.refused = refused;
         self.find_lax(undeclared);
         Ok(())
     }

@@ -3,20 +3,23 @@
 //!
 //! 1. [`closure`] merges the rules that one path of names can reach. Gelade, Idziaszek, Martens and Neven show that this
 //!    is the least single-type superset. [`models`] and [`heads`] merge their content, and
-//!    [`lookup`] settles what wildcards find.
+//!    [`lookup`] settles what wildcards find. [`pinned`] finds the types whose names `xsi:type` needs.
 //! 2. [`hierarchy`] arranges the types that `xsi:type` chooses among into one forest, and rebuilds extensions.
-//! 3. Copies of one type are merged, and keys that no longer hold are dropped.
+//! 3. Copies of one type are merged, and [`keys`] that no longer hold are dropped.
 //! 4. [`globals`] settles the top-level elements and substitution groups, [`names`] which types get names, and
-//!    [`legal`] makes every derivation one that validators accept.
+//!    [`legal`] makes every derivation one that validators accept. [`blocking`] keeps `xsi:type` from gaining choices.
 
+mod blocking;
 mod closure;
 mod globals;
 mod heads;
 mod hierarchy;
+mod keys;
 mod legal;
 mod lookup;
 mod models;
 mod names;
+mod pinned;
 
 use std::collections::BTreeSet;
 
@@ -57,17 +60,18 @@ pub(super) fn fit(source: &Grammar, merging: Merging, is_narrowed: bool, setting
     let mut space = Workspace::new(settings.limits);
     let mut closure = closure::Closure::of(source, settings.xsi_type, &mut space)?;
     hierarchy::arrange(&mut closure)?;
-    globals::block_unwanted_choices(&mut closure);
+    blocking::block_unwanted_choices(&mut closure);
     let (global_attributes, checked, refused) = (closure.global_attributes, closure.checked, closure.refused);
-    let mut grammar = merge_equal_types(closure.out, merging, settings.xsi_type, &mut space)?;
+    let xsi_type = closure.xsi_type;
+    let mut grammar = merge_equal_types(closure.out, merging, xsi_type, &mut space)?;
 
-    names::name_keys(&mut grammar);
+    keys::name_keys(&mut grammar);
     drop_unsupported_keys(&mut grammar, source, settings)?;
-    names::drop_dangling_references(&mut grammar);
+    keys::drop_dangling_references(&mut grammar);
     globals::settle(&mut grammar, is_narrowed, &checked, &refused);
     let uses_any_type = !checked.is_empty();
     let global_attributes = heads::still_global(global_attributes, &grammar, uses_any_type);
-    let written_types = legal::legalize(&mut grammar, settings.xsi_type, &mut space);
+    let written_types = legal::legalize(&mut grammar, xsi_type, &mut space);
     let own_roots = source.root_names();
     let is_extra = |root: &Element| {
         root.declaration().is_some_and(|own| !own.is_abstract)

@@ -1,4 +1,4 @@
-//! Names for the output's types, groups and keys. A source's name is kept; a new one comes from the element.
+//! Names for the output's complex types. A source's name is kept; a new one comes from the element.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::blocking::Exposure;
 use super::legal::BRIDGE;
 use crate::formats::naming::{UniqueNames, identifier};
-use crate::grammar::{ElementId, Grammar, KeyKind, Method, Model, Role, Term, TypeId, TypeKind};
+use crate::grammar::{ElementId, Grammar, Method, Model, Role, Term, TypeId, TypeKind};
 use crate::regular::Regex;
 use crate::xml::Name;
 
@@ -44,50 +45,22 @@ pub(super) fn without_named_groups(grammar: &Grammar, model: &Model) -> Regex<Te
     })
 }
 
-/// Gives each key a name of its own. A reference goes to the key on its own element if there is one.
-pub(super) fn name_keys(grammar: &mut Grammar) {
-    let (mut taken, mut first) = (UniqueNames::default(), FxHashMap::default());
-    let mut renamed: Vec<FxHashMap<Name, Name>> = Vec::new();
-    for element in &mut grammar.elements {
-        let mut own = FxHashMap::default();
-        for key in &mut element.keys {
-            let name = Name::new(key.name.namespace.clone(), taken.claim(key.name.local()));
-            own.entry(key.name.clone()).or_insert_with(|| name.clone());
-            first.entry(std::mem::replace(&mut key.name, name.clone())).or_insert(name);
-        }
-        renamed.push(own);
-    }
-    for (element, own) in grammar.elements.iter_mut().zip(renamed) {
-        for key in &mut element.keys {
-            if let KeyKind::Reference(target) = &mut key.kind {
-                *target = own.get(target).or(first.get(target)).unwrap_or(target).clone();
-            }
-        }
-    }
-}
-
-pub(super) fn drop_dangling_references(grammar: &mut Grammar) {
-    let keys = grammar
-        .elements
-        .iter()
-        .flat_map(|element| &element.keys)
-        .filter(|key| !matches!(key.kind, KeyKind::Reference(_)));
-    let widths: FxHashMap<Name, usize> = keys.map(|key| (key.name.clone(), key.fields.len())).collect();
-    for element in &mut grammar.elements {
-        element.keys.retain(
-            |key| !matches!(&key.kind, KeyKind::Reference(target) if widths.get(target) != Some(&key.fields.len())),
-        );
-    }
-}
-
 /// Where a type is written.
 #[derive(Clone, Default)]
 struct Uses {
-    count: usize,
-    first: Option<ElementId>,
-    /// The element whose type has `first` as a child.
-    parent: Option<ElementId>,
+    /// Each element that has it, and the element whose type has that one as a child.
+    places: Vec<(ElementId, Option<ElementId>)>,
     needs_name: bool,
+}
+
+impl Uses {
+    /// The commonest name among its elements, and the name of that one's parent.
+    fn typical<'g>(&self, grammar: &'g Grammar) -> (Option<&'g Name>, Option<&'g Name>) {
+        let name_of = |element: ElementId| grammar[element].names.as_single();
+        let counts = self.places.iter().counts_by(|&(element, _)| name_of(element));
+        let typical = self.places.iter().min_by_key(|&&(element, _)| Reverse(counts[&name_of(element)]));
+        typical.map_or((None, None), |&(element, parent)| (name_of(element), parent.and_then(name_of)))
+    }
 }
 
 /// Walks the grammar as the writer will.
@@ -104,8 +77,7 @@ fn uses(grammar: &Grammar, needed: &FxHashSet<TypeId>) -> IndexVec<TypeId, Uses>
             (Some((element, parent, depth)), _) => {
                 let Some(ty) = grammar[element].declaration().map(|own| own.ty) else { continue };
                 let own = &mut uses[ty];
-                (own.count, own.first, own.parent) =
-                    (own.count + 1, own.first.or(Some(element)), own.parent.or(parent));
+                own.places.push((element, parent));
                 // A type with `xs:all` must stand in the namespace of its local elements, and only a named one is sure to.
                 let is_all = matches!(grammar[ty].children.as_repeat().0, Regex::All(_));
                 let is_away = is_all && has_several_namespaces;
@@ -146,46 +118,48 @@ pub(super) fn name_types(grammar: &mut Grammar, needed: &FxHashSet<TypeId>) -> B
     let mut taken: BTreeMap<Arc<str>, UniqueNames> = BTreeMap::new();
     let bases: FxHashSet<TypeId> = needed.iter().filter_map(|&ty| grammar[ty].base).map(|base| base.ty).collect();
     let is_written = |ty: TypeId| {
-        grammar[ty].kind == TypeKind::Complex && (uses[ty].count > 0 || uses[ty].needs_name || needed.contains(&ty))
+        grammar[ty].kind == TypeKind::Complex
+            && (!uses[ty].places.is_empty() || uses[ty].needs_name || needed.contains(&ty))
     };
     let rank = |&ty: &TypeId| {
-        (!needed.contains(&ty) && !bases.contains(&ty), grammar[ty].name.is_none(), Reverse(uses[ty].count))
+        (!needed.contains(&ty) && !bases.contains(&ty), grammar[ty].name.is_none(), Reverse(uses[ty].places.len()))
     };
     let types = grammar.types.indices().filter(|&ty| is_written(ty)).sorted_by_key(rank).collect_vec();
     // A name would add a type with simple content to the choices at simple elements, which cannot be blocked then.
     let has_simple_choices =
         needed.iter().any(|&ty| grammar[ty].kind == TypeKind::Complex && grammar[ty].head.text.as_datatype().is_some());
-    let must_be_one = if has_simple_choices { compared_by_identity(grammar) } else { FxHashSet::default() };
+    let (must_be_one, exposure) = (compared_by_identity(grammar), Exposure::of(grammar));
     let reserved: FxHashSet<Name> = grammar.types.iter().filter_map(|ty| ty.name.clone()).collect();
     let (mut claimed, mut named) = (FxHashSet::default(), BTreeSet::new());
     for id in types {
-        let (ty, own) = (&grammar[id], &uses[id]);
-        let is_shared =
-            own.count > 1 && (ty.head.text.as_datatype().is_none() || !has_simple_choices || must_be_one.contains(&id));
-        if ty.name.is_none() && !is_shared && !own.needs_name && !needed.contains(&id) {
-            continue;
+        let (own, count) = (&uses[id], uses[id].places.len());
+        if grammar[id].name.is_none() && !own.needs_name {
+            if count > 1 && !must_be_one.contains(&id) {
+                exposure.avoid(grammar, id);
+            }
+            // A few copies of a type with simple content read better than a `block` on many other elements.
+            let is_better_in_place = grammar[id].head.text.as_datatype().is_some()
+                && (has_simple_choices || exposure.count(&grammar[id]) >= count);
+            if count < 2 || (is_better_in_place && !must_be_one.contains(&id)) {
+                continue;
+            }
         }
-        let name_of = |element: Option<ElementId>| grammar[element?].names.as_single();
+        let (ty, (element, parent)) = (&grammar[id], own.typical(grammar));
         let wanted = ty.name.clone().unwrap_or_else(|| {
             let base =
                 ty.base.and_then(|base| grammar[base.ty].name.as_ref()).filter(|_| ty.label.as_deref() == Some(BRIDGE));
-            let stem = match (base, ty.label.as_deref(), name_of(own.first)) {
+            let stem = match (base, ty.label.as_deref(), element) {
                 (Some(base), ..) => format!("Empty{}", capitalized(base.local())),
                 (None, Some(label), _) if label != BRIDGE => identifier(label),
                 (None, _, Some(element)) => format!("{}Type", element.local()),
                 (None, _, None) => "BaseType".to_owned(),
             };
-            Name::new(home(grammar, id, base.or(name_of(own.first)).or(name_of(own.parent))), stem)
+            Name::new(home(grammar, id, base.or(element).or(parent)), stem)
         });
         let names = taken.entry(wanted.namespace.clone()).or_default();
         let is_own = ty.name.is_some() && claimed.insert(wanted.clone());
         // A second type of one name is told apart by where it is used.
-        let context = if ty.name.is_some() || ty.label.is_some() { name_of(own.first) } else { None }
-            .into_iter()
-            .chain(name_of(own.parent));
-        let in_context = context
-            .filter(|place| !wanted.local().to_lowercase().starts_with(&place.local().to_lowercase()))
-            .map(|place| format!("{}{}", place.local(), capitalized(wanted.local())));
+        let in_context = element.into_iter().chain(parent).filter_map(|place| in_place(place.local(), wanted.local()));
         let candidates = [wanted.local().to_owned()]
             .into_iter()
             .chain(in_context)
@@ -200,7 +174,8 @@ pub(super) fn name_types(grammar: &mut Grammar, needed: &FxHashSet<TypeId>) -> B
     named
 }
 
-/// The types that XSD compares with themselves: those of an element that a model has twice, or that is in a restriction.
+/// The types that XSD compares with themselves: those of an element that a model has twice, or that is in a restriction
+/// or a substitution group.
 fn compared_by_identity(grammar: &Grammar) -> FxHashSet<TypeId> {
     let children = |ty: TypeId| {
         grammar.expand(&grammar[ty].children, &mut Regex::Symbol).symbols().into_iter().copied().collect_vec()
@@ -209,7 +184,14 @@ fn compared_by_identity(grammar: &Grammar) -> FxHashSet<TypeId> {
         Some(base) if grammar[base.ty].kind == TypeKind::Complex => children(ty),
         _ => children(ty).into_iter().duplicates_by(|&child| &grammar[child].names).collect(),
     };
-    grammar.types.indices().flat_map(of_type).filter_map(|child| grammar[child].declared_type()).collect()
+    let substituting = grammar.elements.iter_enumerated().filter_map(|(id, element)| Some([id, element.substitutes?]));
+    grammar
+        .types
+        .indices()
+        .flat_map(of_type)
+        .chain(substituting.flatten())
+        .filter_map(|child| grammar[child].declared_type())
+        .collect()
 }
 
 /// The namespace for a new type: that of its local elements, which can then be written in place.
@@ -227,7 +209,51 @@ fn home(grammar: &Grammar, ty: TypeId, user: Option<&Name>) -> Arc<str> {
     names.map(|name| name.namespace.clone()).find(|namespace| !namespace.is_empty()).unwrap_or_default()
 }
 
+/// The name of a type as it is at an element, with no word twice: `rerunType` at `rerunError` is `rerunErrorType`.
+/// `None` if the name says that already.
+fn in_place(element: &str, ty: &str) -> Option<String> {
+    let has = |name: &str, word: &str| {
+        words(name).any(|own| own.trim_matches(is_separator).eq_ignore_ascii_case(word.trim_matches(is_separator)))
+    };
+    if words(element).all(|word| has(ty, word)) {
+        return None;
+    }
+    let rest: String = words(ty).skip_while(|word| has(element, word)).collect();
+    let start = if ty.starts_with(char::is_uppercase) { capitalized(element) } else { element.to_owned() };
+    Some(start + &capitalized(&rest))
+}
+
+fn is_separator(c: char) -> bool {
+    matches!(c, '-' | '_' | '.')
+}
+
+/// A word starts at a separator, or at a capital after a small letter.
+fn words(name: &str) -> impl Iterator<Item = &str> {
+    let pairs = name.char_indices().tuple_windows();
+    let starts = pairs.filter(|&((_, a), (_, b))| is_separator(b) || (a.is_lowercase() && b.is_uppercase()));
+    let bounds = [0].into_iter().chain(starts.map(|(_, (start, _))| start)).chain([name.len()]);
+    bounds.tuple_windows().map(|(start, end)| &name[start..end])
+}
+
 fn capitalized(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_second_type_of_a_name_is_called_after_its_element() {
+        let cases = [
+            ("rerunError", "rerunType", Some("rerunErrorType")),
+            ("CashierContact", "ContactType", Some("CashierContactType")),
+            ("valueTiming", "Timing.Repeat", Some("ValueTiming.Repeat")),
+            ("Dbtr", "Party32", Some("DbtrParty32")),
+            ("home-address", "address-type", Some("home-address-type")),
+            ("address", "PostalAddress", None),
+        ];
+        for (element, ty, expected) in cases {
+            assert_eq!(super::in_place(element, ty).as_deref(), expected);
+        }
+    }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::attribute_groups::by_group;
 use super::datatypes::datatype_of;
 use super::{Component, Printer};
 use crate::diagnostic::Origin;
@@ -24,7 +25,7 @@ pub(super) struct Use {
 
 impl From<&Attribute> for Use {
     fn from(attribute: &Attribute) -> Self {
-        let Attribute { name, values, required, preset, scope, origin } = attribute.clone();
+        let Attribute { name, values, required, preset, scope, origin, .. } = attribute.clone();
         Use { name, values, required, preset, scope, documentation: origin.documentation }
     }
 }
@@ -50,8 +51,18 @@ impl Printer<'_> {
             inherited.iter().any(|theirs| theirs.name == own.name && (is_extension || same(theirs)))
         };
         let own = declared(head);
+        let stated =
+            head.attributes.iter().filter(|own| own.scope != Scope::Wildcard && !is_inherited(&Use::from(*own)));
+        let mut whole = by_group(stated.clone());
+        whole.retain(|name, (_, uses)| self.source_groups.get(*name).is_some_and(|group| group.uses == *uses));
         let mut groups_written: Vec<&Arc<[Use]>> = Vec::new();
-        for attribute in own.iter().filter(|own| !is_inherited(own)) {
+        for (group, attribute) in stated.map(|own| (own.group.as_ref(), Use::from(own))) {
+            if let Some((group, uses)) = group.and_then(|group| whole.get(&group.name)) {
+                if uses[0] == attribute {
+                    self.refer_to_source_group(&group.name, uses);
+                }
+                continue;
+            }
             let key = (self.namespace.clone(), attribute.clone());
             match shared.attribute_groups.get(&key) {
                 Some(group) if groups_written.iter().any(|written| Arc::ptr_eq(written, group)) => {}
@@ -60,7 +71,7 @@ impl Printer<'_> {
                     let hint = format!("{}Attributes", group[0].name.local());
                     self.refer_to_group(Component::Attributes(self.namespace.clone(), group.to_vec(), None), &hint);
                 }
-                None => self.attribute(attribute),
+                None => self.attribute(&attribute),
             }
             self.census.attributes.entry(key).or_default().insert(ty);
         }
@@ -78,13 +89,22 @@ impl Printer<'_> {
         }
     }
 
+    /// A namespace gets no file for the sake of a group alone.
+    fn refer_to_source_group(&mut self, name: &Name, uses: &[Use]) {
+        let has_file = self.shared.namespaces.contains(&name.namespace)
+            || uses.iter().any(|own| own.name.namespace == name.namespace && !name.namespace().is_empty());
+        let home = if has_file { name.namespace.clone() } else { self.namespace.clone() };
+        self.refer_to_group(Component::SourceAttributes(home, name.clone()), name.local());
+    }
+
     fn refer_to_group(&mut self, group: Component, hint: &str) {
         let reference = self.reference(group, hint);
         self.xml.start("xs:attributeGroup").attribute("ref", &reference).end();
     }
 
-    pub(super) fn attribute_group(&mut self, name: &str, uses: &[Use], wildcard: Option<&Wildcard>) {
+    pub(super) fn attribute_group(&mut self, name: &str, uses: &[Use], wildcard: Option<&Wildcard>, origin: &Origin) {
         self.xml.start("xs:attributeGroup").attribute("name", name);
+        self.documentation(origin);
         uses.iter().for_each(|attribute| self.attribute(attribute));
         wildcard.into_iter().for_each(|wildcard| self.any_attribute(wildcard));
         self.xml.end();

@@ -3,8 +3,9 @@
 use itertools::Itertools;
 
 use super::{Component, Printer, Space};
-use crate::values::{Datatype, Definition, Facet, ValueSet};
-use crate::xml::{Name, XSD_NAMESPACE};
+use crate::formats::patterns::without_surrogates;
+use crate::values::{Datatype, Definition, Facet, FacetKind, Literal, ValueSet};
+use crate::xml::{self, Name, Prefixes, XSD_NAMESPACE};
 
 /// Whether the schema must define it.
 pub(super) fn is_own(datatype: &Datatype) -> bool {
@@ -19,13 +20,15 @@ pub(super) fn datatype_of(values: &ValueSet) -> &Datatype {
 impl Printer<'_> {
     pub(super) fn datatype_name(&mut self, datatype: &Datatype, hint: &str) -> Name {
         let Some(name) = datatype.name() else {
-            let stem = if hint.to_lowercase().ends_with("type") && hint.len() > 4 {
-                format!("{hint}Value")
-            } else {
-                format!("{hint}Type")
+            let taken = self.taken.get(&(Space::Type, self.namespace.clone()));
+            let is_free = |local: &str| {
+                taken.is_none_or(|taken| taken.is_free(local)) && !self.shared.datatype_names.contains(local)
             };
+            let is_apt = !hint.to_lowercase().ends_with("type") && is_free(&format!("{hint}Type"));
+            let stem = format!("{hint}{}", if is_apt { "Type" } else { "Value" });
             return self.claim(Space::Type, self.namespace.clone(), &stem);
         };
+        self.census.datatype_names.insert(name.local.clone());
         // A namespace that was mapped away should not come back for the sake of its datatypes.
         let is_in_use = self.files.contains_key(&name.namespace)
             || self.grammar.prefixes.iter().any(|(_, namespace)| *namespace == name.namespace);
@@ -87,20 +90,34 @@ impl Printer<'_> {
     fn restriction(&mut self, base: &Datatype, facets: &[Facet], hint: &str) {
         self.xml.start("xs:restriction");
         self.refer_or_define("base", base, hint);
-        self.facets(facets);
+        self.facets(base, facets);
         self.xml.end();
     }
 
-    pub(super) fn facets(&mut self, facets: &[Facet]) {
+    pub(super) fn facets(&mut self, base: &Datatype, facets: &[Facet]) {
+        let lists_notations = std::iter::successors(Some(base), |own| own.base())
+            .any(|own| *own.definition() == Definition::Builtin("NOTATION"));
         for facet in facets {
+            if lists_notations && facet.kind == FacetKind::Enumeration {
+                self.declare_notation(&facet.value);
+            }
             self.xml.start(&format!("xs:{}", facet.kind.name()));
-            self.literal("value", &facet.value, !facet.value.bindings().is_empty());
+            match facet.kind {
+                FacetKind::Pattern => _ = self.xml.attribute("value", &without_surrogates(facet.value.text())),
+                _ => self.literal("value", &facet.value, !facet.value.bindings().is_empty()),
+            }
             if facet.fixed {
                 self.xml.attribute("fixed", "true");
             }
             self.documentation(&facet.origin);
             self.xml.end();
         }
+    }
+
+    fn declare_notation(&mut self, value: &Literal) {
+        let Some((prefix, local)) = xml::split_qname(xml::trim(value.text())) else { return };
+        let name = Name::new(value.namespace_of(prefix).unwrap_or_default(), local);
+        self.reference(Component::Notation(name), "");
     }
 
     /// Members are tried in order, and those in `memberTypes` come first.

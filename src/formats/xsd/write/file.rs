@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use crate::diagnostic::Location;
 use crate::formats::export::{MAIN_FILE, STEM};
 use crate::formats::naming::{PrefixTable, UniqueNames, in_source_order};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Methods};
 use crate::xml::{Writer, XML_NAMESPACE, XSD_NAMESPACE};
 
 /// The texts name each other through [`STEM`] and [`MAIN_FILE`].
@@ -26,6 +26,8 @@ pub(super) struct File {
     pub prefixed: BTreeSet<Arc<str>>,
     /// Whether it spells its own names without a prefix.
     pub is_default: bool,
+    /// Its `blockDefault`.
+    pub blocked: Option<Methods>,
     components: Vec<(String, Option<Location>)>,
 }
 
@@ -81,6 +83,9 @@ pub(super) fn assemble(
             if is_qualified {
                 xml.attribute("elementFormDefault", "qualified");
             }
+        }
+        if let Some(methods) = file.blocked {
+            xml.attribute("blockDefault", &super::types::spelled(methods));
         }
         super::write_documentation(&mut xml, grammar.documentation.as_deref().filter(|_| position == 0));
         for import in &file.imports {

@@ -3,6 +3,7 @@
 //! Components are printed on demand, starting from the global elements. A first pass counts what is written more than
 //! once; the second gives those things names.
 
+mod attribute_groups;
 mod attributes;
 mod datatypes;
 mod file;
@@ -23,6 +24,7 @@ use crate::grammar::{Attribute, ElementId, Grammar, GroupId, Head, Model, Role, 
 use crate::regular::Regex;
 use crate::values::{Datatype, Literal};
 use crate::xml::{Name, Writer, XSD_NAMESPACE};
+use attribute_groups::SourceGroup;
 use attributes::Use;
 use file::File;
 pub(crate) use file::Files;
@@ -40,6 +42,9 @@ enum Component {
     Attribute(Name),
     /// A group of our own: attributes that recur, or that must be declared in another namespace.
     Attributes(Arc<str>, Vec<Use>, Option<Wildcard>),
+    /// The sources' attribute group of this name, in the file of this namespace.
+    SourceAttributes(Arc<str>, Name),
+    Notation(Name),
 }
 
 /// XSD keeps the names of each kind of component apart.
@@ -54,6 +59,7 @@ enum Space {
 struct Printer<'g> {
     grammar: &'g Grammar,
     shared: &'g Shared,
+    source_groups: &'g FxHashMap<Name, SourceGroup>,
     census: Census,
     prefixes: PrefixTable,
     files: IndexMap<Arc<str>, File>,
@@ -77,19 +83,23 @@ struct Printer<'g> {
 }
 
 pub(super) fn files(fitted: &Fitted) -> Files {
-    let shared = Shared::from(Printer::run(fitted, &Shared::default()).census);
-    let printer = Printer::run(fitted, &shared);
+    let (groups, nothing) = (attribute_groups::surviving(&fitted.grammar), Shared::default());
+    let first = Printer::run(fitted, &groups, &nothing);
+    let shared = Shared::new(first.census, first.files.into_keys().collect());
+    let mut printer = Printer::run(fitted, &groups, &shared);
+    printer.files.iter_mut().for_each(|(namespace, file)| file.blocked = shared.blocked.get(namespace).copied());
     file::assemble(printer.files, printer.prefixes, &fitted.grammar, printer.is_qualified)
 }
 
 impl<'g> Printer<'g> {
-    fn run(fitted: &'g Fitted, shared: &'g Shared) -> Self {
+    fn run(fitted: &'g Fitted, source_groups: &'g FxHashMap<Name, SourceGroup>, shared: &'g Shared) -> Self {
         let grammar = &fitted.grammar;
         let locals =
             grammar.elements.iter().filter(|element| !element.global).filter_map(|element| element.names.as_single());
         let mut printer = Printer {
             grammar,
             shared,
+            source_groups,
             census: Census::default(),
             prefixes: PrefixTable::with_reserved(grammar, &[("xs", XSD_NAMESPACE)]),
             files: IndexMap::new(),
@@ -147,14 +157,14 @@ impl<'g> Printer<'g> {
         if let Some(name) = self.names.get(&component) {
             return name.clone();
         }
-        let grammar = self.grammar;
+        let (grammar, source_groups) = (self.grammar, self.source_groups);
         let missing = || Name::unqualified("unnamed");
         let (name, origin) = match &component {
             Component::Element(id) => {
                 (grammar[*id].names.as_single().cloned().unwrap_or_else(missing), Some(&grammar[*id].origin))
             }
             Component::Type(id) => (grammar[*id].name.clone().unwrap_or_else(missing), Some(&grammar[*id].origin)),
-            Component::Attribute(name) => (name.clone(), None),
+            Component::Attribute(name) | Component::Notation(name) => (name.clone(), None),
             Component::Datatype(datatype) => (self.datatype_name(datatype, hint), Some(datatype.origin())),
             Component::Group(id) => match &grammar[*id].role {
                 Role::Named(name) => {
@@ -164,6 +174,9 @@ impl<'g> Printer<'g> {
             },
             Component::Particles(namespace, _) => (self.claim(Space::Group, namespace.clone(), hint), None),
             Component::Attributes(namespace, ..) => (self.claim(Space::AttributeGroup, namespace.clone(), hint), None),
+            Component::SourceAttributes(namespace, name) => {
+                (self.claim(Space::AttributeGroup, namespace.clone(), hint), Some(&source_groups[name].source.origin))
+            }
         };
         let location = origin.and_then(|origin| origin.location.clone()).or_else(|| self.location.clone());
         self.files.entry(name.namespace.clone()).or_default();
@@ -210,7 +223,17 @@ impl<'g> Printer<'g> {
             Component::Group(id) => self.group(name.local(), &self.grammar[*id].model, &self.grammar[*id].origin),
             Component::Particles(_, terms) => self.own_group(name.local(), terms),
             Component::Attribute(name) => self.global_attribute(name),
-            Component::Attributes(_, uses, wildcard) => self.attribute_group(name.local(), uses, wildcard.as_ref()),
+            Component::Attributes(_, uses, wildcard) => {
+                self.attribute_group(name.local(), uses, wildcard.as_ref(), &Origin::default())
+            }
+            Component::SourceAttributes(_, own) => {
+                let group = &self.source_groups[own];
+                self.attribute_group(name.local(), &group.uses, None, &group.source.origin)
+            }
+            // XSD demands an identifier, and the grammar has only the name.
+            Component::Notation(_) => {
+                self.xml.start("xs:notation").attribute("name", name.local()).attribute("public", name.local()).end();
+            }
         }
         let text = std::mem::take(&mut self.xml).finish();
         self.files.entry(name.namespace).or_default().add(&text, self.location.take());

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::attributes::Use;
-use crate::grammar::{ElementId, Grammar, Term, TypeId};
+use crate::grammar::{ElementId, Grammar, Methods, Term, TypeId};
 use crate::regular::Regex;
 use crate::values::Datatype;
 use crate::xml::Name;
@@ -27,6 +27,10 @@ pub(super) struct Census {
     pub keyed: FxHashMap<ElementId, (Arc<str>, usize)>,
     /// The names that keys get, which are in the namespace of the file that has them.
     pub keys: FxHashMap<Name, Name>,
+    /// The local names of the sources' datatypes, which a new one must not take.
+    pub datatype_names: FxHashSet<Arc<str>>,
+    /// How many declarations in each namespace have each value of `block`.
+    pub blocked: FxHashMap<(Arc<str>, Methods), usize>,
     pub refers_to_no_namespace: bool,
     pub has_qualified_values: bool,
 }
@@ -38,11 +42,16 @@ pub(super) struct Shared {
     pub attribute_groups: FxHashMap<(Arc<str>, Use), Arc<[Use]>>,
     pub keyed: FxHashMap<ElementId, Arc<str>>,
     pub keys: FxHashMap<Name, Name>,
+    pub datatype_names: FxHashSet<Arc<str>>,
+    /// The `block` that nearly all declarations of a namespace have.
+    pub blocked: FxHashMap<Arc<str>, Methods>,
+    /// Those that have a file.
+    pub namespaces: FxHashSet<Arc<str>>,
     allows_default_namespaces: bool,
 }
 
-impl From<Census> for Shared {
-    fn from(census: Census) -> Self {
+impl Shared {
+    pub fn new(census: Census, namespaces: FxHashSet<Arc<str>>) -> Self {
         let mut together: IndexMap<(Arc<str>, BTreeSet<TypeId>), Vec<Use>, FxBuildHasher> = IndexMap::default();
         for ((namespace, attribute), types) in census.attributes {
             together.entry((namespace, types)).or_default().push(attribute);
@@ -54,7 +63,15 @@ impl From<Census> for Shared {
                 attribute_groups.extend(group.iter().map(|own| ((namespace.clone(), own.clone()), group.clone())));
             }
         }
+        let mut declarations: FxHashMap<&Arc<str>, usize> = FxHashMap::default();
+        census.blocked.iter().for_each(|((namespace, _), count)| *declarations.entry(namespace).or_default() += count);
+        let usual = census.blocked.iter().filter(|&((namespace, methods), &count)| {
+            !methods.is_empty() && count >= LINES_SAVED && 4 * count >= 3 * declarations[namespace]
+        });
         Shared {
+            blocked: usual.map(|(key, _)| key.clone()).collect(),
+            namespaces,
+            datatype_names: census.datatype_names,
             datatypes: census
                 .datatypes
                 .into_iter()
@@ -73,9 +90,7 @@ impl From<Census> for Shared {
             allows_default_namespaces: !census.refers_to_no_namespace && !census.has_qualified_values,
         }
     }
-}
 
-impl Shared {
     /// The namespaces that their sources wrote without a prefix, or gave none.
     pub fn default_namespaces(&self, grammar: &Grammar) -> FxHashSet<Arc<str>> {
         let roots = grammar.root_names().into_iter().take(1).map(|root| root.namespace);

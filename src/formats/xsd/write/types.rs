@@ -10,6 +10,10 @@ use crate::regular::Count;
 use crate::values::{Definition, Shape};
 use crate::xml::{Name, XSD_NAMESPACE};
 
+pub(super) fn spelled(methods: Methods) -> String {
+    methods.iter_names().map(|(name, _)| name.to_lowercase()).join(" ")
+}
+
 impl Printer<'_> {
     /// A global declaration, or a local one with its mention and count.
     pub(super) fn element(&mut self, id: ElementId, local: Option<(&Particle, Count)>) {
@@ -53,8 +57,9 @@ impl Printer<'_> {
     }
 
     fn blocked(&mut self, methods: Methods) {
-        if !methods.is_empty() {
-            self.xml.attribute("block", &methods.iter_names().map(|(name, _)| name.to_lowercase()).join(" "));
+        *self.census.blocked.entry((self.namespace.clone(), methods)).or_default() += 1;
+        if methods != self.shared.blocked.get(&self.namespace).copied().unwrap_or(Methods::NONE) {
+            self.xml.attribute("block", &spelled(methods));
         }
     }
 
@@ -131,7 +136,7 @@ impl Printer<'_> {
                     Definition::Restriction { base: own, facets }
                         if datatype.name().is_none() && base.text.as_datatype() == Some(own) =>
                     {
-                        self.facets(facets)
+                        self.facets(own, facets)
                     }
                     _ => self.wrapped(datatype, hint),
                 }
