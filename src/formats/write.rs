@@ -9,7 +9,7 @@ use crate::automaton::{self, Automaton, Merging, Reading, Smallest, Workspace};
 use crate::compare::{Operand, Settings, drop_unsupported_keys};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::grammar::{Grammar, NamePattern, Naming};
-use crate::xml::{Input, ReadContext};
+use crate::xml::{Entities, Input, ReadContext};
 
 pub(crate) struct Request<'a> {
     pub grammar: &'a Grammar,
@@ -21,6 +21,7 @@ pub(crate) struct Request<'a> {
     pub is_minimal: bool,
     pub is_inferred: bool,
     pub has_lost_keys: bool,
+    pub entities: Option<&'a Entities>,
     pub inputs: &'a [PathBuf],
     pub notices: Vec<Diagnostic>,
 }
@@ -33,6 +34,9 @@ pub(crate) fn export(mut request: Request) -> Result<Export> {
         Format::TGrammar | Format::Dot => request.write_automaton(&mut export)?,
         Format::Xsd | Format::Dtd | Format::RelaxNg => request.write_schema(&mut export)?,
     }
+    export
+        .remarks
+        .extend(request.entities.and_then(|entities| dtd_output::entities_left_out(entities, request.format)));
     Ok(export)
 }
 
@@ -85,20 +89,8 @@ impl Request<'_> {
                 (export.main, export.siblings) = (files.main, files.siblings);
             }
             Format::Dtd => {
-                let written = dtd_output::write(
-                    &grammar,
-                    dtd_output::Options { xsi_type, every_prefix: self.is_inferred },
-                    &limits,
-                );
-                if let Some(narrowing) = written.narrowings.first() {
-                    let error = Error::undecided(
-                        "this cannot be written as DTD without losing documents, so nothing is written",
-                    );
-                    return Err(error
-                        .at(narrowing.location().cloned())
-                        .note(narrowing.message())
-                        .note("write XSD, RELAX NG or .tg"));
-                }
+                let options = dtd_output::Options { xsi_type, every_prefix: self.is_inferred, entities: self.entities };
+                let written = dtd_output::write(&grammar, options, &limits)?;
                 (export.main, export.remarks) = (written.text, written.notices);
                 (reasons, dropped_keys) = (written.widenings, written.dropped_keys);
             }
