@@ -12,6 +12,9 @@ use super::messages::{self, Failure, Outcome, Status, YELLOW, counted};
 
 /// Further widened places are listed without their documents.
 const MOST_SHOWN_IN_FULL: usize = 10;
+/// A document that shows a large count has thousands of lines, and one that shows a length has a very long one.
+const MOST_LINES: usize = 24;
+const MOST_COLUMNS: usize = 400;
 
 #[derive(Args)]
 #[command(next_help_heading = "Writing the result")]
@@ -25,6 +28,9 @@ pub struct OutputFlags {
     /// Write nothing and exit with 3 if the format cannot hold the result exactly
     #[arg(long)]
     exact: bool,
+    /// In a DTD, which has no wildcards, give up the documents that use a name which the schema does not declare
+    #[arg(long)]
+    drop_wildcards: bool,
     /// In DOT, draw only this many levels below the roots
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
@@ -49,7 +55,7 @@ impl OutputFlags {
     pub fn write_unwarned(&self, result: &Schema, types_before: Option<usize>) -> Outcome {
         let path = self.output.as_ref().filter(|path| path.as_os_str() != "-");
         let format = self.to.or_else(|| Format::of_path(path?)).unwrap_or(result.format());
-        let options = ExportOptions::new(format);
+        let options = ExportOptions::new(format).drop_wildcards(self.drop_wildcards);
         let export = result.export(self.depth.map_or(options, |depth| options.depth(depth)))?;
         let is_refused = self.exact && !export.is_exact();
         if path.is_none() && export.sibling_count() > 0 && !is_refused {
@@ -86,10 +92,8 @@ fn report_text(export: &Export, files: &[PathBuf], types_before: Option<usize>) 
     for (position, widening) in export.widenings().iter().enumerate().filter(|_| !messages::is_quiet()) {
         let document =
             widening.witness().filter(|_| position < MOST_SHOWN_IN_FULL).map(|witness| witness.document().as_str());
-        let shown: String =
-            document.iter().flat_map(|text| text.lines()).map(|line| format!("\n     {line}")).collect();
-        let lead = if shown.is_empty() { "" } else { "\n   = it lets in:" };
-        messages::say(YELLOW, "widened", format_args!("{}{lead}{shown}", widening.diagnostic()));
+        let shown = document.map(|text| format!("\n   = it lets in:{}", abridged(text))).unwrap_or_default();
+        messages::say(YELLOW, "widened", format_args!("{}{shown}", widening.diagnostic()));
     }
     if export.widenings().len() > MOST_SHOWN_IN_FULL {
         messages::note(format_args!(
@@ -117,6 +121,21 @@ fn report_text(export: &Export, files: &[PathBuf], types_before: Option<usize>) 
     }
 }
 
+/// The beginning of a document, indented below a message.
+fn abridged(document: &str) -> String {
+    let (mut shown, mut is_cut) = (String::new(), document.lines().nth(MOST_LINES).is_some());
+    for line in document.lines().take(MOST_LINES) {
+        let end = line.char_indices().nth(MOST_COLUMNS).map(|(end, _)| end);
+        shown.extend(["\n     ", &line[..end.unwrap_or(line.len())], end.map_or("", |_| "...")]);
+        is_cut |= end.is_some();
+    }
+    if is_cut {
+        shown +=
+            &format!("\n   = cut short; --format json has all of its {}", counted(document.lines().count(), "line"));
+    }
+    shown
+}
+
 fn report_json(
     export: &Export,
     files: &[PathBuf],
@@ -139,6 +158,6 @@ fn report_json(
         "widenings": widenings.collect::<Vec<_>>(),
         "notices": messages::diagnostics_json(export.notices()),
         "remarks": messages::diagnostics_json(export.remarks()),
-    "schema": text,
+        "schema": text,
     })
 }

@@ -51,6 +51,12 @@ pub struct Export {
 }
 
 impl Export {
+    /// Records that the text lacks some of the schema's documents, as the user asked.
+    pub(crate) fn narrowed(mut self, warning: Diagnostic) -> Export {
+        self.notices.insert(0, warning);
+        Export { is_lossy: true, ..self }
+    }
+
     /// The text of the main file. If there are siblings, it names them as if it were `schema.xsd`.
     pub fn text(&self) -> String {
         named(&self.main, Path::new("schema.xsd"))

@@ -7,11 +7,14 @@ mod dtd_output;
 mod export;
 mod format;
 mod naming;
+mod patterns;
 mod rng;
 mod tg;
 mod write;
 mod xsd;
+mod xsi;
 
+pub(crate) use dtd_output::without_wildcards;
 pub use export::{Export, Widening};
 pub use format::Format;
 pub(crate) use format::read;

@@ -15,17 +15,24 @@ use crate::xml::Input;
 pub struct ExportOptions {
     format: Format,
     depth: Option<usize>,
+    drops_wildcards: bool,
 }
 
 impl ExportOptions {
     /// The defaults for `format`.
     pub fn new(format: Format) -> Self {
-        ExportOptions { format, depth: None }
+        ExportOptions { format, depth: None, drops_wildcards: false }
     }
 
     /// Draws only this many levels below the roots. It applies to [`Format::Dot`].
     pub fn depth(self, depth: usize) -> Self {
         ExportOptions { depth: Some(depth), ..self }
+    }
+
+    /// Lets a wildcard admit only the names that the schema declares. It applies to [`Format::Dtd`], which is refused
+    /// for a schema with wildcards otherwise. The output then lacks documents, and is not [exact](Export::is_exact).
+    pub fn drop_wildcards(self, drops_wildcards: bool) -> Self {
+        ExportOptions { drops_wildcards, ..self }
     }
 }
 
@@ -47,14 +54,18 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn export(&self, options: impl Into<ExportOptions>) -> Result<Export> {
-        let ExportOptions { format, depth } = options.into();
+        let ExportOptions { format, depth, drops_wildcards } = options.into();
         let mut notices = Vec::new();
         let grammar = match format {
             Format::Xsd | Format::RelaxNg => self.expanded(&mut notices)?,
             _ => std::borrow::Cow::Borrowed(&*self.grammar),
         };
-        formats::export(Request {
-            grammar: &grammar,
+        let closed = match format == Format::Dtd && drops_wildcards {
+            true => formats::without_wildcards(&grammar, self.settings.xsi_type, &mut self.workspace())?,
+            false => None,
+        };
+        let export = formats::export(Request {
+            grammar: closed.as_ref().map_or(&grammar, |(closed, _)| closed),
             format,
             depth,
             settings: self.settings,
@@ -62,9 +73,11 @@ impl Schema {
             is_minimal: self.is_minimal,
             is_inferred: self.is_inferred,
             has_lost_keys: self.has_lost_keys,
+            entities: self.entities.as_deref(),
             inputs: &self.inputs,
             notices,
-        })
+        })?;
+        Ok(closed.into_iter().fold(export, |export, (_, warning)| export.narrowed(warning)))
     }
 
     /// An endless series of random valid documents, the same for the same seed. It is empty if the schema is.

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::declarations::Declarations;
 use crate::automaton::use_of;
 use crate::diagnostic::Diagnostic;
+use crate::formats::xsi::is_for_validator;
 use crate::grammar::{Attribute, NameClass, NilSet, Preset};
 use crate::values::{Datatype, Facet, FacetKind, Literal, Roles, ValueSet, Variety};
 use crate::xml::{self, Name};
@@ -107,10 +108,11 @@ impl Declarations<'_> {
         let types = self.list[number].branches.iter().map(|branch| self.automaton[branch.content].ty).unique();
         let types = types.map(|ty| &self.grammar[ty]).collect_vec();
         let names = types.iter().flat_map(|ty| {
-            let others = ty.head.others.mentioned_names().iter().filter(|name| ty.head.others.contains(name));
-            ty.head.attributes.iter().map(|attribute| &attribute.name).chain(others)
+            let listed = ty.head.attributes.iter().map(|attribute| &attribute.name);
+            listed.chain(ty.head.others.as_finite().unwrap_or_default())
         });
         let merged = names
+            .filter(|name| !is_for_validator(name))
             .unique()
             .map(|name| (name.clone(), Merged::new(types.iter().map(|ty| use_of(&ty.head, name)).collect())));
         if types.iter().any(|ty| !ty.unless.is_empty()) {

@@ -68,12 +68,7 @@ impl Declarations<'_> {
     }
 
     fn declarations_of(&self, rule: ElementId) -> Vec<usize> {
-        let class = &self.grammar[rule].names;
-        let numbers = match class.as_finite() {
-            _ if !self.rules.contains(&rule) => Vec::new(),
-            Some(names) => names.iter().filter_map(|name| self.numbers.get(name)).collect_vec(),
-            None => self.numbers.iter().filter(|(name, _)| class.contains(name)).map(|(_, numbers)| numbers).collect(),
-        };
-        numbers.into_iter().flatten().copied().unique().collect()
+        let names = self.grammar[rule].names.as_finite().filter(|_| self.rules.contains(&rule)).unwrap_or_default();
+        names.iter().filter_map(|name| self.numbers.get(name)).flatten().copied().unique().collect()
     }
 }

@@ -8,7 +8,7 @@ use super::Options;
 use super::attributes::AttributeType;
 use super::spelling::Speller;
 use crate::automaton::{Automaton, Branch, ContentId, Reading, Workspace, includes};
-use crate::diagnostic::{Diagnostic, Origin};
+use crate::diagnostic::Origin;
 use crate::formats::naming::in_source_order;
 use crate::grammar::{ElementId, Grammar, Naming};
 use crate::limits::Limits;
@@ -42,7 +42,7 @@ pub(super) struct Declarations<'g> {
     pub automaton: Automaton<'g>,
     pub space: Workspace,
     pub speller: Speller<'g>,
-    /// The rules that documents can reach, but for those below a wildcard.
+    /// The rules that documents can reach.
     pub rules: IndexSet<ElementId, FxBuildHasher>,
     pub list: ByName<'g>,
     /// The numbers of the declarations for each name.
@@ -57,13 +57,13 @@ impl<'g> Declarations<'g> {
         let rules = reachable(&mut automaton, &mut space);
         let ordered =
             in_source_order(rules.iter().sorted().map(|&rule| (rule, grammar[rule].origin.location.as_ref())));
-        let names = ordered.iter().flat_map(|&rule| listed_names(grammar, rule)).unique().collect_vec();
+        let names = ordered.iter().flat_map(|&rule| names_of(grammar, rule)).unique().collect_vec();
         let mut speller = Speller::new(grammar, options.every_prefix, &names);
         let roots: IndexSet<ElementId> = grammar.roots.iter().copied().collect();
         let (mut list, mut numbers) = (ByName::default(), IndexMap::<_, Vec<usize>, _>::default());
         for rule in ordered {
             let (origin, branches) = (&grammar[rule].origin, live_branches(&mut automaton, &mut space, rule));
-            for name in listed_names(grammar, rule) {
+            for name in names_of(grammar, rule) {
                 let own = numbers.entry(name).or_default();
                 own.clear();
                 for spelling in speller.element(name) {
@@ -87,42 +87,21 @@ impl<'g> Declarations<'g> {
         let tells_apart = |text| narrow.contains(text, &NoPrefixes) && !wide.contains(text, &NoPrefixes);
         wide == narrow || !PROBES.into_iter().any(tells_apart) && includes(wide, narrow, &mut self.space.solver)
     }
-
-    pub fn narrowings(&self) -> Vec<Diagnostic> {
-        let grammar = self.grammar;
-        let wildcards = self.rules.iter().map(|&rule| &grammar[rule]).filter(|rule| rule.names.as_finite().is_none());
-        let elements = wildcards.map(|rule| {
-            Diagnostic::new("a DTD cannot let in elements that it does not declare")
-                .at(rule.origin.location.clone())
-                .note("a wildcard admits only the declared elements, with their declared content")
-        });
-        let is_open = |branch: &Branch| grammar[self.automaton[branch.content].ty].head.others.as_finite().is_none();
-        let open = self.list.iter().filter(|(_, declaration)| declaration.branches.iter().any(is_open)).collect_vec();
-        let attributes = open.first().map(|(name, declaration)| {
-            let others =
-                if open.len() > 1 { format!(", and of {} more elements,", open.len() - 1) } else { String::new() };
-            Diagnostic::new("a DTD cannot let in attributes that it does not declare")
-                .at(declaration.origin.location.clone())
-                .note(format!("the attribute wildcard of `{name}`{others} admits only the attributes that are listed"))
-        });
-        elements.unique().chain(attributes).collect()
-    }
 }
 
-/// The names of a rule that can be declared: all, unless it has infinitely many.
-fn listed_names(grammar: &Grammar, rule: ElementId) -> impl Iterator<Item = &Name> {
-    let class = &grammar[rule].names;
-    class.mentioned_names().iter().filter(|name| class.contains(name))
+fn names_of(grammar: &Grammar, rule: ElementId) -> &[Name] {
+    grammar[rule].names.as_finite().unwrap_or_default()
 }
 
 /// Where names are as written, `xsi:type` and `xsi:nil` are ordinary attributes, and pick no branch.
-fn live_branches(automaton: &mut Automaton, space: &mut Workspace, rule: ElementId) -> Vec<Branch> {
+pub(super) fn live_branches(automaton: &mut Automaton, space: &mut Workspace, rule: ElementId) -> Vec<Branch> {
     let has_namespaces = automaton.grammar.naming == Naming::Expanded;
     let branches = automaton.branches(&mut space.arena, rule);
     branches.iter().filter(|branch| has_namespaces || branch.tags.absent).cloned().collect()
 }
 
-fn reachable(automaton: &mut Automaton, space: &mut Workspace) -> IndexSet<ElementId, FxBuildHasher> {
+/// The rules that documents can reach, but for those below a wildcard.
+pub(super) fn reachable(automaton: &mut Automaton, space: &mut Workspace) -> IndexSet<ElementId, FxBuildHasher> {
     let grammar = automaton.grammar;
     let (mut met, mut live): (IndexSet<ElementId, FxBuildHasher>, _) =
         (grammar.roots.iter().copied().collect(), IndexSet::default());
@@ -131,7 +110,7 @@ fn reachable(automaton: &mut Automaton, space: &mut Workspace) -> IndexSet<Eleme
         let Some(&rule) = met.get_index(number) else { break };
         let branches = live_branches(automaton, space, rule);
         live.extend((!branches.is_empty()).then_some(rule));
-        for branch in branches.iter().filter(|_| listed_names(grammar, rule).next().is_some()) {
+        for branch in branches.iter().filter(|_| !names_of(grammar, rule).is_empty()) {
             let children = automaton[branch.content].children;
             if seen_models.insert(children) {
                 met.extend(space.arena.symbols(children).iter());

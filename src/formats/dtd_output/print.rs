@@ -10,7 +10,7 @@ use super::declarations::ByName;
 use crate::formats::naming::{Bundles, UniqueNames};
 use crate::grammar::Grammar;
 use crate::regular::Regex;
-use crate::xml::Writer;
+use crate::xml::{Entities, Writer};
 
 const WIDTH: usize = 100;
 /// A parameter entity must save this many bytes.
@@ -29,7 +29,13 @@ struct Printer<'a> {
     out: String,
 }
 
-pub(super) fn dtd(grammar: &Grammar, declarations: &ByName, contents: &[Content], lists: &[Vec<Definition>]) -> String {
+pub(super) fn dtd(
+    grammar: &Grammar,
+    declarations: &ByName,
+    contents: &[Content],
+    lists: &[Vec<Definition>],
+    general: Option<&Entities>,
+) -> String {
     let names = declarations.keys().map(String::as_str).collect_vec();
     let mut choices = Vec::new();
     for content in contents {
@@ -73,6 +79,10 @@ pub(super) fn dtd(grammar: &Grammar, declarations: &ByName, contents: &[Content]
         printer.comment(declaration.origin.documentation.as_deref());
         printer.element(number, &contents[number]);
         printer.attribute_list(number, &lists[number]);
+    }
+    // They come last, since a DTD may have thousands, and no declaration above refers to them.
+    if let Some(lines) = general.map(super::entities::declarations).filter(|lines| !lines.is_empty()) {
+        printer.out.extend(["\n", &lines]);
     }
     printer.out
 }

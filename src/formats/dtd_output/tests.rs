@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
-use super::{Options, Written, write};
-use crate::automaton::XsiType;
+use super::{Options, Written, without_wildcards, write};
+use crate::automaton::{Workspace, XsiType};
 use crate::compare::Verdict;
 use crate::formats::dtd;
 use crate::formats::tg::testing::{parse, random_grammar, subsumes};
@@ -21,18 +21,18 @@ fn read(text: &str) -> Grammar {
 
 /// Checks that nothing is lost or gained unless the writer says so.
 fn checked(grammar: &Grammar) -> Written {
-    let written = write(grammar, Options { xsi_type: XsiType::All, every_prefix: false }, &Limits::default());
+    let written = write(grammar, Options { xsi_type: XsiType::All, ..Options::default() }, &Limits::default()).unwrap();
     let mut again = read(&written.text);
     if grammar.naming == Naming::Expanded {
         again = again.with_namespaces(&Limits::default()).unwrap().0;
     }
-    if let (Verdict::No(witness), true) = (subsumes(&again, grammar, XsiType::All), written.narrowings.is_empty()) {
+    if let Verdict::No(witness) = subsumes(&again, grammar, XsiType::All) {
         panic!("silently narrower: {witness}\n{}", written.text);
     }
     let is_root = |names| grammar.roots.iter().any(|&root| grammar[root].names.overlaps(names));
     let roots = again.roots.iter().copied().filter(|&root| is_root(&again[root].names)).collect();
     let gained = subsumes(grammar, &Grammar { roots, ..again.clone() }, XsiType::All);
-    if let (Verdict::No(witness), true) = (gained, written.widenings.is_empty() && written.narrowings.is_empty()) {
+    if let (Verdict::No(witness), true) = (gained, written.widenings.is_empty()) {
         panic!("silently wider: {witness}\n{}", written.text);
     }
     written
@@ -64,7 +64,7 @@ fn a_dtd_comes_back_as_it_was() {
 "#;
     let written = checked(&read(text));
     assert_eq!(written.text, text);
-    assert!(written.widenings.is_empty() && written.narrowings.is_empty() && written.dropped_keys.is_empty());
+    assert!(written.widenings.is_empty() && written.dropped_keys.is_empty());
 }
 
 #[test]
@@ -109,13 +109,6 @@ fn references_are_checked_only_while_all_ids_are() {
 }
 
 #[test]
-fn wildcards_are_reported_as_narrower() {
-    let written = checked(&parse("root element a { @<*>, b, #any skip* } element b {}"));
-    assert!(written.text.contains("<!ELEMENT a (b, (a | b)*)>") && written.text.contains("<!ELEMENT b EMPTY>"));
-    assert_eq!(written.narrowings.len(), 2);
-}
-
-#[test]
 fn documents_with_the_sources_prefixes_stay_valid() {
     let grammar = parse(
         r#"namespace "urn:a" prefix "" = "urn:a" prefix b = "urn:b" prefix also = "urn:b" prefix unused = "urn:u"
@@ -129,7 +122,8 @@ fn documents_with_the_sources_prefixes_stay_valid() {
     ];
     checked(&grammar);
     for every_prefix in [false, true] {
-        let dtd = read(&write(&grammar, Options { every_prefix, ..Options::default() }, &Limits::default()).text);
+        let dtd =
+            read(&write(&grammar, Options { every_prefix, ..Options::default() }, &Limits::default()).unwrap().text);
         for (document, is_preferred) in &cases {
             let validation = Validator::new(&dtd, Limits::default()).validate(Input::text("test.xml", document));
             assert_eq!(validation.unwrap().is_valid(), *is_preferred || every_prefix, "{document}");
@@ -163,6 +157,12 @@ proptest! {
 
     #[test]
     fn output_is_exact_or_says_how_it_differs(seed: u64) {
-        checked(&random_grammar(seed, seed % 4 == 0));
+        let grammar = random_grammar(seed, seed % 4 == 0);
+        let closed = without_wildcards(&grammar, XsiType::All, &mut Workspace::new(Limits::default()))?;
+        if let Some((closed, _)) = &closed {
+            prop_assert!(write(&grammar, Options { xsi_type: XsiType::All, ..Options::default() }, &Limits::default()).is_err());
+            prop_assert!(!matches!(subsumes(&grammar, closed, XsiType::All), Verdict::No(_)));
+        }
+        checked(closed.as_ref().map_or(&grammar, |(closed, _)| closed));
     }
 }
