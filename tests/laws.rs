@@ -1,10 +1,13 @@
 //! Laws of the algebra and of export, on small random grammars, against brute-force enumeration of trees.
 
 mod common;
+#[path = "common/relax_ng.rs"]
+mod relax_ng;
 
 use common::{Grammar, Tree, accepts, grammars, seeded, trees};
 use hedgerow::{Format, Relation, Schema, Side, Verdict};
 use proptest::prelude::*;
+use relax_ng::RelaxNg;
 
 fn has_members(schema: &Schema, is_member: impl Fn(&Tree) -> bool) -> Result<(), TestCaseError> {
     for tree in trees() {
@@ -112,6 +115,24 @@ proptest! {
                     let document = widening.witness().unwrap().document();
                     prop_assert!(accepts(&read, document) && !accepts(&result, document));
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn relax_ng_has_just_the_members_when_it_is_exact(a in grammars(true), b in grammars(true)) {
+        let (x, y) = (a.schema(), b.schema());
+        let results: [(Schema, &dyn Fn(&Tree) -> bool); 3] = [
+            (x.clone(), &|tree| a.accepts(tree)),
+            (x.union(&y)?.minimize()?, &|tree| a.accepts(tree) || b.accepts(tree)),
+            (x.difference(&y)?, &|tree| a.accepts(tree) && !b.accepts(tree)),
+        ];
+        for (result, is_member) in results {
+            let export = result.export(Format::RelaxNg)?;
+            let read = RelaxNg::parse(&export.text());
+            for tree in trees() {
+                let is_right = if is_member(&tree) { read.accepts(&tree) } else { !export.is_exact() || !read.accepts(&tree) };
+                prop_assert!(is_right, "{} in\n{}", tree, export.text());
             }
         }
     }

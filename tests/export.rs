@@ -1,0 +1,207 @@
+//! What the writers keep, widen and refuse.
+
+use hedgerow::{ErrorKind, Export, ExportOptions, Format, Inference, Options, Schema, XsiType};
+
+const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xmlns:xs='http://www.w3.org/2001/XMLSchema'";
+
+fn xsd_text(body: &str) -> String {
+    format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>\n{body}\n</xs:schema>")
+}
+
+fn xsd(body: &str) -> Schema {
+    Schema::parse(&xsd_text(body)).unwrap()
+}
+
+fn element(name: &str, ty: &str) -> String {
+    format!("<xs:element name='{name}'><xs:complexType>{ty}</xs:complexType></xs:element>")
+}
+
+fn exact(schema: &Schema, format: Format) -> String {
+    let export = schema.export(format).unwrap();
+    assert!(export.is_exact(), "{:?} {:?}\n{}", export.widenings(), export.notices(), export.text());
+    export.text()
+}
+
+fn accepts(schema: &str, document: &str) -> bool {
+    Schema::parse(schema).unwrap().validate_str(document).unwrap().is_valid()
+}
+
+fn remarks(export: &Export) -> Vec<&str> {
+    export.remarks().iter().map(|remark| remark.message()).collect()
+}
+
+#[test]
+fn an_element_may_choose_both_simple_and_complex_types() {
+    let document = format!("<r {XSI}><v xsi:type='xs:int'>1</v><v xsi:type='Point'><x>1</x></v></r>");
+    let inferred = Inference::new().infer_strs([&document]).unwrap();
+    assert!(accepts(&exact(&inferred, Format::Xsd), &document));
+
+    let stored = Schema::parse(&exact(&inferred, Format::TGrammar)).unwrap();
+    let spelled = "tg 1 prefix xs = 'http://www.w3.org/2001/XMLSchema'
+        root element r { v* } element v case type <xs:int>: xs:int case type <Point> { <x>: xs:int }";
+    for schema in [stored, Schema::parse(spelled).unwrap()] {
+        assert!(accepts(&schema.export(Format::Xsd).unwrap().text(), &document));
+    }
+}
+
+#[test]
+fn types_that_only_xsi_type_reaches_are_kept_where_all_its_uses_count() {
+    let types = "<xs:complexType name='Flag'><xs:attribute name='on'/></xs:complexType>
+        <xs:simpleType name='Code'><xs:restriction base='xs:int'/></xs:simpleType>";
+    for (declaration, root) in [("<xs:element name='a'/>", "a"), ("<xs:element name='a' type='xs:date'/>", "other")] {
+        let schema = Options::new().xsi_type(XsiType::All).parse("s", &xsd_text(&format!("{declaration}{types}")));
+        let text = exact(&schema.unwrap(), Format::Xsd);
+        assert!(accepts(&text, &format!("<{root} {XSI} xsi:type='Flag' on=''/>")));
+        assert!(accepts(&text, &format!("<{root} {XSI} xsi:type='Code'>1</{root}>")));
+    }
+}
+
+#[test]
+fn xsd_comes_back_with_its_constructs() {
+    let cases = [
+        (
+            "<xs:element name='a' type='T'/><xs:complexType name='Base'/>
+            <xs:complexType name='T'><xs:complexContent><xs:extension base='Base'><xs:group ref='g'/></xs:extension>
+            </xs:complexContent></xs:complexType><xs:group name='g'><xs:all><xs:element name='b'/></xs:all></xs:group>",
+            "<xs:group ref=\"g\"/>",
+        ),
+        (
+            "<xs:notation name='png' system='view'/><xs:element name='a' type='Kind'/><xs:simpleType name='Kind'>
+            <xs:restriction base='xs:NOTATION'><xs:enumeration value='png'/></xs:restriction></xs:simpleType>",
+            "<xs:notation name=\"png\"",
+        ),
+        (
+            "<xs:element name='a' type='T'/><xs:complexType name='T'/><xs:element name='b' substitutionGroup='a'>
+            <xs:complexType><xs:complexContent><xs:extension base='T'><xs:attribute name='x'/></xs:extension>
+            </xs:complexContent></xs:complexType></xs:element>",
+            "<xs:element name=\"b\" substitutionGroup=\"a\">",
+        ),
+    ];
+    for (body, expected) in cases {
+        let text = exact(&xsd(body), Format::Xsd);
+        assert!(text.contains(expected), "{text}");
+    }
+}
+
+#[test]
+fn attribute_groups_keep_their_names_where_they_are_whole() {
+    let group =
+        "<xs:attributeGroup name='size'><xs:annotation><xs:documentation>In mm.</xs:documentation></xs:annotation>
+        <xs:attribute name='width' use='required'/><xs:attribute name='height'/></xs:attributeGroup>";
+    let users = ["a", "b", "c"]
+        .map(|name| element(name, &format!("<xs:attributeGroup ref='size'/><xs:attribute name='{name}'/>")));
+    let schema = xsd(&format!("{group}{}", users.concat()));
+    let counts = |text: &str| ["ref=\"size\"", "name=\"width\"", "In mm."].map(|part| text.matches(part).count());
+    assert_eq!(counts(&exact(&schema, Format::Xsd)), [3, 1, 1]);
+    let merged = schema.union(&xsd(&element("a", "<xs:attribute name='a'/>"))).unwrap();
+    assert_eq!(counts(&merged.export(Format::Xsd).unwrap().text()), [2, 2, 1]);
+}
+
+#[test]
+fn sharing_a_type_with_text_puts_no_block_on_other_elements() {
+    for base in ["xs:string", "xs:token"] {
+        let ty = format!(
+            "<xs:simpleContent><xs:extension base='{base}'><xs:attribute name='x'/></xs:extension></xs:simpleContent>"
+        );
+        let plain = "<xs:element name='c' type='xs:string'/><xs:element name='d' type='xs:string'/>";
+        let text =
+            exact(&xsd(&format!("{}{}{plain}", element("a", &ty), element("b", &ty))).minimize().unwrap(), Format::Xsd);
+        assert!(!text.contains("block"), "{text}");
+    }
+}
+
+#[test]
+fn a_block_on_nearly_everything_is_written_once() {
+    let blocked: String =
+        (0..9).map(|n| format!("<xs:element name='e{n}' type='xs:int' block='extension'/>")).collect();
+    let text = exact(&xsd(&format!("{blocked}<xs:element name='free' type='xs:int'/>")), Format::Xsd);
+    assert!(text.contains("blockDefault=\"extension\"") && text.contains("block=\"\""), "{text}");
+    assert_eq!(text.matches("block").count(), 2);
+}
+
+#[test]
+fn a_merged_type_is_called_after_its_widest_source() {
+    let party = |name: &str, more: &str| {
+        xsd(&format!(
+            "<xs:element name='payer' type='{name}'/>
+            <xs:complexType name='{name}'><xs:attribute name='id'/>{more}</xs:complexType>"
+        ))
+    };
+    let (standard, profile) = (party("Party", "<xs:attribute name='phone'/>"), party("LocalParty", ""));
+    for merged in [standard.union(&profile), profile.union(&standard)] {
+        assert!(exact(&merged.unwrap(), Format::Xsd).contains("type=\"Party\""));
+    }
+}
+
+#[test]
+fn the_xsi_attributes_are_not_written_as_ordinary_ones() {
+    let schema = "tg 1 prefix xsi = 'http://www.w3.org/2001/XMLSchema-instance'
+        root element a { @<xsi:type | xsi:nil | xsi:schemaLocation> }";
+    let schema = Schema::parse(schema).unwrap();
+    for (format, stray) in [(Format::Xsd, "anyAttribute"), (Format::Dtd, "xsi:type"), (Format::RelaxNg, "xsi:type")] {
+        assert!(!exact(&schema, format).contains(stray));
+    }
+}
+
+const WITH_ENTITIES: &str = r#"<!ELEMENT p (#PCDATA | em)*>
+<!ATTLIST p picture ENTITY #IMPLIED format NOTATION (png | gif) #IMPLIED>
+<!ELEMENT em (#PCDATA)>
+<!ENTITY % prefix "Acme">
+<!NOTATION png PUBLIC "-//Acme//PNG"> <!NOTATION gif SYSTEM 'a "gif"'>
+<!ENTITY nbsp "&#160;"> <!ENTITY lt "&#38;#60;">
+<!ENTITY firm '<em>%prefix; &amp; "Söhne"</em>&nbsp;100&#37; &#38;#60;'>
+<!ENTITY logo SYSTEM "logo.png" NDATA png>"#;
+
+#[test]
+fn a_dtd_keeps_its_entities_and_notations() {
+    let export = Schema::parse(WITH_ENTITIES).unwrap().minimize().unwrap().export(Format::Dtd).unwrap();
+    let text = export.text();
+    let expected = r#"
+<!NOTATION png PUBLIC "-//Acme//PNG">
+<!NOTATION gif SYSTEM 'a "gif"'>
+<!ENTITY nbsp "&#160;">
+<!ENTITY firm "<em>Acme &amp; &#34;Söhne&#34;</em>&nbsp;100&#37; &#38;#60;">
+<!ENTITY logo SYSTEM "logo.png" NDATA png>
+"#;
+    assert!(export.is_exact() && text.ends_with(expected) && text.contains("format NOTATION (png | gif)"), "{text}");
+    assert_eq!(remarks(&export), ["a relative path locates the entity `logo`"]);
+    assert!(accepts(&text, "<p picture='logo' format='gif'>&firm;&lt;</p>"));
+    assert_eq!(exact(&Schema::parse(&text).unwrap(), Format::Dtd), text);
+}
+
+#[test]
+fn entities_that_change_or_stay_behind_are_named() {
+    let dtd = |entities: &str| Schema::parse(&format!("<!ELEMENT p (#PCDATA)> {entities}")).unwrap();
+    let merged = dtd("<!ENTITY a '1'> <!ENTITY b '2'>").union(&dtd("<!ENTITY b '3'> <!ENTITY c '4'>")).unwrap();
+    let export = merged.export(Format::Dtd).unwrap();
+    assert!(export.text().ends_with("<!ENTITY a \"1\">\n<!ENTITY b \"2\">\n<!ENTITY c \"4\">\n"));
+    assert_eq!(remarks(&export), ["the DTDs differ on the entity `b`"]);
+    assert_eq!(remarks(&merged.export(Format::Xsd).unwrap()), ["XSD cannot declare the entities `a`, `b`, `c`"]);
+}
+
+#[test]
+fn a_dtd_drops_wildcards_only_on_request() {
+    let open = "<xs:sequence>\n<xs:any processContents='lax' minOccurs='0'/></xs:sequence>";
+    let schema = xsd(&format!("{}{}", element("a", open), element("b", "<xs:anyAttribute processContents='skip'/>")));
+    let refusal = schema.export(Format::Dtd).unwrap_err();
+    assert_eq!((refusal.kind(), refusal.diagnostic().location().unwrap().line()), (ErrorKind::Undecided, Some(3)));
+    assert!(["elements at `a`", "`b`", "--drop-wildcards"].iter().all(|part| refusal.to_string().contains(part)));
+
+    let options = ExportOptions::new(Format::Dtd).drop_wildcards(true);
+    let export = schema.export(options).unwrap();
+    assert!(!export.is_exact() && export.notices()[0].message().contains("is dropped"));
+    assert!(accepts(&export.text(), "<a><b/></a>") && !accepts(&export.text(), "<a><c/></a>"));
+    assert!(xsd(&element("a", "")).export(options).unwrap().is_exact());
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn text_shows_only_the_beginning_of_a_long_document() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("many.tg");
+    std::fs::write(&path, "tg 1 root element a { b{0,2000} } element b {}").unwrap();
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_hedgerow"));
+    let said =
+        String::from_utf8(command.arg("convert").arg(path).args(["--to", "rng"]).output().unwrap().stderr).unwrap();
+    assert!(said.lines().count() < 40 && said.contains("all of its 2003 lines"), "{said}");
+}
