@@ -134,6 +134,12 @@ fn a_merged_type_is_called_after_its_widest_source() {
 }
 
 #[test]
+fn a_short_shared_enumeration_is_called_after_its_values() {
+    let dtd = Schema::parse("<!ELEMENT a EMPTY> <!ATTLIST a bold (yes | no) #IMPLIED hidden (yes | no) #IMPLIED>");
+    assert_eq!(exact(&dtd.unwrap(), Format::Xsd).matches("\"yes-noType\"").count(), 3);
+}
+
+#[test]
 fn the_xsi_attributes_are_not_written_as_ordinary_ones() {
     let schema = "tg 1 prefix xsi = 'http://www.w3.org/2001/XMLSchema-instance'
         root element a { @<xsi:type | xsi:nil | xsi:schemaLocation> }";

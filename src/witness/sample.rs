@@ -12,7 +12,7 @@ use super::draft::Node;
 use super::{Draft, Editor, NodeId};
 use crate::automaton::{Automaton, Branch, Child, ContentId, Reading, Smallest, Value, Workspace, XsiType};
 use crate::diagnostic::Result;
-use crate::grammar::{Attribute, ElementId, Grammar, Naming, NilSet, Scope};
+use crate::grammar::{Attribute, ElementId, Grammar, Naming, NilSet, Role, Scope};
 use crate::limits::{Limit, Limits};
 use crate::regular::Expr;
 use crate::values::{Literal, Roles, ValueSet};
@@ -66,7 +66,7 @@ impl<'g> Sampler<'g> {
     /// The roots that are no other element's child, if there are any: those are what the schema is for.
     fn roots(&self) -> Vec<ElementId> {
         let grammar = self.automaton.grammar;
-        let named = grammar.groups.iter().filter(|group| !matches!(group.role, crate::grammar::Role::Wildcard(_)));
+        let named = grammar.groups.iter().filter(|group| !matches!(group.role, Role::Wildcard(_)));
         let models = grammar.types.iter().map(|ty| &ty.children).chain(named.map(|group| &group.model));
         let children: FxHashSet<ElementId> =
             models.flat_map(|model| model.symbols()).filter_map(|particle| particle.term.as_element()).collect();

@@ -5,6 +5,7 @@
 //! its parent, a wildcard is one node, a type that several elements share is drawn once, and the arrows to children
 //! that many parents have in common pass through one point.
 
+mod counts;
 mod label;
 #[cfg(test)]
 mod tests;
@@ -18,11 +19,12 @@ use indexmap::IndexMap;
 use itertools::{Either, Itertools};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::counts::{Counts, count_label};
 use self::label::{Label, Names, escaped};
 use crate::automaton::{Automaton, Reading, XsiType};
 use crate::diagnostic::Diagnostic;
 use crate::formats::naming::Bundles;
-use crate::grammar::{ElementId, Grammar, GroupId, Model, Role, Term, TypeId, TypeKind};
+use crate::grammar::{ElementId, Grammar, GroupId, Role, Term, TypeId, TypeKind};
 use crate::regular::{Arena, Count, Regex};
 
 /// Nobody can follow more arrows than this, and Graphviz soon takes minutes.
@@ -51,9 +53,6 @@ enum Node {
     Group(GroupId),
     Point(usize),
 }
-
-/// How often each child may occur, with named groups looked through.
-type Counts = IndexMap<Term, Count>;
 
 struct Picture<'g> {
     grammar: &'g Grammar,
@@ -290,52 +289,5 @@ impl Picture<'_> {
             self.edge(Node::Group(id), member.into(), "style=dotted, arrowhead=none");
         }
         format!("{look}, margin=0.03, height=0.3, label=<{}>", escaped(&text))
-    }
-
-    /// Only bounds under `Both` and `Except`.
-    fn counts(&mut self, model: &Model) -> Counts {
-        match model {
-            Regex::Symbol(particle) => match particle.term {
-                Term::Group(id) if self.is_looked_through(id) => {
-                    if !self.counts.contains_key(&id) {
-                        let counts = self.counts(&self.grammar[id].model);
-                        self.counts.insert(id, counts.into());
-                    }
-                    (*self.counts[&id]).clone()
-                }
-                term => Counts::from([(term, Count::ONCE)]),
-            },
-            Regex::Repeat(body, laps) => {
-                self.counts(body).into_iter().map(|(term, count)| (term, count.times(*laps))).collect()
-            }
-            Regex::Both(first, _) | Regex::Except(first, _) => self.counts(first),
-            Regex::Sequence(parts) | Regex::All(parts) | Regex::Choice(parts) => {
-                let is_choice = matches!(model, Regex::Choice(_));
-                let mut merged: IndexMap<Term, (Count, usize)> = IndexMap::new();
-                for part in parts {
-                    for (term, count) in self.counts(part) {
-                        let join = |own: &mut (Count, usize)| {
-                            *own = (if is_choice { own.0.hull(count) } else { own.0.plus(count) }, own.1 + 1)
-                        };
-                        merged.entry(term).and_modify(join).or_insert((count, 1));
-                    }
-                }
-                let least = |count: Count, uses: usize| if is_choice && uses < parts.len() { 0 } else { count.min };
-                merged
-                    .into_iter()
-                    .map(|(term, (count, uses))| (term, Count { min: least(count, uses), ..count }))
-                    .collect()
-            }
-        }
-    }
-}
-
-/// Nothing for exactly one.
-fn count_label(count: Count) -> String {
-    match count.max {
-        _ if count == Count::ONCE => String::new(),
-        Some(max) if max == count.min => format!("label=\"{max}\""),
-        Some(max) => format!("label=\"{}..{max}\"", count.min),
-        None => format!("label=\"{}..*\"", count.min),
     }
 }

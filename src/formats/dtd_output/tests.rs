@@ -160,7 +160,8 @@ proptest! {
         let grammar = random_grammar(seed, seed % 4 == 0);
         let closed = without_wildcards(&grammar, XsiType::All, &mut Workspace::new(Limits::default()))?;
         if let Some((closed, _)) = &closed {
-            prop_assert!(write(&grammar, Options { xsi_type: XsiType::All, ..Options::default() }, &Limits::default()).is_err());
+            let options = Options { xsi_type: XsiType::All, ..Options::default() };
+            prop_assert!(write(&grammar, options, &Limits::default()).is_err());
             prop_assert!(!matches!(subsumes(&grammar, closed, XsiType::All), Verdict::No(_)));
         }
         checked(closed.as_ref().map_or(&grammar, |(closed, _)| closed));

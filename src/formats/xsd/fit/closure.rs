@@ -18,7 +18,7 @@ use crate::diagnostic::{Origin, Result};
 use crate::formats::xsi::ordinary;
 use crate::grammar::{
     Attribute, Base, Declaration, Element, ElementId, Grammar, GroupId, Head, Method, Methods, Model, NameClass,
-    NilSet, Process, Type, TypeId, TypeKind, Typing, Wildcard,
+    NilSet, Process, Term, Type, TypeId, TypeKind, Typing, Wildcard,
 };
 use crate::regular::{Expr, Regex};
 use crate::values::{Datatype, Shape, ValueSet};
@@ -74,7 +74,7 @@ pub(super) struct Closure<'a, 'g> {
     pub lax: FxHashSet<ElementId>,
     pub pinned: IndexMap<Name, Sources, FxBuildHasher>,
     pub wildcards: FxHashMap<Wildcard, GroupId>,
-    pub groups: FxHashMap<(Name, Regex<crate::grammar::Term>), GroupId>,
+    pub groups: FxHashMap<(Name, Regex<Term>), GroupId>,
     element_ids: FxHashMap<(Name, BTreeSet<ElementId>), ElementId>,
     type_ids: FxHashMap<TypeKey, TypeId>,
     pending: VecDeque<TypeId>,

@@ -17,9 +17,19 @@ pub(super) fn datatype_of(values: &ValueSet) -> &Datatype {
     values.as_datatype().unwrap_or(&Datatype::builtins()[0])
 }
 
+/// A short enumeration is best called after its values, as in `yes-no`, since attributes of many names may share it.
+fn listed_values(datatype: &Datatype) -> Option<String> {
+    let values = datatype.flatten().enumeration?;
+    let is_word = |text: &str| (2..=10).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphabetic());
+    let mut words = values.iter().map(|facet| facet.value.text());
+    ((2..=3).contains(&values.len()) && words.clone().all(is_word)).then(|| words.join("-"))
+}
+
 impl Printer<'_> {
     pub(super) fn datatype_name(&mut self, datatype: &Datatype, hint: &str) -> Name {
         let Some(name) = datatype.name() else {
+            let values = listed_values(datatype);
+            let hint = values.as_deref().unwrap_or(hint);
             let taken = self.taken.get(&(Space::Type, self.namespace.clone()));
             let is_free = |local: &str| {
                 taken.is_none_or(|taken| taken.is_free(local)) && !self.shared.datatype_names.contains(local)

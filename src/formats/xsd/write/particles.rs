@@ -1,5 +1,7 @@
 //! Content models.
 
+use std::sync::Arc;
+
 use super::attributes::home_of;
 use super::sharing::LARGE_CHOICE;
 use super::{Component, Printer};
@@ -100,7 +102,7 @@ impl<'g> Printer<'g> {
     }
 
     /// Refers to a group of our own in `namespace` that holds `body`.
-    fn through_group(&mut self, namespace: std::sync::Arc<str>, body: &'g Model, count: Count, hint: &str) {
+    fn through_group(&mut self, namespace: Arc<str>, body: &'g Model, count: Count, hint: &str) {
         let terms = body.map(&mut |particle| particle.term);
         self.own_groups.entry(terms.clone()).or_insert(body);
         self.refer("xs:group", Component::Particles(namespace, terms), hint, count, &Origin::default());

@@ -10,7 +10,7 @@ use super::attributes::Use;
 use crate::grammar::{ElementId, Grammar, Methods, Term, TypeId};
 use crate::regular::Regex;
 use crate::values::Datatype;
-use crate::xml::Name;
+use crate::xml::{Name, XML_NAMESPACE};
 
 /// A choice with at least this many members is worth a group.
 pub(super) const LARGE_CHOICE: usize = 8;
@@ -100,7 +100,7 @@ impl Shared {
         defaults
             .chain(without_prefix)
             .filter(|namespace| {
-                self.allows_default_namespaces && !namespace.is_empty() && **namespace != *crate::xml::XML_NAMESPACE
+                self.allows_default_namespaces && !namespace.is_empty() && **namespace != *XML_NAMESPACE
             })
             .collect()
     }
