@@ -183,7 +183,7 @@ impl Schema {
                 "QName values in \"{old}\" keep their namespace; only names are mapped"
             )));
         }
-        Ok(Schema { grammar: Arc::new(grammar), warnings, entities: None, all_roots: None, ..self.clone() })
+        Ok(Schema { grammar: Arc::new(grammar), warnings, all_roots: None, ..self.clone() })
     }
 
     /// What must be assumed to compare it with `other`, such as the meaning of a prefix that a DTD does not declare.
