@@ -55,6 +55,18 @@ impl OutputFlags {
     pub fn write_unwarned(&self, result: &Schema, types_before: Option<usize>) -> Outcome {
         let path = self.output.as_ref().filter(|path| path.as_os_str() != "-");
         let format = self.to.or_else(|| Format::of_path(path?)).unwrap_or(result.format());
+        if let Some(path) = path.filter(|path| self.to.is_none() && Format::of_path(path).is_none()) {
+            messages::note(format_args!(
+                "the name {} tells no format, so it gets {format}; --to chooses",
+                path.display()
+            ));
+        }
+        if self.depth.is_some() && format != Format::Dot {
+            return Err(Failure::usage(
+                format!("--depth cuts a picture, not {format}"),
+                "pass --to dot, or leave it out",
+            ));
+        }
         let options = ExportOptions::new(format).drop_wildcards(self.drop_wildcards);
         let export = result.export(self.depth.map_or(options, |depth| options.depth(depth)))?;
         let is_refused = self.exact && !export.is_exact();

@@ -1,14 +1,18 @@
 //! Comparing an output, read back, with the grammar that it was written from.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use itertools::Itertools;
 
-use super::{Format, Widening};
+use super::{Export, Format, Widening, rng};
 use crate::automaton::{Mode, Workspace};
 use crate::compare::{Confirmer, Operand, Settings, Verdict, keys_beyond, pairing, subsumes};
-use crate::diagnostic::{Diagnostic, Error, Result};
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
+use crate::grammar::Grammar;
+use crate::limits::Limits;
 use crate::witness::Draft;
+use crate::xml::{Input, ReadContext};
 
 /// Further widened places are only counted.
 const MOST_WIDENINGS: usize = 2_000;
@@ -19,6 +23,26 @@ pub(super) struct Fidelity {
     /// Questions that stayed open. With any of these the output is not known to be exact.
     pub losses: Vec<Diagnostic>,
     pub dropped_keys: Vec<Diagnostic>,
+}
+
+pub(super) fn read_back(export: &Export, format: Format, limits: Limits) -> Result<Grammar> {
+    if format == Format::RelaxNg {
+        return rng::read_back(&export.main, &limits);
+    }
+    let mut context = ReadContext::new(limits, &[])?;
+    let folder = (!export.siblings.is_empty()).then(tempfile::tempdir).transpose();
+    let folder = folder.map_err(|cause| Error::io("create", Path::new("a temporary folder"), &cause))?;
+    let (name, text) = (format!("output.{}", format.extension()), export.text());
+    let path = folder.as_ref().map(|folder| folder.path().join(&name));
+    path.as_ref().map(|path| export.write_to(path)).transpose()?;
+    let source = context.load(path.as_deref().map_or(Input::text(&name, &text), Input::Path))?;
+    let (grammar, ..) = super::read(&source, &mut context).map_err(|error| match error.kind() {
+        ErrorKind::Limit(_) => error,
+        _ => Error::undecided(format!("the {format} for this result does not load, so nothing is written"))
+            .note(error.to_string())
+            .note("write .tg, which holds every result"),
+    })?;
+    Ok(grammar)
 }
 
 /// Fails if `output` rejects a document of `source`, for a subset is never written.

@@ -34,7 +34,7 @@ impl Widening {
 }
 
 /// A schema as text, with what is known of its fidelity.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Export {
     pub(super) main: String,
     /// Each with what follows the stem in its file name.
@@ -51,13 +51,30 @@ pub struct Export {
 }
 
 impl Export {
+    pub(super) fn blank(inputs: &[PathBuf]) -> Self {
+        let (main, siblings, widenings, notices, remarks, is_lossy, is_empty, types, states) = Default::default();
+        Export {
+            main,
+            siblings,
+            widenings,
+            notices,
+            remarks,
+            is_lossy,
+            is_empty,
+            types,
+            states,
+            inputs: inputs.to_vec(),
+        }
+    }
+
     /// Records that the text lacks some of the schema's documents, as the user asked.
     pub(crate) fn narrowed(mut self, warning: Diagnostic) -> Export {
         self.notices.insert(0, warning);
         Export { is_lossy: true, ..self }
     }
 
-    /// The text of the main file. If there are siblings, it names them as if it were `schema.xsd`.
+    /// The text of the main file. If there are siblings, it names them as if it were `schema.xsd`, and
+    /// [`Export::texts`] has them all.
     pub fn text(&self) -> String {
         named(&self.main, Path::new("schema.xsd"))
     }
@@ -111,27 +128,37 @@ impl Export {
             .collect()
     }
 
+    /// The same files, each with its text.
+    pub fn texts(&self, path: impl AsRef<Path>) -> Vec<(PathBuf, String)> {
+        let texts = std::iter::once(&self.main).chain(self.siblings.iter().map(|(_, text)| text));
+        self.files(&path).into_iter().zip(texts.map(|text| named(text, path.as_ref()))).collect()
+    }
+
     /// Writes the main file to `path` and its siblings beside it.
     ///
     /// A failure leaves all earlier files as they were. It is an error if a sibling would replace a file that the schema
     /// was read from.
+    ///
+    /// ```
+    /// use hedgerow::{Format, Schema};
+    ///
+    /// let path = std::env::temp_dir().join(format!("globex-{}.xsd", std::process::id()));
+    /// Schema::open("grammars/globex.dtd")?.export(Format::Xsd)?.write_to(&path)?;
+    /// assert_eq!(Schema::open(&path)?.format(), Format::Xsd);
+    /// # std::fs::remove_file(path).unwrap();
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn write_to(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-
-        let inputs: Vec<PathBuf> = self
-            .inputs
-            .iter()
-            .filter(|_| !self.siblings.is_empty())
-            .filter_map(|input| input.canonicalize().ok())
-            .collect();
-        let mut files = vec![(path.to_owned(), named(&self.main, path))];
-        for (sibling, (_, text)) in self.files(path).into_iter().skip(1).zip(&self.siblings) {
-            if sibling.canonicalize().is_ok_and(|sibling| inputs.contains(&sibling)) {
-                let error =
-                    Error::new(ErrorKind::Usage, format!("the sibling {} would replace an input", sibling.display()));
-                return Err(error.note("write under another name, or into another folder"));
+        let files = self.texts(path);
+        for (sibling, _) in &files[1..] {
+            let is_input =
+                |real: PathBuf| self.inputs.iter().any(|input| input.canonicalize().is_ok_and(|own| own == real));
+            if sibling.canonicalize().is_ok_and(is_input) {
+                let message = format!("the sibling {} would replace an input", sibling.display());
+                return Err(
+                    Error::new(ErrorKind::Usage, message).note("write under another name, or into another folder")
+                );
             }
-            files.push((sibling, named(text, path)));
         }
         write_atomically(&files.iter().map(|(path, text)| (path.clone(), text.as_str())).collect::<Vec<_>>())
     }

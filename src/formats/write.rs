@@ -1,15 +1,15 @@
 //! From a grammar to an [`Export`]: preparing it for a format, writing it, and reading it back.
 
 use std::borrow::Cow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::check::check;
+use super::check::{check, read_back};
 use super::{Export, Format, Widening, dot, dtd_output, rng, tg, xsd};
 use crate::automaton::{self, Automaton, Merging, Reading, Smallest, Workspace};
-use crate::compare::{Operand, Settings, drop_unsupported_keys};
-use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
-use crate::grammar::{Grammar, NamePattern, Naming};
-use crate::xml::{Entities, Input, ReadContext};
+use crate::compare::{Operand, Settings, settle_keys};
+use crate::diagnostic::{Diagnostic, Error, Result};
+use crate::grammar::{Element, Grammar, NamePattern, Naming};
+use crate::xml::Entities;
 
 pub(crate) struct Request<'a> {
     pub grammar: &'a Grammar,
@@ -28,8 +28,7 @@ pub(crate) struct Request<'a> {
 
 pub(crate) fn export(mut request: Request) -> Result<Export> {
     let notices = std::mem::take(&mut request.notices);
-    let mut export =
-        Export { notices, is_lossy: request.has_lost_keys, inputs: request.inputs.to_vec(), ..Export::default() };
+    let mut export = Export { notices, is_lossy: request.has_lost_keys, ..Export::blank(request.inputs) };
     match request.format {
         Format::TGrammar | Format::Dot => request.write_automaton(&mut export)?,
         Format::Xsd | Format::Dtd | Format::RelaxNg => request.write_schema(&mut export)?,
@@ -51,7 +50,7 @@ impl Request<'_> {
         let mut grammar = Cow::Borrowed(self.grammar);
         if self.is_minimal {
             let mut minimal = automaton::minimize(self.grammar, xsi_type, &mut space)?;
-            let dropped = drop_unsupported_keys(&mut minimal.grammar, self.grammar, self.settings)?;
+            let dropped = settle_keys(&mut minimal.grammar, &[self.grammar], self.settings)?;
             export.is_lossy |= !dropped.is_empty();
             export.notices.extend(dropped);
             (grammar, export.states) = (Cow::Owned(minimal.grammar), Some(minimal.states));
@@ -67,7 +66,7 @@ impl Request<'_> {
             return Ok(());
         }
         export.main = tg::write(&grammar);
-        self.read_back(export).map(|_| ())
+        read_back(export, self.format, limits).map(|_| ())
     }
 
     fn write_schema(&self, export: &mut Export) -> Result<()> {
@@ -84,6 +83,7 @@ impl Request<'_> {
         let (mut has_extra_roots, mut reasons, mut dropped_keys) = (false, Vec::new(), Vec::new());
         match self.format {
             Format::Xsd => {
+                refuse_open_roots(&grammar)?;
                 let files;
                 (files, has_extra_roots) = xsd::write(&grammar, merging, is_narrowed, self.settings)?;
                 (export.main, export.siblings) = (files.main, files.siblings);
@@ -103,17 +103,21 @@ impl Request<'_> {
             let message = "XSD cannot mark roots, so a validator also accepts the other global elements as roots";
             export.remarks.push(Diagnostic::new(message));
         }
+        self.verify(export, reasons, dropped_keys)
+    }
 
-        let literal = self.read_back(export)?;
+    /// Reads the text back, and records how it differs. What the writer knows of the `reasons` explains that.
+    fn verify(&self, export: &mut Export, reasons: Vec<Diagnostic>, dropped_keys: Vec<Diagnostic>) -> Result<()> {
+        let literal = read_back(export, self.format, self.settings.limits)?;
         if self.format != Format::RelaxNg {
             export.types = literal.complex_type_count();
         }
         let mut output = match (literal.naming, self.grammar.naming) {
-            (Naming::AsWritten, Naming::Expanded) => literal.with_namespaces(&self.settings.limits)?.0,
-            _ => literal.clone(),
+            (Naming::AsWritten, Naming::Expanded) => Cow::Owned(literal.with_namespaces(&self.settings.limits)?.0),
+            _ => Cow::Borrowed(&literal),
         };
         if !self.root_patterns.is_empty() {
-            output.narrow_roots(self.root_patterns);
+            output.to_mut().narrow_roots(self.root_patterns);
         }
         let output = Operand { grammar: &output, literal: &literal, entities: None };
         let fidelity = check(Operand::of(self.grammar), output, self.format, self.settings)?;
@@ -129,27 +133,14 @@ impl Request<'_> {
         }
         Ok(())
     }
+}
 
-    fn read_back(&self, export: &Export) -> Result<Grammar> {
-        if self.format == Format::RelaxNg {
-            return rng::read_back(&export.main, &self.settings.limits);
-        }
-        let mut context = ReadContext::new(self.settings.limits, &[])?;
-        let folder = (!export.siblings.is_empty())
-            .then(tempfile::tempdir)
-            .transpose()
-            .map_err(|cause| Error::io("create", Path::new("a temporary folder"), &cause))?;
-        let (name, text) = (format!("output.{}", self.format.extension()), export.text());
-        let path = folder.as_ref().map(|folder| folder.path().join(&name));
-        path.as_ref().map(|path| export.write_to(path)).transpose()?;
-        let source = context.load(path.as_deref().map_or(Input::text(&name, &text), Input::Path))?;
-        let read = super::read(&source, &mut context).map_err(|error| match error.kind() {
-            ErrorKind::Limit(_) => error,
-            _ => Error::undecided(format!("the {} for this result does not load, so nothing is written", self.format))
-                .note(error.to_string())
-                .note("write .tg, which holds every result"),
-        })?;
-
-        Ok(read.0)
-    }
+/// XSD must declare each root, and a complement has roots of any name.
+fn refuse_open_roots(grammar: &Grammar) -> Result<()> {
+    let is_open =
+        |root: &&Element| root.names.as_finite().is_none() && root.cases().iter().any(|case| case.tags.absent);
+    let Some(root) = grammar.declared_roots().find(is_open) else { return Ok(()) };
+    let message =
+        format!("the root of this result can have {}, and XSD must declare each, so nothing is written", root.names);
+    Err(Error::undecided(message).note("pass --to tg or --to rng, which allow such roots"))
 }

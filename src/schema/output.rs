@@ -10,6 +10,14 @@ use crate::witness::Sampler;
 use crate::xml::Input;
 
 /// How a schema is written. A [`Format`] converts into the defaults for it.
+///
+/// ```
+/// use hedgerow::{ExportOptions, Format, Schema};
+///
+/// let picture = Schema::open("grammars/acme.xsd")?.export(ExportOptions::new(Format::Dot).depth(1))?;
+/// assert!(picture.text().starts_with("digraph"));
+/// # Ok::<(), hedgerow::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct ExportOptions {
@@ -127,6 +135,12 @@ impl Samples<'_> {
         let error =
             || Error::undecided("no sample was found whose keys hold").note(format!("in the last attempt, {obstacle}"));
         undeclared.map(Some).ok_or_else(|| error().note("pass --ignore-keys to draw documents that may break them"))
+    }
+}
+
+impl std::fmt::Debug for Samples<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Samples").finish_non_exhaustive()
     }
 }
 

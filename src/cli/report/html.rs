@@ -62,7 +62,8 @@ fn entry(out: &mut String, Entry { difference, .. }: &Entry) {
         .map(|(i, part)| if i % 2 == 1 { format!("<code>{}</code>", escape(part)) } else { escape(part).into_owned() })
         .collect();
     let (kind, path) = (difference.kind, escape(&difference.path));
-    let places = if difference.places > 1 { format!(", the first of {} places", difference.places) } else { String::new() };
+    let places =
+        if difference.places > 1 { format!(", the first of {} places", difference.places) } else { String::new() };
     let _ = writeln!(out, "<details>\n<summary><span class=\"kind\">{kind}</span>");
     let _ = writeln!(out, "<span>{message} <span class=\"path\">{path}{places}</span></span></summary>\n<dl>");
     for (label, value) in [("Old", place(difference.old.as_ref())), ("New", place(difference.new.as_ref()))] {

@@ -6,7 +6,6 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::declarations::Declarations;
-use crate::automaton::use_of;
 use crate::diagnostic::Diagnostic;
 use crate::formats::xsi::is_for_validator;
 use crate::grammar::{Attribute, NameClass, NilSet, Preset};
@@ -114,7 +113,7 @@ impl Declarations<'_> {
         let merged = names
             .filter(|name| !is_for_validator(name))
             .unique()
-            .map(|name| (name.clone(), Merged::new(types.iter().map(|ty| use_of(&ty.head, name)).collect())));
+            .map(|name| (name.clone(), Merged::new(types.iter().map(|ty| ty.head.use_of(name)).collect())));
         if types.iter().any(|ty| !ty.unless.is_empty()) {
             self.list[number].losses.push("it may now have attributes and text that excluded each other".to_owned());
         }

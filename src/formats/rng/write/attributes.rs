@@ -5,7 +5,6 @@ use itertools::Itertools;
 use super::Builder;
 use super::data::{data, except};
 use super::pattern::{Pattern, Tag};
-use crate::automaton::use_of;
 use crate::formats::naming::is_portable;
 use crate::formats::xsi::{HINTS, is_for_validator, ordinary, xsi};
 use crate::grammar::{Attribute, Head, NameClass, NilSet, Tags, Type};
@@ -31,7 +30,7 @@ impl Variant {
         let reserved = ["type", "nil"].map(xsi);
         let others =
             ordinary(&head.others).difference(&NameClass::names(names.iter().copied().cloned().chain(reserved)));
-        let added = names[head.attributes.len()..].iter().map(|name| use_of(head, name));
+        let added = names[head.attributes.len()..].iter().map(|name| head.use_of(name));
         let attributes = head.attributes.iter().cloned().chain(added).collect();
         Variant { attributes, others: vec![(others, false)], text: text.clone() }
     }
@@ -86,7 +85,7 @@ impl Builder<'_> {
     fn escapes(&mut self, variant: &Variant, excepted: &Head) -> Vec<Variant> {
         let mut escapes = Vec::new();
         for (position, own) in variant.attributes.iter().enumerate() {
-            let other = use_of(excepted, &own.name);
+            let other = excepted.use_of(&own.name);
             let (allowed, required) = (own.allowed(), own.required || !other.required);
             let values = self.rest(&allowed, &other.allowed());
             if required && values.is_nothing() {

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use crate::automaton::{Automaton, Workspace, use_of};
+use crate::automaton::{Automaton, Workspace};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{ElementId, NameIndex};
 use crate::values::{Roles, ValueSet, Variety};
@@ -44,7 +44,7 @@ pub(super) fn obstacle_to_ids(automaton: &mut Automaton, space: &mut Workspace) 
     let index = NameIndex::new(grammar.elements.iter_enumerated().map(|(id, element)| (&element.names, id)));
     for ((element, attribute), plain) in typed {
         for rule in index.matching(element) {
-            let mut uses = types[&rule].iter().map(|&ty| use_of(&grammar[ty].head, attribute).allowed());
+            let mut uses = types[&rule].iter().map(|&ty| grammar[ty].head.use_of(attribute).allowed());
             if uses.any(|values| !values.is_nothing() && id_type(&values) != Some(plain)) {
                 let (attribute, element) = (attribute.local(), element.local());
                 return obstacle(

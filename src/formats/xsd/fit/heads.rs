@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::closure::{Closure, Sources, best_origin};
-use crate::automaton::{includes, use_of};
+use crate::automaton::includes;
 use crate::formats::xsi::ordinary;
 use crate::grammar::{Attribute, Grammar, Head, NameClass, Process, Scope, TypeKind, Wildcard};
 use crate::values::{Datatype, Roles, Shape, ValueSet};
@@ -81,7 +81,7 @@ impl Closure<'_, '_> {
             let head = &self.source[self.automaton[content].ty].head;
             labels.symbols().iter().all(|label| label.is_lax())
                 && self.global_attributes.values().all(|global| {
-                    includes(&global.allowed(), &use_of(head, &global.name).allowed(), &mut self.space.solver)
+                    includes(&global.allowed(), &head.use_of(&global.name).allowed(), &mut self.space.solver)
                 })
         })
     }
@@ -102,7 +102,7 @@ impl Closure<'_, '_> {
             listed.chain(self.global_attributes.keys().filter(|name| checks(name))).cloned().collect();
         let mut attributes: Vec<Attribute> = Vec::new();
         for name in names.iter().filter(|name| name.namespace() != XSI_NAMESPACE) {
-            let uses = heads.iter().map(|head| use_of(head, name)).collect_vec();
+            let uses = heads.iter().map(|head| head.use_of(name)).collect_vec();
             let Some(mut attribute) = self.attribute(&uses, checks(name)) else { continue };
             // XSD allows a type one ID, and an ID no preset.
             let has_id = |attribute: &Attribute| {

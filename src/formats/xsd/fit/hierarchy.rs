@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::closure::{Closure, Merged, Sources, TypeKey};
 use super::heads::expressible;
 use super::models::{Label, clash};
-use crate::automaton::{ContentId, XsiType, includes, use_of};
+use crate::automaton::{ContentId, XsiType, includes};
 use crate::diagnostic::Result;
 use crate::grammar::{
     Base, Element, ElementId, Head, Method, Model, NameClass, Scope, Type, TypeId, TypeKind, Typing, Wildcard,
@@ -272,7 +272,7 @@ impl<'g> Closure<'_, 'g> {
         let (own, inherited, solver) = (&self.out[id].head, &self.out[base].head, &mut self.space.solver);
         let mut attributes = Vec::new();
         for theirs in inherited.attributes.iter().filter(|theirs| theirs.scope != Scope::Wildcard) {
-            let mine = use_of(own, &theirs.name);
+            let mine = own.use_of(&theirs.name);
             let keeps_roles = mine.values.is_nothing() || mine.values.roles().contains(theirs.values.roles());
             let fits = (mine.required || !theirs.required)
                 && keeps_roles

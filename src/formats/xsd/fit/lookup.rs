@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::closure::Closure;
-use crate::automaton::{Smallest, includes, use_of};
+use crate::automaton::{Smallest, includes};
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, Model, NameClass, Process, Role, TypeKind};
 use crate::regular::Regex;
@@ -71,7 +71,7 @@ impl Closure<'_, '_> {
             let mut attributes = heads.cartesian_product(self.global_attributes.values());
             !self.globals.keys().any(|name| source[rule].names.contains(name))
                 && attributes
-                    .all(|(head, global)| includes(&global.allowed(), &use_of(head, &global.name).allowed(), solver))
+                    .all(|(head, global)| includes(&global.allowed(), &head.use_of(&global.name).allowed(), solver))
         });
         let undeclared_children = |&rule: &ElementId| {
             let children = source[rule].types().flat_map(|ty| self.members(&source[ty].children));

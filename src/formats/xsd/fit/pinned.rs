@@ -7,11 +7,11 @@ use itertools::Itertools;
 
 use super::closure::{Closure, TypeKey};
 use crate::automaton::needed_links;
-use crate::grammar::{NilSet, TypeId, TypeKind, Typing};
+use crate::grammar::{ElementId, NilSet, TypeId, TypeKind, Typing};
 use crate::values::Datatype;
 use crate::xml::{Name, XSD_NAMESPACE};
 
-impl Closure<'_, '_> {
+impl<'g> Closure<'_, 'g> {
     /// The output's types for these values of `xsi:type`.
     pub fn choices_for(&mut self, tags: &IndexSet<Name>) -> Vec<TypeId> {
         let (complex, simple): (Vec<&Name>, Vec<&Name>) = tags.iter().partition(|tag| self.pinned.contains_key(*tag));
@@ -42,28 +42,8 @@ impl Closure<'_, '_> {
             .filter_map(|ty| source[ty].name.as_ref())
             .collect();
         for element in source.elements.indices() {
-            let branches = self.automaton.branches(&mut self.space.arena, element);
-            let complex = branches
-                .iter()
-                .filter(|branch| source[self.automaton[branch.content].ty].kind == TypeKind::Complex)
-                .collect_vec();
-            for (branch, tag) in complex
-                .iter()
-                .flat_map(|branch| branch.tags.names.as_finite().into_iter().flatten().map(move |tag| (branch, tag)))
-            {
-                if tag.namespace() != XSD_NAMESPACE {
-                    let content =
-                        self.automaton.plain_content(&mut self.space.arena, self.automaton[branch.content].ty);
-                    let sources = self.pinned.entry(tag.clone()).or_default();
-                    let is_nil_case = branch.nil == NilSet::TRUE && matches!(source[element].typing, Typing::Cases(_));
-                    if is_nil_case { &mut sources.nil_contents } else { &mut sources.contents }.insert(content);
-                    names.extend(
-                        complex
-                            .iter()
-                            .filter(|branch| branch.tags.absent)
-                            .filter_map(|branch| source[self.automaton[branch.content].ty].name.as_ref()),
-                    );
-                }
+            if self.automaton.peer(element) == element {
+                names.extend(self.pin_choices(element));
             }
         }
         let nil_only: BTreeSet<TypeId> = source
@@ -84,5 +64,26 @@ impl Closure<'_, '_> {
                 if nil_only.contains(&id) { &mut sources.nil_contents } else { &mut sources.contents }.insert(content);
             }
         }
+    }
+
+    /// Pins the complex types that `xsi:type` can choose at `element`, and gives the names of those that it chooses from.
+    fn pin_choices(&mut self, element: ElementId) -> Vec<&'g Name> {
+        let (source, mut declared, mut has_choices) = (self.source, Vec::new(), false);
+        for branch in self.automaton.branches(&mut self.space.arena, element).iter() {
+            let ty = self.automaton[branch.content].ty;
+            if source[ty].kind != TypeKind::Complex {
+                continue;
+            }
+            declared.extend(source[ty].name.as_ref().filter(|_| branch.tags.absent));
+            let tags = branch.tags.names.as_finite().unwrap_or_default();
+            for tag in tags.iter().filter(|tag| tag.namespace() != XSD_NAMESPACE) {
+                let content = self.automaton.plain_content(&mut self.space.arena, ty);
+                let sources = self.pinned.entry(tag.clone()).or_default();
+                let is_nil_case = branch.nil == NilSet::TRUE && matches!(source[element].typing, Typing::Cases(_));
+                if is_nil_case { &mut sources.nil_contents } else { &mut sources.contents }.insert(content);
+                has_choices = true;
+            }
+        }
+        if has_choices { declared } else { Vec::new() }
     }
 }
