@@ -66,11 +66,12 @@ pub struct Diagnostic {
     message: String,
     location: Option<Location>,
     notes: Vec<String>,
+    limit: Option<Limit>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Diagnostic { message: message.into(), location: None, notes: Vec::new() }
+        Diagnostic { message: message.into(), location: None, notes: Vec::new(), limit: None }
     }
 
     /// Sets the place, unless a more precise one is set already.
@@ -97,6 +98,11 @@ impl Diagnostic {
     /// Details and remedies, a line each.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The limit that was passed, if raising it may give an answer.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
     }
 }
 
@@ -138,7 +144,8 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Error { kind, diagnostic: Box::new(Diagnostic::new(message)) }
+        let limit = if let ErrorKind::Limit(limit) = kind { Some(limit) } else { None };
+        Error { kind, diagnostic: Box::new(Diagnostic { limit, ..Diagnostic::new(message) }) }
     }
 
     pub(crate) fn syntax(message: impl Into<String>) -> Self {

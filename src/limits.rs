@@ -3,7 +3,7 @@
 use crate::diagnostic::{Error, ErrorKind, Result};
 
 /// One of the [`Limits`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Limit {
     /// [`Limits::entity_expansion`]

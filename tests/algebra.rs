@@ -58,3 +58,33 @@ fn many_lost_roots_are_one_difference() {
     let messages: Vec<_> = report.differences().iter().map(|difference| &difference.message).collect();
     assert_eq!(messages, ["`a`, `b`, `c` and `d` are no longer allowed as the root"]);
 }
+
+#[test]
+fn an_intersection_has_the_choices_of_xsi_type_that_either_side_draws() {
+    let with_root = |ty: &str| {
+        Schema::parse(&format!(
+            "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='r' type='{ty}'/>
+             <xs:complexType name='Base'/><xs:complexType name='Derived'><xs:complexContent><xs:extension base='Base'>
+             <xs:attribute name='a' use='required'/></xs:extension></xs:complexContent></xs:complexType></xs:schema>"
+        ))
+        .unwrap()
+    };
+    let document = "<r xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xsi:type='Derived' a='1'/>";
+    for [a, b] in [["Base", "Derived"], ["Derived", "Base"]] {
+        assert!(with_root(a).intersect(&with_root(b)).unwrap().validate_str(document).unwrap().is_valid(), "{a}");
+    }
+}
+
+#[test]
+fn a_root_that_was_left_out_stays_out() {
+    let [a, b] = ["a", "b"].map(|name| name.parse::<hedgerow::NamePattern>().unwrap());
+    let dtd = Schema::parse("<!ELEMENT a EMPTY> <!ELEMENT b EMPTY>").unwrap();
+    let narrowed = dtd.with_roots(std::slice::from_ref(&a)).with_roots(&[a, b]);
+    assert!(Schema::parse("tg 1 root element a { #text }").unwrap().subsumes(&narrowed).unwrap().is_yes());
+}
+
+#[test]
+fn a_complement_is_refused_as_xsd_with_a_remedy() {
+    let complement = Schema::parse("tg 1 root element a {}").unwrap().complement().unwrap();
+    assert!(complement.export(Format::Xsd).unwrap_err().to_string().contains("--to tg"));
+}

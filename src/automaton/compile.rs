@@ -3,14 +3,16 @@
 //! The states are the grammar's element rules. What is left to do is to spell out the choices that `xsi:type` and
 //! `xsi:nil` make, and to intern content models. Both happen on demand, so a run pays only for the rules that it meets.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::grammar::{
-    Declaration, ElementId, Grammar, GroupId, Model, NameClass, NilSet, Preset, Tags, Term, TypeId, TypeKind, Typing,
+    Declaration, ElementId, Grammar, GroupId, Model, NameClass, NameIndex, NilSet, Preset, Tags, Term, TypeId,
+    TypeKind, Typing,
 };
 use crate::regular::{Arena, Expr};
 use crate::values::ValueSet;
@@ -89,6 +91,8 @@ pub(crate) struct Automaton<'g> {
     groups: IndexVec<GroupId, Option<Expr>>,
     branches: IndexVec<ElementId, Option<Arc<[Branch]>>>,
     peers: FxHashMap<&'g Typing, ElementId>,
+    /// Choices of `xsi:type` that count at some elements although the reading does not draw them.
+    also_drawn: FxHashMap<ElementId, BTreeSet<TypeId>>,
     types_by_name: Option<FxHashMap<&'g Name, SmallVec<[TypeId; 1]>>>,
     derived: Option<IndexVec<TypeId, Vec<TypeId>>>,
 }
@@ -111,8 +115,31 @@ impl<'g> Automaton<'g> {
             groups: index_vec![None; grammar.groups.len()],
             branches: index_vec![None; grammar.elements.len()],
             peers: FxHashMap::default(),
+            also_drawn: FxHashMap::default(),
             types_by_name: None,
             derived: None,
+        }
+    }
+
+    /// Also draws each valid `xsi:type` that `other` draws at an element of the same name.
+    pub fn draw_as_well(&mut self, other: &mut Automaton, arena: &mut Arena<ElementId>) {
+        let grammar = self.grammar;
+        let declared = grammar.elements.iter_enumerated().filter(|(_, rule)| rule.declaration().is_some());
+        let namesakes = NameIndex::new(declared.map(|(id, rule)| (&rule.names, id)));
+        let mut done = FxHashSet::default();
+        for (theirs, rule) in other.grammar.elements.iter_enumerated() {
+            let owns = rule.names.as_finite().unwrap_or_default().iter().flat_map(|name| namesakes.matching(name));
+            for (own, declaration) in owns.filter_map(|own| Some((own, grammar[own].declaration()?))) {
+                if !done.insert((own, other.peer(theirs))) {
+                    continue;
+                }
+                for tag in other.branches(arena, theirs).iter().filter_map(|branch| branch.tags.names.as_single()) {
+                    let ty = self.types_named(tag).into_iter().find(|&ty| grammar.may_choose(declaration, ty));
+                    if let Some(ty) = ty.filter(|&ty| !self.draws(declaration, ty)) {
+                        self.also_drawn.entry(own).or_default().insert(ty);
+                    }
+                }
+            }
         }
     }
 
@@ -163,6 +190,9 @@ impl<'g> Automaton<'g> {
     /// One rule for all that get their types as `element` does, and so have the same branches. Hundreds of elements of
     /// `xs:string` may each be able to choose among thousands of types, and work on those is done once.
     pub fn peer(&mut self, element: ElementId) -> ElementId {
+        if self.also_drawn.contains_key(&element) {
+            return element;
+        }
         *self.peers.entry(&self.grammar[element].typing).or_insert(element)
     }
 
@@ -181,11 +211,11 @@ impl<'g> Automaton<'g> {
             for case in cases {
                 let tags = Tags { absent: case.tags.absent, names: self.drawn_names(&case.tags.names) };
                 if !tags.is_empty() && !case.nil.is_empty() {
-                    branches.push(Branch {
-                        tags,
-                        nil: case.nil,
-                        content: self.content(arena, case.ty, Variation::Plain),
-                    });
+                    let ty = &self.grammar[case.ty];
+                    let is_nil =
+                        case.nil == NilSet::TRUE && ty.children.is_empty() && ty.head.text == ValueSet::empty_string();
+                    let content = self.content(arena, case.ty, if is_nil { Variation::Nil } else { Variation::Plain });
+                    branches.push(Branch { tags, nil: case.nil, content });
                 }
             }
         }
@@ -217,6 +247,8 @@ impl<'g> Automaton<'g> {
         if !needs_tag && grammar.may_choose(&declaration, declaration.ty) {
             choices.push((Tags::absent(), declaration.ty));
         }
+        let tagged = |ty: TypeId| Some((Tags::name(grammar[ty].name.clone()?), ty));
+        choices.extend(self.also_drawn.get(&element).into_iter().flatten().copied().filter_map(tagged));
         if self.reading.xsi_type() != XsiType::All && grammar[declaration.ty].kind == TypeKind::Any {
             return choices;
         }
@@ -231,7 +263,7 @@ impl<'g> Automaton<'g> {
         family.sort_unstable();
         family.dedup();
         family.retain(|&ty| self.draws(&declaration, ty) && grammar.may_choose(&declaration, ty));
-        choices.extend(family.into_iter().filter_map(|ty| Some((Tags::name(grammar[ty].name.clone()?), ty))));
+        choices.extend(family.into_iter().filter_map(tagged));
         choices
     }
 

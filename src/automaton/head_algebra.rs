@@ -11,10 +11,6 @@ pub(crate) fn includes(wide: &ValueSet, narrow: &ValueSet, solver: &mut Solver) 
     wide == narrow || matches!(solver.counterexample(narrow, wide), Ok(None))
 }
 
-pub(crate) fn use_of(head: &Head, name: &Name) -> Attribute {
-    head.use_of(name)
-}
-
 fn names_of<'a>(a: &'a Head, b: &'a Head) -> IndexSet<&'a Name> {
     a.attributes.iter().chain(&b.attributes).map(|attribute| &attribute.name).collect()
 }
@@ -33,7 +29,7 @@ pub(super) fn meet(a: &Head, b: &Head, keeps_roles: bool, solver: &mut Solver) -
     let others = a.others.intersection(&b.others);
     let mut attributes = Vec::new();
     for name in names_of(a, b) {
-        let (x, y) = (use_of(a, name), use_of(b, name));
+        let (x, y) = (a.use_of(name), b.use_of(name));
         let (values, required) = (narrower(&x.allowed(), &y.allowed()), x.required || y.required);
         let scope = if x.scope == y.scope && x.values == y.values { x.scope } else { Scope::Local };
         let attribute = match [&x, &y].into_iter().find(|source| source.allowed() == values) {
@@ -53,7 +49,7 @@ pub(super) fn meet(a: &Head, b: &Head, keeps_roles: bool, solver: &mut Solver) -
 pub(super) fn subtract(head: &mut Head, excepted: Head, solver: &mut Solver) -> Option<Head> {
     let mut differing: IndexMap<Name, (Attribute, Attribute)> = IndexMap::new();
     for name in names_of(head, &excepted) {
-        let (own, other) = (use_of(head, name), use_of(&excepted, name));
+        let (own, other) = (head.use_of(name), excepted.use_of(name));
         if (other.required && !own.required) || !includes(&other.allowed(), &own.allowed(), solver) {
             differing.insert(name.clone(), (own, other));
         }

@@ -15,12 +15,12 @@ use super::value_classes::ValueClasses;
 use super::{Automaton, Reading, Workspace, XsiType};
 use crate::diagnostic::Result;
 use crate::grammar::{
-    Case, ElementId, Grammar, Head, KeyKind, KeyPath, Link, Method, Methods, NameClass, Preset, Type, TypeId, TypeKind,
+    Case, ElementId, Grammar, Head, KeyKind, KeyPath, Link, Method, Methods, NameClass, Preset, TypeId, TypeKind,
     Typing,
 };
 use crate::regular::Expr;
 use crate::values::Solver;
-use crate::xml::{Name, XSD_NAMESPACE};
+use crate::xml::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Merging {
@@ -84,10 +84,6 @@ pub(crate) fn merge_equal_types(
         }
     }
     Ok(grammar.pruned(|ty| links.contains(&ty)))
-}
-
-fn is_builtin(ty: &Type) -> bool {
-    ty.name.as_ref().is_some_and(|name| name.namespace() == XSD_NAMESPACE)
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -172,7 +168,7 @@ impl<'g> Partition<'g> {
             let is_pinned = links.contains(&id) || !partition.derived[id].is_empty() || xsi_type == XsiType::All;
             let name = ty.name.as_ref().filter(|name| {
                 is_pinned
-                    || (is_builtin(ty) && name.local() == "anySimpleType")
+                    || (ty.is_builtin() && name.local() == "anySimpleType")
                     || merging == Merging::Copies
                     || partition.anchored.contains(&id)
             });
@@ -317,12 +313,12 @@ impl<'g> Partition<'g> {
                 // Taking the simple type that is nearest to the top keeps base links free of cycles.
                 let depth =
                     if grammar[ty].kind == TypeKind::Simple { grammar.ancestry(ty).count() } else { usize::MAX };
-                (!is_builtin(&grammar[ty]), depth, grammar[ty].name.is_none())
+                (!grammar[ty].is_builtin(), depth, grammar[ty].name.is_none())
             })
         };
         let firsts: Vec<Option<TypeId>> = self.members.iter().map(best).collect();
         let keeps_name =
-            |ty: TypeId, first: TypeId| !is_builtin(&grammar[ty]) || grammar[ty].name == grammar[first].name;
+            |ty: TypeId, first: TypeId| !grammar[ty].is_builtin() || grammar[ty].name == grammar[first].name;
         let types = self
             .block
             .iter_enumerated()

@@ -29,7 +29,7 @@ pub(crate) use compile::{Automaton, Branch, Content, ContentId, Reading};
 pub(crate) use concat::concat;
 pub(crate) use context::{Filler, Frame};
 pub(crate) use determinize::{count_states, determinize, minimize};
-pub(crate) use head_algebra::{includes, use_of};
+pub(crate) use head_algebra::includes;
 pub(crate) use heads::{Assignment, HeadView, Value};
 pub(crate) use merge::{Merging, merge_equal_types, needed_links};
 pub(crate) use pairing::{Mode, ModelId, Pair, PairCase, PairId, Pairing};

@@ -38,7 +38,8 @@ impl Images for Rules {
     }
 }
 
-/// The documents drawn from `first` that `second`, read in full, accepts or rejects.
+/// The documents drawn from `first` that `second`, read in full, accepts or rejects. Those that it accepts may be drawn
+/// from either.
 ///
 /// The result has a rule for each reachable profile: at most two for each pair of rules if `second` is deterministic.
 pub(crate) fn select(
@@ -48,7 +49,10 @@ pub(crate) fn select(
     xsi_type: XsiType,
     space: &mut Workspace,
 ) -> Result<Grammar> {
-    let (narrow, wide) = (Automaton::new(first, Reading::Kept(xsi_type)), Automaton::new(second, Reading::FULL));
+    let (mut narrow, wide) = (Automaton::new(first, Reading::Kept(xsi_type)), Automaton::new(second, Reading::FULL));
+    if selection == Selection::Accepted {
+        narrow.draw_as_well(&mut Automaton::new(second, Reading::Drawn(xsi_type)), &mut space.arena);
+    }
     let pairing = Pairing::new(narrow, wide, Mode::Exact, space)?;
     let mut result = Grammar { naming: first.naming, documentation: first.documentation.clone(), ..Grammar::default() };
     result.adopt_prefixes(first);

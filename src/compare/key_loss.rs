@@ -1,6 +1,7 @@
 //! Keeping the keys of a result honest: dropping those that no longer hold, and saying so.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::Settings;
 use super::gaps::{self, Gap, GapKind, role_name};
@@ -17,19 +18,54 @@ enum Removal {
     References,
 }
 
+/// For a `result` whose documents are meant to be valid in all of `sources`: drops the constraints that might reject
+/// one of those. Returns a notice of each, and of each constraint of a source that the result might not enforce.
+///
+/// A construction copies keys, but may change the datatypes and defaults by which they compare values.
+pub(crate) fn settle_keys(result: &mut Grammar, sources: &[&Grammar], settings: Settings) -> Result<Vec<Diagnostic>> {
+    let mut notices = drop_unsupported_by_all(result, sources, settings)?;
+    if notices.is_empty() {
+        for source in sources {
+            let notice =
+                |(subject, location)| Diagnostic::new(format!("the result does not keep {subject}")).at(location);
+            notices.extend(keys_beyond(result, source, settings)?.into_iter().map(notice));
+        }
+    }
+    Ok(notices)
+}
+
 /// Takes from `result` each identity constraint that a document of `source` might break, and returns a notice of each.
-/// Dropping one can undermine the references to it, so this goes on until none is left to drop.
 pub(crate) fn drop_unsupported_keys(
     result: &mut Grammar,
     source: &Grammar,
     settings: Settings,
 ) -> Result<Vec<Diagnostic>> {
+    drop_unsupported_by_all(result, &[source], settings)
+}
+
+/// The gaps that remain when two sources both hold. Either can guarantee a key, but IDs share one table, so one source
+/// must guarantee them all.
+fn common<'g>(a: Vec<Gap<'g>>, b: Vec<Gap<'g>>) -> Vec<Gap<'g>> {
+    let key = |gap: &Gap<'g>| if let GapKind::Key(key) = gap.kind { Some((gap.element, &key.name)) } else { None };
+    let [(mut keys, roles), (other_keys, other_roles)] =
+        [a, b].map(|gaps| gaps.into_iter().partition::<Vec<_>, _>(|gap| key(gap).is_some()));
+    let others: FxHashSet<_> = other_keys.iter().map(key).collect();
+    keys.retain(|gap| others.contains(&key(gap)));
+    keys.extend(std::cmp::min_by_key(roles, other_roles, Vec::len));
+    keys
+}
+
+/// Dropping one constraint can undermine the references to it, so this goes on until none is left to drop.
+fn drop_unsupported_by_all(result: &mut Grammar, sources: &[&Grammar], settings: Settings) -> Result<Vec<Diagnostic>> {
     let mut notices = Vec::new();
     while gaps::has_constraints(result) {
         let mut space = Workspace::new(settings.limits);
-        let gaps = gaps::find(&pairing(source, result, Mode::Aligned, settings, &mut space)?, &mut space);
+        let mut gaps = Vec::new();
+        for source in sources {
+            gaps.push(gaps::find(&pairing(source, result, Mode::Aligned, settings, &mut space)?, &mut space));
+        }
         let mut removals = Vec::new();
-        for gap in gaps {
+        for gap in gaps.into_iter().reduce(common).unwrap_or_default() {
             let (removal, message) = match gap.kind {
                 GapKind::Key(key) => {
                     (Removal::Key(gap.element, key.name.clone()), format!("{} is dropped", gap.subject(result)))
@@ -43,7 +79,7 @@ pub(crate) fn drop_unsupported_keys(
                     "IDREFs become plain names, because some of their targets are no longer IDs".to_owned(),
                 ),
             };
-            let notice = Diagnostic::new(message).note("it does not hold of all the documents of the result");
+            let notice = Diagnostic::new(message).note("it is not known to hold of all the documents of the result");
             notices.push(if matches!(removal, Removal::References) { notice } else { notice.at(gap.location) });
             removals.push(removal);
         }
@@ -126,9 +162,5 @@ pub(crate) fn keys_beyond(
         0 => (group[0].subject(wide), group[0].location.clone()),
         others => (format!("{} (and of {others} more)", group[0].subject(wide)), group[0].location.clone()),
     };
-    Ok(gaps::by_cause(&gaps)
-        .into_iter()
-        .filter(|group| !matches!(group[0].kind, GapKind::LostId(_)))
-        .map(summary)
-        .collect())
+    Ok(gaps::by_cause(&gaps).into_iter().map(summary).collect())
 }

@@ -9,7 +9,7 @@ mod subsumes;
 mod verdict;
 
 pub(crate) use confirm::{Confirmer, Operand};
-pub(crate) use key_loss::{drop_unsupported_keys, keys_beyond, unchecked_keys};
+pub(crate) use key_loss::{drop_unsupported_keys, keys_beyond, settle_keys, unchecked_keys};
 pub(crate) use report::compare;
 pub use report::{Difference, DifferenceKind, Relation, Report, Side};
 pub(crate) use subsumes::{pairing, subsumes};

@@ -1,7 +1,8 @@
 //! Identity constraints: `xs:unique`, `xs:key` and `xs:keyref`. ID and IDREF belong to datatypes.
 
-use super::NameClass;
+use super::{ElementId, Grammar, NameClass, TypeId, TypeKind};
 use crate::diagnostic::Origin;
+use crate::values::{Shape, ValueSet};
 use crate::xml::Name;
 
 #[derive(Clone, Debug)]
@@ -18,10 +19,9 @@ pub(crate) struct Key {
 impl Key {
     /// Whether both have one name and one meaning.
     pub fn is_same_as(&self, other: &Key) -> bool {
-        self.name == other.name
-            && self.kind == other.kind
-            && self.selector == other.selector
-            && self.fields == other.fields
+        std::ptr::eq(self, other)
+            || (&self.name, &self.kind, &self.selector, &self.fields)
+                == (&other.name, &other.kind, &other.selector, &other.fields)
     }
 
     /// Whether it has the fields of `other`, in any order, and plainly selects all that `other` does.
@@ -50,6 +50,30 @@ pub(crate) struct KeyPath {
     pub steps: Vec<NameClass>,
     /// A last step to an attribute, in fields only.
     pub attribute: Option<NameClass>,
+}
+
+/// What the field of a key finds at an element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FieldKind {
+    Value,
+    Nil,
+    /// Content that is no value, which is a fault.
+    Complex,
+}
+
+impl Grammar {
+    pub fn field_kind(&self, element: ElementId, ty: TypeId, is_nil: bool) -> FieldKind {
+        let (ty, text) = (&self[ty], &self[ty].head.text);
+        let is_untyped = matches!(text.shape(), Shape::Any | Shape::Blank) || *text == ValueSet::empty_string();
+        let is_simple = ty.kind == TypeKind::Simple || ty.children.is_empty() && !is_untyped;
+        match (is_nil, is_simple) {
+            (false, true) => FieldKind::Value,
+            (true, true) => FieldKind::Nil,
+            // A case that spells out nil no longer tells what the content would have been.
+            (true, false) if self[element].declaration().is_none() => FieldKind::Nil,
+            (_, false) => FieldKind::Complex,
+        }
+    }
 }
 
 impl KeyKind {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Head, Model, TypeId};
 use crate::diagnostic::Origin;
-use crate::xml::Name;
+use crate::xml::{Name, XSD_NAMESPACE};
 
 /// An element fits a type if it fits `head`, fits none of `unless`, and its children spell a word of `children`.
 ///
@@ -30,6 +30,10 @@ pub(crate) struct Type {
 }
 
 impl Type {
+    pub fn is_builtin(&self) -> bool {
+        self.name.as_ref().is_some_and(|name| name.namespace() == XSD_NAMESPACE)
+    }
+
     /// An anonymous complex type.
     pub fn new(head: Head, children: Model) -> Self {
         Type {

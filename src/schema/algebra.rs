@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::Schema;
 use crate::automaton::{self, Selection};
-use crate::compare::{drop_unsupported_keys, unchecked_keys};
+use crate::compare::{settle_keys, unchecked_keys};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::grammar::{Grammar, NamePattern};
 use crate::xml::Entities;
@@ -38,17 +38,17 @@ impl Schema {
     /// ```
     pub fn union_all<'a>(&'a self, others: impl IntoIterator<Item = &'a Schema>) -> Result<Schema> {
         let operands: Vec<&Schema> = std::iter::once(self).chain(others).collect();
-        self.derive(&operands, |grammars, _| {
+        self.derive(&operands, |grammars| {
             let mut union = Grammar { naming: grammars[0].naming, ..Grammar::default() };
             for grammar in grammars {
                 let roots = union.append(grammar.into_owned());
                 union.roots.extend(roots);
             }
-            Ok((union, false))
+            Ok((union, Vec::new()))
         })
     }
 
-    /// The documents of both schemas.
+    /// The documents of both schemas. A key that the result cannot keep exactly gets a [warning](Schema::warnings).
     ///
     /// ```
     /// use hedgerow::Schema;
@@ -60,17 +60,12 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn intersect(&self, other: &Schema) -> Result<Schema> {
-        self.derive(&[self, other], |mut grammars, _| {
+        self.derive(&[self, other], |mut grammars| {
             let mut second = grammars.remove(1).into_owned();
             second.rename_keys_apart_from(&grammars[0]);
-            let both = automaton::select(
-                &grammars[0],
-                &second,
-                Selection::Accepted,
-                self.settings.xsi_type,
-                &mut self.workspace(),
-            )?;
-            Ok((both, false))
+            let mut both = self.select(&grammars[0], &second, Selection::Accepted)?;
+            let losses = settle_keys(&mut both, &[&grammars[0], &second], self.settings)?;
+            Ok((both, losses))
         })
     }
 
@@ -88,17 +83,11 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn difference(&self, other: &Schema) -> Result<Schema> {
-        self.derive(&[self, other], |grammars, warnings| {
-            let rest = automaton::select(
-                &grammars[0],
-                &grammars[1],
-                Selection::Rejected,
-                self.settings.xsi_type,
-                &mut self.workspace(),
-            )?;
-            let unchecked = unchecked_keys(Some(&grammars[0]), &grammars[1], self.settings)?;
-            warnings.extend(unchecked.iter().cloned());
-            Ok((rest, !unchecked.is_empty()))
+        self.derive(&[self, other], |grammars| {
+            let mut rest = self.select(&grammars[0], &grammars[1], Selection::Rejected)?;
+            let mut losses = settle_keys(&mut rest, &[&grammars[0]], self.settings)?;
+            losses.extend(unchecked_keys(Some(&grammars[0]), &grammars[1], self.settings)?);
+            Ok((rest, losses))
         })
     }
 
@@ -111,11 +100,9 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn complement(&self) -> Result<Schema> {
-        let complement = self.derive(&[self], |grammars, warnings| {
+        let complement = self.derive(&[self], |grammars| {
             let rest = automaton::complement(&grammars[0], self.settings.xsi_type, &mut self.workspace())?;
-            let unchecked = unchecked_keys(None, &grammars[0], self.settings)?;
-            warnings.extend(unchecked.iter().cloned());
-            Ok((rest, !unchecked.is_empty()))
+            Ok((rest, unchecked_keys(None, &grammars[0], self.settings)?))
         })?;
         Ok(Schema { root_patterns: Vec::new(), ..complement })
     }
@@ -132,7 +119,7 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn concat(&self, inner: &Schema, at: &NamePattern) -> Result<Schema> {
-        self.derive(&[self, inner], |grammars, _| {
+        self.derive(&[self, inner], |grammars| {
             let names = grammars[0].names_matching(std::slice::from_ref(at));
             if !grammars[0]
                 .elements
@@ -142,10 +129,9 @@ impl Schema {
                 let error = Error::new(ErrorKind::Usage, format!("the first schema has no element `{at}`"));
                 return Err(error.note("give --at the name of the leaves that are to be replaced"));
             }
-            Ok((
-                automaton::concat(&grammars[0], &grammars[1], &names, self.settings.xsi_type, &mut self.workspace())?,
-                false,
-            ))
+            let (result, losses) =
+                automaton::concat(&grammars[0], &grammars[1], &names, self.settings.xsi_type, &mut self.workspace())?;
+            Ok((result, if self.settings.ignore_keys { Vec::new() } else { losses }))
         })
     }
 
@@ -157,12 +143,11 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn determinize(&self) -> Result<Schema> {
-        self.derive(&[self], |grammars, warnings| {
+        self.derive(&[self], |grammars| {
             let mut result =
                 automaton::determinize(&grammars[0], self.settings.xsi_type, &mut self.workspace())?.grammar;
-            let dropped = drop_unsupported_keys(&mut result, &grammars[0], self.settings)?;
-            warnings.extend(dropped.iter().cloned());
-            Ok((result, !dropped.is_empty()))
+            let losses = settle_keys(&mut result, &[&grammars[0]], self.settings)?;
+            Ok((result, losses))
         })
     }
 
@@ -177,25 +162,30 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn minimize(&self) -> Result<Schema> {
-        let minimal = self.derive(&[self], |grammars, _| {
+        let minimal = self.derive(&[self], |grammars| {
             let mut space = self.workspace();
             let trimmed = automaton::trimmed(&grammars[0], self.settings.xsi_type, &mut space)?;
-            Ok((
-                automaton::merge_equal_types(trimmed, automaton::Merging::All, self.settings.xsi_type, &mut space)?,
-                false,
-            ))
+            let merged =
+                automaton::merge_equal_types(trimmed, automaton::Merging::All, self.settings.xsi_type, &mut space)?;
+            Ok((merged, Vec::new()))
         })?;
         Ok(Schema { is_minimal: true, ..minimal })
     }
 
-    /// The result of `operation`, which gets the grammars in one naming and tells whether it lost a key.
+    fn select(&self, first: &Grammar, second: &Grammar, selection: Selection) -> Result<Grammar> {
+        automaton::select(first, second, selection, self.settings.xsi_type, &mut self.workspace())
+    }
+
+    /// The result of `operation`, which gets the grammars in one naming and gives a notice of each key that it lost.
     fn derive(
         &self,
         operands: &[&Schema],
-        operation: impl FnOnce(Vec<Cow<Grammar>>, &mut Vec<Diagnostic>) -> Result<(Grammar, bool)>,
+        operation: impl FnOnce(Vec<Cow<Grammar>>) -> Result<(Grammar, Vec<Diagnostic>)>,
     ) -> Result<Schema> {
         let mut warnings = Vec::new();
-        let (grammar, lost_keys) = operation(Schema::alike(operands, &mut warnings)?, &mut warnings)?;
+        let (grammar, losses) = operation(Schema::alike(operands, &mut warnings)?)?;
+        let has_lost_keys = !losses.is_empty() || operands.iter().any(|operand| operand.has_lost_keys);
+        warnings.extend(losses);
         let is_narrowed = operands.iter().all(|operand| !operand.root_patterns.is_empty());
         Ok(Schema {
             warnings,
@@ -209,7 +199,7 @@ impl Schema {
                 .collect(),
             entities: operands.iter().filter_map(|operand| operand.entities.clone()).reduce(Entities::joined),
             is_inferred: operands.iter().any(|operand| operand.is_inferred),
-            has_lost_keys: lost_keys || operands.iter().any(|operand| operand.has_lost_keys),
+            has_lost_keys,
             ..Schema::new(grammar, self.format, self.settings)
         })
     }

@@ -133,11 +133,13 @@ impl Schema {
     #[must_use]
     pub fn with_roots(mut self, names: &[NamePattern]) -> Schema {
         if !names.is_empty() {
+            // A root that is gone must not come back when the patterns are applied to all the roots again.
+            let patterns = names.iter().filter(|name| self.all_roots.is_none() || self.has_root(name));
+            self.root_patterns = patterns.cloned().collect();
             if self.grammar.naming == Naming::AsWritten {
                 self.all_roots.get_or_insert_with(|| self.grammar.roots.clone());
             }
             Arc::make_mut(&mut self.grammar).narrow_roots(names);
-            self.root_patterns = names.to_vec();
         }
         self
     }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::machine::{Machine, StateId};
 use super::plan::{Plan, PlanId};
-use crate::grammar::{ElementId, KeyPath};
+use crate::grammar::{ElementId, FieldKind, KeyPath};
 use crate::values::{KeyValue, ValueSet};
 use crate::xml::{Context, Name, Prefixes, Tag};
 
@@ -51,10 +51,14 @@ impl FieldValue {
         context: &Context<'_>,
     ) -> FieldValue {
         let is_nillable = rules.iter().all(|&rule| machine.grammar[rule].declaration().is_some_and(|it| it.nillable));
-        let value = |plan: &Plan<'_>| match plan.value(text, context) {
-            _ if !plan.is_simple() => FieldValue::Complex,
-            _ if plan.is_nil => FieldValue::Nil,
-            (text, prefixes) => FieldValue::of(&plan.ty.head.text, text, prefixes, is_nillable),
+        let Some(&rule) = rules.first() else { return FieldValue::Unknown };
+        let value = |plan: &Plan<'_>| match machine.grammar.field_kind(rule, plan.type_id, plan.is_nil) {
+            FieldKind::Complex => FieldValue::Complex,
+            FieldKind::Nil => FieldValue::Nil,
+            FieldKind::Value => {
+                let (text, prefixes) = plan.value(text, context);
+                FieldValue::of(&plan.ty.head.text, text, prefixes, is_nillable)
+            }
         };
         plans.iter().map(|&plan| value(&machine.plans[plan])).all_equal_value().unwrap_or(FieldValue::Unknown)
     }

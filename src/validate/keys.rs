@@ -69,17 +69,8 @@ pub(super) struct Keys<'g> {
     pub has_gaps: bool,
 }
 
-fn is_same(a: &Key, b: &Key) -> bool {
-    std::ptr::eq(a, b) || (&a.name, &a.kind, &a.selector, &a.fields) == (&b.name, &b.kind, &b.selector, &b.fields)
-}
-
 fn title(key: &Key) -> String {
-    let kind = match key.kind {
-        KeyKind::Unique => "unique constraint",
-        KeyKind::Key => "key",
-        KeyKind::Reference(_) => "keyref",
-    };
-    format!("the {kind} `{}`", key.name.local())
+    format!("the {} `{}`", key.kind.describe(), key.name.local())
 }
 
 /// A field as XPath, with local names.
@@ -118,7 +109,7 @@ impl<'g> Keys<'g> {
         self.names.push(edge.name.clone());
         let (depth, outer_scopes, outer_targets) = (self.names.len(), self.scopes.len(), self.targets.len());
         for key in edge.candidates.iter().filter(|_| edge.has_keys).flat_map(|&(rule, _)| &machine.grammar[rule].keys) {
-            if !self.scopes[outer_scopes..].iter().any(|scope| is_same(scope.key, key)) {
+            if !self.scopes[outer_scopes..].iter().any(|scope| key.is_same_as(scope.key)) {
                 let (table, references, faults) = Default::default();
                 self.scopes.push(Scope { key, depth, table, references, faults });
             }
@@ -208,7 +199,7 @@ impl<'g> Keys<'g> {
             return Ok(rules);
         }
         let mut scopes = self.scopes.split_off(self.scopes.len() - own_scopes);
-        let has = |rule: &ElementId, scope: &Scope<'_>| grammar[*rule].keys.iter().any(|key| is_same(key, scope.key));
+        let has = |rule: &ElementId, scope: &Scope<'_>| grammar[*rule].keys.iter().any(|key| key.is_same_as(scope.key));
         scopes.retain(|scope| rules.iter().any(|rule| has(rule, scope)));
         for scope in scopes.iter_mut().filter(|scope| !matches!(scope.key.kind, KeyKind::Reference(_))) {
             self.inherit(depth, &scope.key.name, std::mem::take(&mut scope.table));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::automaton::Content;
-use crate::grammar::{Attribute, Grammar, Head, Naming, Preset, Scope, Type, TypeKind};
+use crate::grammar::{Attribute, Grammar, Head, Naming, Preset, Scope, Type, TypeId};
 use crate::values::{Roles, Shape, ValueSet};
 use crate::xml::{Name, Prefixes, TagAttribute, TagName, XSI_NAMESPACE};
 
@@ -43,6 +43,7 @@ impl TextMode {
 /// A type as one element has it.
 pub(super) struct Plan<'g> {
     pub ty: &'g Type,
+    pub type_id: TypeId,
     pub is_nil: bool,
     pub preset: Option<&'g Preset>,
     /// The texts that it allows, with the preset applied.
@@ -61,6 +62,7 @@ impl<'g> Plan<'g> {
         let own = if text_roles.is_empty() { TextMode::of(&content.text) } else { TextMode::Collect };
         Plan {
             ty,
+            type_id: content.ty,
             is_nil: content.is_nil,
             preset,
             text: content.text.clone(),
@@ -82,13 +84,6 @@ impl<'g> Plan<'g> {
     /// Whether testing its attributes, its text and its children is all that there is to do.
     pub fn is_plain(&self) -> bool {
         self.unless.is_empty() && self.text_roles.is_empty() && self.attributes.roles.is_empty()
-    }
-
-    /// Whether its content is a value, as the field of a key needs.
-    pub fn is_simple(&self) -> bool {
-        let is_untyped = matches!(self.ty.head.text.shape(), Shape::Any | Shape::Blank)
-            || TextMode::of(&self.ty.head.text) == TextMode::Empty;
-        self.ty.kind == TypeKind::Simple || self.ty.children.is_empty() && !is_untyped
     }
 }
 

@@ -33,12 +33,14 @@ pub(super) struct Exchanges<'a, 'g> {
     /// For each state, the position of each model that mentions it and its kind there, sorted.
     occurrences: IndexVec<StateId, Vec<(usize, usize)>>,
     changes: FxHashMap<(usize, usize, Option<usize>), Changes>,
+    /// Roughly the edges that the walks have followed, in thousands.
+    work: usize,
 }
 
 impl<'a, 'g> Exchanges<'a, 'g> {
     pub fn new(subsets: &'a Subsets<'g>) -> Self {
         let occurrences = subsets.ids().map(|_| Vec::new()).collect();
-        Exchanges { subsets, models: Vec::new(), occurrences, changes: FxHashMap::default() }
+        Exchanges { subsets, models: Vec::new(), occurrences, changes: FxHashMap::default(), work: 0 }
     }
 
     pub fn add(&mut self, id: ModelId, kinds: &Kinds) {
@@ -98,6 +100,8 @@ impl<'a, 'g> Exchanges<'a, 'g> {
         }
         let Symbolic { id, kinds, readings } = &mut self.models[position];
         let pair = &self.subsets.pairing.models[*id];
+        self.work += 1 + kinds.len().saturating_pow(2) / 1_000;
+        space.limits.check_states("telling the children of a content model apart", self.work)?;
         let shifted = |symbol: ElementId| symbol + self.subsets.containing.len();
         let readings = readings.get_or_insert_with(|| {
             let used: BTreeSet<ElementId> = kinds.iter().flatten().copied().collect();

@@ -12,7 +12,8 @@ use crate::automaton::determinize::{StateId, Subsets};
 use crate::automaton::{ModelId, Workspace};
 use crate::regular::Expr;
 
-const MOST_ROWS: usize = 3_000;
+const MOST_ROWS: usize = 10_000;
+const MOST_CELLS: usize = 40_000_000;
 /// Telling the laps of a count apart takes a pass over the table for each.
 const MOST_ROWS_WITH_COUNTS: usize = 200;
 /// The row in which every model has failed.
@@ -47,7 +48,7 @@ impl Table {
             [vec![Expr::NOTHING; wides.len()], wides.to_vec()].into_iter().collect();
         let (mut next, mut after) = (Vec::new(), Vec::new());
         while let Some(row) = rows.get_index(next.len()).cloned() {
-            if rows.len() > most {
+            if rows.len() > most.min(MOST_CELLS / kinds.symbols.len()) {
                 return None;
             }
             let step = |symbols: &[_]| {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::finding::{Cause, Example, Finding, MOST_NAMED, OWNER, listed};
 use super::{DifferenceKind, Side};
-use crate::automaton::{Assignment, HeadView, Value, use_of};
+use crate::automaton::{Assignment, HeadView, Value};
 use crate::diagnostic::{Error, Location};
 use crate::grammar::{Attribute, NameClass, Scope};
 use crate::values::{Datatype, Definition, Literal, Shape, Solver, ValueSet, describe_change};
@@ -25,7 +25,7 @@ pub(super) fn common(narrow: HeadView, wide: HeadView, solver: &mut Solver) -> O
     let mut attributes = Vec::new();
     for name in required.map(|attribute| &attribute.name).unique() {
         attributes.extend(
-            pick(use_of(narrow.head, name).allowed(), use_of(wide.head, name).allowed(), false)
+            pick(narrow.head.use_of(name).allowed(), wide.head.use_of(name).allowed(), false)
                 .map(|value| (name.clone(), value)),
         );
     }
@@ -51,7 +51,7 @@ impl Heads<'_> {
             narrow.attributes.iter().chain(&wide.attributes).map(|attribute| &attribute.name).collect();
         let mut findings = Vec::new();
         for &name in &names {
-            let (own, theirs) = (use_of(narrow, name), use_of(wide, name));
+            let (own, theirs) = (narrow.use_of(name), wide.use_of(name));
             let is_named =
                 |attribute: Option<&Attribute>| attribute.is_some_and(|attribute| attribute.scope != Scope::Wildcard);
             let is_through_wildcard =

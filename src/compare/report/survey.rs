@@ -152,7 +152,10 @@ impl<'g> Survey<'_, 'g> {
             ),
             None => (
                 Cause::Declared,
-                format!("a wildcard {} arbitrary content in {OWNER}", accepted_by.says("no longer lets in", "now lets in")),
+                format!(
+                    "a wildcard {} arbitrary content in {OWNER}",
+                    accepted_by.says("no longer lets in", "now lets in")
+                ),
             ),
         };
         let coarse =

@@ -288,16 +288,15 @@ pub(super) fn declared_prefix(name: &Name) -> Option<&str> {
 
 /// The namespace that a declaration has unless the document says otherwise.
 fn default(attribute: &Attribute, warnings: &mut Vec<Diagnostic>) -> Option<Arc<str>> {
-    if let Some(preset) = &attribute.preset {
-        return Some(preset.value.text().into());
-    }
-    let values = listed(&attribute.values)?;
-    if let [first, _, ..] = &values[..] {
-        let message = format!("`{}` allows several namespaces, and only \"{first}\" is used", attribute.name);
-        let warning = Diagnostic::new(message).at(attribute.origin.location.clone()).note("give it a default");
+    let values = listed(&attribute.allowed()).unwrap_or_default();
+    let used = attribute.preset.as_ref().map(|preset| preset.value.text().into()).or(values.first().cloned())?;
+    if values.len() > 1 {
+        let message = format!("`{}` allows several namespaces, and only \"{used}\" is used", attribute.name);
+        let warning =
+            Diagnostic::new(message).at(attribute.origin.location.clone()).note("make the one you mean #FIXED");
         warnings.extend((!warnings.contains(&warning)).then_some(warning));
     }
-    values.into_iter().next()
+    Some(used)
 }
 
 /// The members of a set that plainly lists them. The algebra turns fixed values into such sets.

@@ -1,0 +1,100 @@
+//! Model-labelled schemas whose keys read a value in different ways, each with a document that tells.
+
+use hedgerow::{Format, Schema};
+
+const UNIQUE: &str = "<unique name='k'><selector xpath='i'/><field xpath='@a'/></unique>";
+const UNIQUE_TEXT: &str = "<unique name='k'><selector xpath='i'/><field xpath='.'/></unique>";
+
+/// The inside of `xs:schema`, with tags written without their prefix.
+fn xsd(body: &str) -> Schema {
+    let body = body.replace('<', "<xs:").replace("<xs:/", "</xs:");
+    Schema::parse(&format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{body}</xs:schema>")).unwrap()
+}
+
+/// A root `r` with any number of these children.
+fn list(children: &str, keys: &str) -> Schema {
+    let content =
+        format!("<complexType><sequence minOccurs='0' maxOccurs='unbounded'>{children}</sequence></complexType>");
+    xsd(&format!("<element name='r'>{content}{keys}</element>"))
+}
+
+fn with_a(element: &str, declaration: &str) -> String {
+    format!("<element name='{element}'><complexType><attribute name='a' {declaration}/></complexType></element>")
+}
+
+fn accepts(schema: &Schema, document: &str) -> bool {
+    schema.validate_str(document).unwrap().is_valid()
+}
+
+#[test]
+fn a_key_that_reads_its_field_differently_is_no_counterpart() {
+    let (text, skip) = ("<element name='i' type='xs:string'/>", "<any processContents='skip'/>");
+    let holding =
+        |child| format!("<element name='i'><complexType><sequence>{child}</sequence></complexType></element>");
+    let key = "<key name='k'><selector xpath='i'/><field xpath='i'/></key>";
+    let reference = format!("{UNIQUE}<keyref name='f' refer='k'><selector xpath='j'/><field xpath='@a'/></keyref>");
+    let second_id = "<attribute name='g' type='xs:ID'/><element name='r'><complexType><attribute name='a' type='xs:ID'/><anyAttribute/></complexType></element>";
+    for (narrow, wide, document) in [
+        (list(text, UNIQUE_TEXT), list("<element name='i'/>", UNIQUE_TEXT), "<r><i/></r>"),
+        (
+            list(text, UNIQUE_TEXT),
+            list("<element name='i'><complexType mixed='true'/></element>", UNIQUE_TEXT),
+            "<r><i/></r>",
+        ),
+        (list(&holding(text), key), list(&holding(skip), key), "<r><i><i/></i></r>"),
+        (list(&holding(text), key), list(&holding("<any processContents='lax'/>"), key), "<r><i><i/></i></r>"),
+        (
+            list(&(with_a("j", "") + &with_a("i", "")), &reference),
+            list(&(with_a("j", "") + skip), &reference),
+            "<r><j a='x'/><i a='x'/></r>",
+        ),
+        (
+            xsd("<element name='r'><complexType><attribute name='g' type='xs:ID'/></complexType></element>"),
+            xsd(second_id),
+            "<r g='x'/>",
+        ),
+    ] {
+        assert!(accepts(&narrow, document) && !accepts(&wide, document), "{document}");
+        assert!(!wide.subsumes(&narrow).unwrap().is_yes(), "{document}");
+    }
+}
+
+#[test]
+fn an_intersection_has_the_right_members_or_is_not_exact() {
+    let (string, id) = ("type='xs:string'", "type='xs:ID'");
+    let one = |declaration, keys| list(&with_a("i", declaration), keys);
+    let two = |i, j| list(&(with_a("i", i) + &with_a("j", j)), "");
+    for (a, b, document, is_exact) in [
+        (one(string, UNIQUE), one(string, ""), "<r><i a='1'/><i a='1'/></r>", true),
+        (one(id, ""), one(string, ""), "<r><i a='x'/><i a='x'/></r>", true),
+        (one(string, UNIQUE), one("type='xs:int'", ""), "<r><i a='1'/><i a='01'/></r>", false),
+        (one(string, UNIQUE), one("type='xs:string' default='x'", ""), "<r><i/><i/></r>", false),
+        (one(string, ""), one("type='xs:string' default='x'", UNIQUE), "<r><i/><i/></r>", false),
+        (one(id, ""), one("type='xs:IDREF'", ""), "<r><i a='x'/></r>", false),
+        (two(id, string), two(string, id), "<r><i a='x'/><j a='x'/></r>", false),
+    ] {
+        let is_member = accepts(&a, document) && accepts(&b, document);
+        for both in [a.intersect(&b).unwrap(), b.intersect(&a).unwrap()] {
+            let claims_exact = both.export(Format::TGrammar).unwrap().is_exact();
+            assert!(claims_exact || (!is_exact && !both.warnings().is_empty()), "{document}");
+            assert!(accepts(&both, document) == is_member || (!claims_exact && !is_member), "{document}");
+        }
+    }
+}
+
+#[test]
+fn nil_is_no_value_in_an_automaton_either() {
+    let schema = list("<element name='i' type='xs:string' nillable='true'/>", UNIQUE_TEXT);
+    let stored = Schema::parse(&schema.determinize().unwrap().export(Format::TGrammar).unwrap().text()).unwrap();
+    let nils = "<r xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'><i xsi:nil='true'/><i xsi:nil='true'/></r>";
+    assert!(accepts(&stored, nils) && !accepts(&stored, "<r><i/><i/></r>"));
+}
+
+#[test]
+fn concat_drops_only_the_keys_that_reach_a_hole() {
+    let keys = format!("{UNIQUE}<key name='all'><selector xpath='*'/><field xpath='@a'/></key>");
+    let outer = list(&(with_a("i", "") + &with_a("hole", "")), &keys);
+    let result = outer.concat(&xsd("<element name='b'><complexType/></element>"), &"hole".parse().unwrap()).unwrap();
+    assert_eq!(Vec::from_iter(result.warnings().iter().map(|warning| warning.message())), ["the key `all` is dropped"]);
+    assert!(accepts(&result, "<r><i a='1'/><b/></r>") && !accepts(&result, "<r><i a='1'/><b/><i a='1'/><b/></r>"));
+}
