@@ -211,3 +211,26 @@ fn text_shows_only_the_beginning_of_a_long_document() {
         String::from_utf8(command.arg("convert").arg(path).args(["--to", "rng"]).output().unwrap().stderr).unwrap();
     assert!(said.lines().count() < 40 && said.contains("all of its 2003 lines"), "{said}");
 }
+
+#[test]
+fn one_fixed_text_is_not_one_value_under_two_types() {
+    let attribute = |ty| xsd(&element("r", &format!("<xs:attribute name='x' type='xs:{ty}' fixed='1'/>")));
+    let text = |ty| xsd(&format!("<xs:element name='r' type='xs:{ty}' fixed='1'/>"));
+    for (a, b, document) in
+        [(attribute("int"), attribute("string"), "<r x='01'/>"), (text("string"), text("token"), "<r>1 </r>")]
+    {
+        assert!(accepts(&a.union(&b).unwrap().export(Format::Xsd).unwrap().text(), document), "{document}");
+    }
+    assert!(exact(&attribute("int").union(&attribute("long")).unwrap(), Format::Xsd).contains("fixed=\"1\""));
+}
+
+#[test]
+fn an_extension_that_adds_no_children_does_not_repeat_mixed() {
+    let schema = xsd(
+        "<xs:element name='r' type='Text'/>
+         <xs:complexType name='Text' mixed='true'><xs:sequence><xs:element name='b' minOccurs='0'/></xs:sequence></xs:complexType>
+         <xs:complexType name='Tagged' mixed='true'><xs:complexContent><xs:extension base='Text'>
+           <xs:attribute name='tag'/></xs:extension></xs:complexContent></xs:complexType>",
+    );
+    assert_eq!(exact(&schema, Format::Xsd).matches("mixed=").count(), 1);
+}

@@ -172,8 +172,11 @@ impl<'a, 'g> Closure<'a, 'g> {
     fn declaration(&mut self, rules: &BTreeSet<ElementId>) -> (Declaration, Vec<TypeId>) {
         let source = self.source;
         let declarations: Vec<Option<&Declaration>> = rules.iter().map(|&rule| source[rule].declaration()).collect();
-        let common_preset =
-            declarations.iter().map(|own| own.and_then(|own| own.preset.as_ref())).all_equal_value().ok();
+        let nothing = ValueSet::nothing();
+        let texts = declarations
+            .iter()
+            .map(|own| own.map_or((None, &nothing), |own| (own.preset.as_ref(), &source[own.ty].head.text)));
+        let common_preset = self.common_preset(texts);
         let (mut sources, mut tags, mut nillable) = (Sources::default(), IndexSet::<Name>::new(), false);
         for (&rule, declaration) in rules.iter().zip(&declarations) {
             for branch in self.automaton.branches(&mut self.space.arena, rule).iter() {

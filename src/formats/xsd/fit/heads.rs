@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::closure::{Closure, Sources, best_origin};
 use crate::automaton::includes;
 use crate::formats::xsi::ordinary;
-use crate::grammar::{Attribute, Grammar, Head, NameClass, Process, Scope, TypeKind, Wildcard};
+use crate::grammar::{Attribute, Grammar, Head, NameClass, Preset, Process, Scope, TypeKind, Wildcard};
 use crate::values::{Datatype, Roles, Shape, ValueSet};
 use crate::xml::{Name, XSD_NAMESPACE, XSI_NAMESPACE};
 
@@ -132,6 +132,18 @@ impl Closure<'_, '_> {
         Head { attributes, others, wildcard, text }
     }
 
+    /// The preset, or the lack of one, that all have. A fixed value is one only among types that compare it alike.
+    pub fn common_preset<'p>(
+        &mut self,
+        uses: impl Iterator<Item = (Option<&'p Preset>, &'p ValueSet)> + Clone,
+    ) -> Option<Option<&'p Preset>> {
+        let preset = uses.clone().map(|(preset, _)| preset).all_equal_value().ok()?;
+        let solver = &mut self.space.solver;
+        let mut neighbours = uses.map(|(_, values)| values).tuple_windows();
+        let are_alike = |(a, b)| solver.keeps_distinct(a, b) && solver.keeps_distinct(b, a);
+        (preset.is_none_or(|preset| !preset.fixed) || neighbours.all(are_alike)).then_some(preset)
+    }
+
     /// `uses` has one entry for each source. `is_checked` tells whether the wildcard would look the name up.
     fn attribute(&mut self, uses: &[Attribute], is_checked: bool) -> Option<Attribute> {
         let possible = uses.iter().filter(|own| !own.values.is_nothing()).collect_vec();
@@ -146,7 +158,7 @@ impl Closure<'_, '_> {
             });
         };
         let required = uses.iter().all(|own| own.required);
-        let preset = possible.iter().map(|own| own.preset.as_ref()).all_equal_value().ok();
+        let preset = self.common_preset(possible.iter().map(|own| (own.preset.as_ref(), &own.values)));
         let sets =
             possible.iter().map(|own| if preset.is_some() { own.values.clone() } else { own.allowed() }).collect();
         let values: ValueSet = self.datatype(sets).into();

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::super::fit::own_model;
 use super::datatypes::datatype_of;
 use super::{Component, Printer, Space};
-use crate::grammar::{ElementId, Key, KeyKind, KeyPath, Method, Methods, NameClass, Particle, TypeId, TypeKind};
+use crate::grammar::{ElementId, Key, KeyKind, KeyPath, Method, Methods, NameClass, Particle, Type, TypeId, TypeKind};
 use crate::regular::Count;
 use crate::values::{Definition, Shape};
 use crate::xml::{Name, XSD_NAMESPACE};
@@ -115,7 +115,11 @@ impl Printer<'_> {
             self.flag("abstract", ty.is_abstract);
             self.blocked(ty.blocked);
         }
-        self.flag("mixed", matches!(ty.head.text.shape(), Shape::Any));
+        // Saying so again would add an empty sequence to the base's model, and Xerces then refuses restrictions of it.
+        let is_mixed = |ty: &Type| matches!(ty.head.text.shape(), Shape::Any);
+        let inherits_all = own_model(grammar, id).is_none()
+            && base.is_some_and(|base| base.method == Method::Extension && is_mixed(&grammar[base.ty]));
+        self.flag("mixed", is_mixed(ty) && !inherits_all);
         self.documentation(&ty.origin);
         let value = ty.head.text.as_datatype();
         let derivation = match (base, value) {
