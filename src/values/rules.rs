@@ -68,7 +68,13 @@ impl Bound {
 
     #[inline]
     pub fn admits(&self, value: &Value<'_>) -> bool {
-        value.compare(&self.value).is_some_and(|order| order == self.side() || (order.is_eq() && self.is_inclusive()))
+        self.admits_order(value.compare(&self.value))
+    }
+
+    /// Whether it admits a value that compares to it in this way.
+    #[inline]
+    pub fn admits_order(&self, order: Option<Ordering>) -> bool {
+        order.is_some_and(|order| order == self.side() || (order.is_eq() && self.is_inclusive()))
     }
 
     /// Whether no value is within both.

@@ -40,6 +40,16 @@ pub(crate) fn stable_chars() -> &'static ClassUnicode {
     &STABLE
 }
 
+/// The characters whose category Xerces or libxml2 knows: the Basic Multilingual Plane, and the rest of Unicode 4.0.
+fn known_chars() -> &'static ClassUnicode {
+    static KNOWN: LazyLock<ClassUnicode> = LazyLock::new(|| unicode(r"[\x00-\uFFFF[\p{Age=4.0}--\p{Cn}]]"));
+    &KNOWN
+}
+
+pub(crate) fn has_known_category(c: char) -> bool {
+    c.is_ascii() || known_chars().iter().any(|range| (range.start()..=range.end()).contains(&c))
+}
+
 /// A set on which some sets agree, and the indices of those that include it.
 pub(super) type Block = (Chars, Vec<usize>);
 
@@ -85,10 +95,6 @@ impl Alphabet {
 
     pub fn class(&self, chars: Chars) -> ClassUnicode {
         from_codes(self.sets[chars.index()].iter().copied())
-    }
-
-    pub fn members(&self, chars: Chars) -> impl Iterator<Item = char> + use<'_> {
-        self.sets[chars.index()].iter().flat_map(|&(first, last)| (first..=last).filter_map(char::from_u32))
     }
 
     pub fn contains(&self, chars: Chars, c: char) -> bool {
@@ -154,12 +160,13 @@ impl Alphabet {
             return known;
         }
         let best = FAVOURITES.chars().enumerate().find(|&(_, c)| self.contains(chars, c)).unwrap_or_else(|| {
-            let mut stable = self.class(chars);
-            stable.intersect(stable_chars());
-            match stable.ranges().first() {
-                Some(range) => (FAVOURITES.len(), range.start()),
-                None => (FAVOURITES.len() + 1, self.members(chars).next().unwrap_or_default()),
-            }
+            let first_of = |(tier, rank): (&ClassUnicode, usize)| {
+                let mut shared = self.class(chars);
+                shared.intersect(tier);
+                Some((rank, shared.ranges().first()?.start()))
+            };
+            let tiers = [stable_chars(), known_chars(), &xml_chars()];
+            tiers.into_iter().zip(FAVOURITES.len()..).find_map(first_of).unwrap_or_default()
         });
         self.best.insert(chars, best);
         best

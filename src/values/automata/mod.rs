@@ -13,7 +13,7 @@ mod search;
 mod term;
 mod to_pattern;
 
-pub(super) use alphabet::stable_chars;
+pub(super) use alphabet::{has_known_category, stable_chars};
 pub(super) use matcher::Matcher;
 pub(super) use measure::{Lengths, Measure};
 pub(super) use term::{Term, Terms};

@@ -32,6 +32,16 @@ impl Class {
         Class::Not(Box::new(self))
     }
 
+    pub(super) fn has_categories(&self) -> bool {
+        match self {
+            Class::Category(_) | Class::Escape('d' | 'w') => true,
+            Class::Range(..) | Class::Escape(_) | Class::Block(_) => false,
+            Class::Union(parts) => parts.iter().any(Class::has_categories),
+            Class::Not(inner) => inner.has_categories(),
+            Class::Minus(kept, removed) => kept.has_categories() || removed.has_categories(),
+        }
+    }
+
     /// Its characters, as far as XML allows them.
     pub fn chars(&self) -> ClassUnicode {
         let mut chars = match self {

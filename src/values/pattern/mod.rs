@@ -53,6 +53,15 @@ impl Expression {
         Expression::parse(source).expect("built-in patterns are well-formed").0
     }
 
+    /// Whether what it matches depends on the categories of Unicode.
+    pub fn has_categories(&self) -> bool {
+        match self {
+            Expression::Class(class) => class.has_categories(),
+            Expression::Sequence(parts) | Expression::Choice(parts) => parts.iter().any(Expression::has_categories),
+            Expression::Repeat(inner, _) => inner.has_categories(),
+        }
+    }
+
     fn unfolded_size(&self) -> u64 {
         match self {
             Expression::Class(_) => 1,

@@ -12,6 +12,7 @@
 mod atoms;
 mod candidates;
 mod decide;
+mod disputes;
 mod durations;
 mod examples;
 mod exponents;
@@ -92,6 +93,10 @@ impl Solver {
             candidate => candidate,
         };
         let Some(mut best) = found else { return Ok(None) };
+        if taste.blemish(&best) == Blemish::Refuted {
+            let members = taste.disputes.alternatives().filter(|other| set.contains(other.text(), other));
+            best = members.chain([best.clone()]).min_by_key(|member| taste.blemish(member)).unwrap_or(best);
+        }
         for goal in [Blemish::None, Blemish::Foreign, Blemish::Spacing] {
             let blemish = taste.blemish(&best);
             let mut lengths = Lengths::ANY;

@@ -4,6 +4,7 @@
 use std::sync::LazyLock;
 
 use super::atoms::for_each_rules;
+use super::disputes::Disputes;
 use crate::values::automata::{Term, Terms, stable_chars};
 use crate::values::pattern::Pattern;
 use crate::values::space::{Moment, Primitive, Value, WhiteSpace};
@@ -23,6 +24,8 @@ pub(super) enum Blemish {
     Spacing,
     /// Validators may disagree about it.
     Disputed,
+    /// They are known not to confirm it.
+    Refuted,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +57,7 @@ static CORNERS: LazyLock<[Pattern; 7]> = LazyLock::new(|| {
 pub(super) struct Taste {
     corners: Vec<Corner>,
     bounds: Vec<Moment<'static>>,
+    pub disputes: Disputes,
 }
 
 impl Taste {
@@ -67,7 +71,6 @@ impl Taste {
             let relevant: &[Corner] = match rules.primitive() {
                 Some(Primitive::Decimal) => &[Corner::Numbers],
                 Some(Primitive::Float(_)) => &[Corner::Numbers, Corner::Floats],
-
                 Some(Primitive::Moment(_)) => &[Corner::Moments],
                 Some(Primitive::Duration) => &[Corner::Durations],
                 Some(Primitive::AnyUri) => &[Corner::Uris],
@@ -79,7 +82,7 @@ impl Taste {
         });
         corners.sort();
         corners.dedup();
-        Taste { corners, bounds }
+        Taste { corners, bounds, disputes: Disputes::of(set) }
     }
 
     fn disputed(&self) -> impl Iterator<Item = &'static Pattern> {
@@ -95,7 +98,9 @@ impl Taste {
         let is_disputed = |word: &str| self.disputed().any(|pattern| pattern.matches(word));
         let is_unordered =
             |bound: &Moment| Moment::parse(text, bound.calendar).is_some_and(|own| own.compare(bound).is_none());
-        if !text.chars().all(is_stable) || text.split_ascii_whitespace().any(is_disputed) {
+        if self.disputes.reason(text).is_some() {
+            Blemish::Refuted
+        } else if !text.chars().all(is_stable) || text.split_ascii_whitespace().any(is_disputed) {
             Blemish::Disputed
         } else if WhiteSpace::Collapse.apply(text) != text {
             Blemish::Spacing

@@ -62,6 +62,11 @@ impl Calendar {
         matches!(self, Calendar::DateTime | Calendar::Time)
     }
 
+    /// Whether its values are days or months of no particular year.
+    pub fn recurs(self) -> bool {
+        !self.has_year() && !self.has_time()
+    }
+
     /// The numbers of the days on which the type's values lie.
     pub fn days(self) -> RangeInclusive<i64> {
         let first = REFERENCE.number();

@@ -120,6 +120,48 @@ fn the_search_needs_no_shortcut() {
     });
 }
 
+/// A set, a member, and what a witness uses in its place. Xerces or libxml2 confirms each of those.
+#[rustfmt::skip]
+const DISPUTES: &[(&str, &str, &str)] = &[
+    ("gDay - gDay maxInclusive=---10Z", "---11Z", "---11Z"),
+    ("gDay - gDay minInclusive=---10Z", "---01+01:00", "---01"),
+    ("gDay pattern=.*Z - gDay maxExclusive=---01", "---15Z", "Undecided"),
+    ("gDay pattern=.{11} - gDay maxExclusive=---01", "---15+01:00", "---31-14:00"),
+    ("gMonth maxInclusive=--06Z - gMonth minInclusive=--01Z", "--01+01:00", "--01"),
+    ("gMonth maxExclusive=--01Z", "--01+00:01", "Undecided"),
+    ("gMonthDay minInclusive=--01-01+01:00 pattern=.*Z", "--03-01Z", "Undecided"),
+    ("gDay minExclusive=---01 pattern=---1.Z", "---15Z", "Undecided"),
+    ("gDay enumeration=---01+14:00 - gDay enumeration=---31-10:00", "---01+14:00", "Undecided"),
+    ("list( gDay maxExclusive=---01Z ) minLength=1", "---01+01:00", "Undecided"),
+    ("string pattern=\\p{M} - string pattern=[␣-\u{FFFD}]", "\u{101FD}", "\u{1D165}"),
+    ("string pattern=\\p{Cn} - string pattern=[␣-\u{FFFD}]", "\u{1000C}", "Undecided"),
+    ("string length=1 - string pattern=[␣-\u{FFFD}]", "\u{1000C}", "\u{1000C}"),
+];
+
+#[test]
+fn a_witness_has_no_value_that_validators_refute() {
+    table(DISPUTES, |&(source, member, expected)| {
+        let (set, member) = (set(source), literal(member));
+        assert!(has(&set, &member), "{source}");
+        let outcome = solver().undisputed(&set, &member);
+        (outcome.map_or_else(|error| format!("{:?}", error.kind()), |other| other.text().into()), expected)
+    });
+}
+
+#[test]
+fn a_difference_that_no_validator_confirms_is_undecided() {
+    let schema = |facet: &str| {
+        let ty = format!("<xs:simpleType><xs:restriction base='xs:gDay'>{facet}</xs:restriction></xs:simpleType>");
+        let xs = crate::xml::XSD_NAMESPACE;
+        crate::Schema::parse(&format!("<xs:schema xmlns:xs='{xs}'><xs:element name='v'>{ty}</xs:element></xs:schema>"))
+    };
+    let [early, late] = ["<xs:maxExclusive value='---01Z'/>", "<xs:minInclusive value='---09Z'/>"].map(schema);
+    let (early, late) = (early.unwrap(), late.unwrap());
+    assert!(matches!(late.subsumes(&early), Ok(crate::Verdict::Undecided(_))));
+    assert!(matches!(early.subsumes(&late), Ok(crate::Verdict::No(_))));
+    assert!(early.minimize().unwrap().equivalent_to(&early).unwrap().is_yes());
+}
+
 #[test]
 fn long_examples_are_built_without_unfolding() {
     let mut solver = Solver::new(Limits { states: 1_000, ..Limits::default() });
