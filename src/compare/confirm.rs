@@ -109,7 +109,13 @@ impl<'g> Confirmer<'g> {
         space: &mut Workspace,
         edit: impl FnOnce(&mut Editor) -> Result<bool>,
     ) -> Result<Option<Witness>> {
-        let mut editor = Editor::new(Draft::of(document, space)?, &mut pairing.narrow, &pairing.smallest, space, seed);
+        let mut draft = Draft::of(document, space)?;
+        for node in &mut draft.nodes {
+            for value in node.attributes.iter_mut().map(|(_, value)| value).chain([&mut node.text]) {
+                value.literal = space.solver.undisputed(&value.cell, &value.literal)?;
+            }
+        }
+        let mut editor = Editor::new(draft, &mut pairing.narrow, &pairing.smallest, space, seed);
         if !edit(&mut editor)? {
             return Ok(None);
         }
