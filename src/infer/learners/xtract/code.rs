@@ -3,9 +3,10 @@
 //! A word is coded as the index of each choice and the count of each repeat, in the paper's self-delimiting code. Of
 //! several ways to read a word the shortest counts, where the paper takes any.
 //!
-//! The index of a `?` has one digit, so it goes without the separator and costs two bits. That is the only cost at which
-//! all of the paper's results come out: at its three, `(a b? c* d?)*` loses to `(a | b | c | d)*`, and at XTRACT's one,
-//! `(a (b c)+ d)*` loses to `(a? b c d?)*`.
+//! The paper codes a `?` as a repeat of 0 or 1, in three bits, and XTRACT in one. Here it costs two: its index is known
+//! to have one digit, so the code stays unambiguous without the separator. The paper does not give the samples behind its
+//! table 1, and on ours only this cost recovers all five models: at three, `(a b? c* d?)*` gains `(a | b | c | d)*`,
+//! and at one, `(a (b c)+ d)*` loses to `(a? b c d?)*`.
 
 use crate::infer::Tuning;
 use crate::infer::learners::{Expr, Spent, Symbol, Work};
