@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::Settings;
@@ -22,6 +23,17 @@ pub struct Progress {
     pub elements: u64,
 }
 
+/// A number for each input that does not depend on their order. Evidence is counted by these.
+fn ranks(inputs: &[Input<'_>]) -> Vec<usize> {
+    let key = |&index: &usize| match inputs[index] {
+        Input::Path(path) => (Some(path), ""),
+        Input::Text { text, .. } => (None, text),
+    };
+    let mut ranks = vec![0; inputs.len()];
+    (0..inputs.len()).sorted_by_key(key).enumerate().for_each(|(rank, index)| ranks[index] = rank);
+    ranks
+}
+
 /// The summary of `inputs`, and a warning for each that was skipped. Of several errors, that of the first input counts.
 pub(super) fn read(
     inputs: &[Input<'_>],
@@ -36,6 +48,7 @@ pub(super) fn read(
             report(*progress);
         }
     };
+    let ranks = ranks(inputs);
     // Inputs are taken in order, so all before a bad one are read to their end even when it stops the run.
     let next = AtomicUsize::new(0);
     let worker = |_| {
@@ -43,8 +56,9 @@ pub(super) fn read(
         loop {
             let number = next.fetch_add(1, Ordering::Relaxed);
             let Some(&input) = inputs.get(number) else { return (summary, errors) };
-            let read =
-                |summary: &mut Summary| summary.read(input, number, &settings.limits, &|elements| advance(0, elements));
+            let read = |summary: &mut Summary| {
+                summary.read(input, ranks[number], &settings.limits, &|elements| advance(0, elements))
+            };
             let result = if settings.skip_bad {
                 let mut own = Summary::default();
                 read(&mut own).map(|()| summary = std::mem::take(&mut summary).plus(own))

@@ -39,8 +39,7 @@ pub(crate) struct Inferred {
 /// A grammar that accepts `inputs`. Their order does not matter.
 pub(crate) fn infer(inputs: &[Input<'_>], settings: &Settings, report: &(dyn Fn(Progress) + Sync)) -> Result<Inferred> {
     settings.tuning.check()?;
-    let inputs = inputs.iter().copied().sorted_by_key(|input| input.name()).collect_vec();
-    let (summary, mut warnings) = corpus::read(&inputs, settings, report)?;
+    let (summary, mut warnings) = corpus::read(inputs, settings, report)?;
     warnings.extend(summary.faults.warnings());
     let (classes, families) = contexts::Classes::of(&summary, settings, &mut warnings);
     let learned = models::learn(&summary, &classes, settings)?;
