@@ -87,8 +87,9 @@ impl<'a> Attributes<'a> {
                 None => datatypes::datatype(values, self.enumeration_evidence)?,
             };
             let needed = if self.open.contains(name.namespace()) { FEWEST_REQUIRING } else { 1 };
-            let is_always =
-                known.is_some_and(|known| known.seen.times == facts.elements.times && known.seen.documents() >= needed);
+            let is_always = known.is_some_and(|known| {
+                !known.has_default && known.seen.times == facts.elements.times && known.seen.documents() >= needed
+            });
             let required = is_always && !self.common.contains(&(facts.has_text(), *id));
             head.attributes.push(Attribute { scope, ..Attribute::new(name.clone(), values, required) });
         }

@@ -35,6 +35,14 @@ impl<'a> Tag<'a> {
         })
     }
 
+    /// The names of those that are not written, but that the internal subset gives a default.
+    #[inline]
+    pub fn defaulted(&self) -> impl Iterator<Item = TagName<'a>> + use<'a> {
+        let (attributes, scope) = (self.attributes, self.scope);
+        let slots = attributes.slots.iter().rev().take_while(|slot| slot.is_default);
+        slots.map(move |slot| attributes.name(slot, scope))
+    }
+
     /// If not, no attribute is in a namespace.
     #[inline]
     pub fn may_have_prefixed_attributes(&self) -> bool {
@@ -65,6 +73,7 @@ struct Slot {
     local: usize,
     value: Range<usize>,
     binding: BindingId,
+    is_default: bool,
 }
 
 /// The attributes of the current tag, in buffers that every tag reuses.
@@ -127,7 +136,8 @@ impl Attributes {
             if declared.is_some_and(|declared| declared.tokenized.contains(name)) {
                 collapse_spaces(&mut self.text, value);
             }
-            self.slots.push(Slot { written, local: written, value: value..self.text.len(), binding: Scope::NONE });
+            let value = value..self.text.len();
+            self.slots.push(Slot { written, local: written, value, binding: Scope::NONE, is_default: false });
             self.has_prefix |= parts.has_colon() || name == "xmlns";
             *rest = after;
         }
@@ -150,7 +160,7 @@ impl Attributes {
                 let written = self.text.len();
                 self.text.extend([&**name, &**value]);
                 let value = written + name.len()..self.text.len();
-                self.slots.push(Slot { written, local: written, value, binding: Scope::NONE });
+                self.slots.push(Slot { written, local: written, value, binding: Scope::NONE, is_default: true });
                 self.has_prefix = true;
             }
         }

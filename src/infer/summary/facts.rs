@@ -28,6 +28,8 @@ pub(crate) struct AttributeFacts {
     /// The sum of its places in the tags, each from 0 to 255.
     pub places: u64,
     pub values: Values,
+    /// Whether a DOCTYPE supplied it where it was not written. Not every validator applies such defaults.
+    pub has_default: bool,
 }
 
 impl Facts {
@@ -49,6 +51,7 @@ impl Facts {
             let known = self.attributes.entry(rename(name)).or_default();
             known.seen += more.seen;
             known.places += more.places;
+            known.has_default |= more.has_default;
             known.values.absorb(&more.values);
         }
         self.text.absorb(&other.text);

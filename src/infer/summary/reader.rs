@@ -189,6 +189,10 @@ impl Handler for Reader<'_> {
                 faults.add(Fault::UnfitForType, context.location());
             }
         }
+        for name in tag.defaulted() {
+            let known = facts.attributes.entry(names.intern(name.namespace, name.local));
+            known.and_modify(|known| known.has_default = true);
+        }
         self.contexts.push(here);
         self.open.push(open);
         Ok(())
