@@ -41,6 +41,7 @@ pub(super) struct Features {
     mixed: bool,
     /// Whether it needs a datatype if it has no children.
     simple: bool,
+    pub nillable: bool,
 }
 
 impl Features {
@@ -59,6 +60,7 @@ impl Features {
             kinds: Some(facts.text.kinds),
             mixed: facts.mixed,
             simple: !facts.is_always_empty(),
+            nillable: facts.nillable,
         }
     }
 
@@ -70,6 +72,7 @@ impl Features {
         self.kinds = self.kinds.zip(other.kinds).map(|(a, b)| a & b);
         self.mixed |= other.mixed;
         self.simple |= other.simple;
+        self.nillable |= other.nillable;
     }
 
     /// Whether one has only text and the other only children.

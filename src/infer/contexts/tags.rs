@@ -40,12 +40,31 @@ pub(crate) enum Hierarchy {
     Any,
 }
 
-/// Also merges the classes that the families need to be one.
+/// What a family needs of the classes.
+#[derive(Clone, Copy)]
+enum Tie {
+    Same(ClassId, ClassId),
+    /// An element that is validated as the root of its name, which must therefore allow its tag and its content.
+    AsRoot(Step, ClassId),
+}
+
+/// Returns whether it changed anything.
+fn make(classes: &mut Classes<'_>, tie: Tie) -> bool {
+    match tie {
+        Tie::Same(a, b) => classes.merge(a, b),
+        Tie::AsRoot(step, class) => match classes.child(DOCUMENT, step) {
+            Some(root) => classes.merge(root, class),
+            None => classes.classes[DOCUMENT].steps.insert(step, class).is_none(),
+        },
+    }
+}
+
+/// Also makes the ties that the families need.
 pub(super) fn families(classes: &mut Classes<'_>) -> Vec<Family> {
     loop {
-        let (families, merges): (Vec<Family>, Vec<_>) =
+        let (families, ties): (Vec<Family>, Vec<_>) =
             groups(classes).into_iter().map(|members| family(classes, &members)).unzip();
-        if merges.into_iter().flatten().filter(|&(a, b)| classes.merge(a, b)).count() == 0 {
+        if ties.into_iter().flatten().filter(|&tie| make(classes, tie)).count() == 0 {
             return families;
         }
     }
@@ -75,11 +94,11 @@ fn groups(classes: &Classes<'_>) -> Vec<Vec<Member>> {
     groups.into_values().collect()
 }
 
-fn family(classes: &Classes<'_>, members: &[Member]) -> (Family, Vec<(ClassId, ClassId)>) {
+fn family(classes: &Classes<'_>, members: &[Member]) -> (Family, Vec<Tie>) {
     let own = |&(_, tag, class): &Member| Some((tag.filter(|&tag| !is_builtin(classes, tag))?, class));
     let tags: BTreeMap<NameId, ClassId> = members.iter().filter_map(own).collect();
     let is_any_type = |tag: NameId| is_builtin(classes, tag) && classes.summary.names[tag].local() == "anyType";
-    let mut merges = Vec::new();
+    let mut ties = Vec::new();
     let hierarchy = if members.iter().any(|member| member.1.is_some_and(|tag| is_builtin(classes, tag))) {
         if members.iter().all(|&(_, tag, class)| classes.features(class).is_bare() && !tag.is_some_and(is_any_type)) {
             Hierarchy::AnySimple
@@ -89,14 +108,19 @@ fn family(classes: &Classes<'_>, members: &[Member]) -> (Family, Vec<(ClassId, C
                 members.iter().filter(|member| member.1.is_none_or(is_any_type)).map(|member| member.2).unique();
             let below =
                 loose.flat_map(|class| classes.reachable(class)).unique().flat_map(|class| classes.steps(class));
-            merges.extend(below.filter_map(|(step, child): (Step, _)| Some((classes.child(DOCUMENT, step)?, child))));
+            let roots: BTreeSet<NameId> = classes.steps(DOCUMENT).map(|(step, _)| step.name).collect();
+            // `xsi:nil` excuses an element from its tag's content only if it is declared, which there means global.
+            let is_global = |&(step, child): &(Step, ClassId)| {
+                roots.contains(&step.name) || (step.tag.is_some() && classes.features(child).nillable)
+            };
+            ties.extend(below.filter(is_global).map(|(step, child)| Tie::AsRoot(step, child)));
             Hierarchy::Any
         }
     } else if members.iter().all(|&(_, tag, class)| tag.is_some() && !classes.features(class).is_simple()) {
         Hierarchy::Abstract
     } else {
-        merges.extend(members.iter().map(|member| (members[0].2, member.2)));
+        ties.extend(members.iter().map(|member| Tie::Same(members[0].2, member.2)));
         Hierarchy::Shared(members[0].2)
     };
-    (Family { sites: members.iter().map(|member| member.0).collect(), tags, hierarchy }, merges)
+    (Family { sites: members.iter().map(|member| member.0).collect(), tags, hierarchy }, ties)
 }
