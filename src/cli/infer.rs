@@ -27,7 +27,7 @@ pub struct Args {
     /// Make an enumeration only if each of its values was seen this often; 0 makes none
     #[arg(long, value_name = "N", default_value_t = Inference::ENUMERATION_EVIDENCE)]
     enum_evidence: u64,
-    /// Allow no attribute that was not seen, even in a namespace whose attributes keep coming
+    /// Allow only the attributes and children that were seen, even where new names keep coming
     #[arg(long)]
     no_wildcards: bool,
     /// Warn of files that are ill-formed or cannot be read, and go on without them
@@ -106,7 +106,7 @@ impl TuningFlags {
 pub fn run(args: Args) -> Outcome {
     let can_retry = !args.no_wildcards && args.documents.iter().all(|path| path.as_os_str() != "-");
     match args.output.write(&infer(&args, !args.no_wildcards)?) {
-        // A DTD cannot hold a wildcard, but can hold the attributes that were seen.
+        // A DTD cannot hold a wildcard, but can hold the names that were seen.
         Err(Failure::Library(error)) if can_retry && error.kind() == ErrorKind::Undecided => {
             args.output.write_unwarned(&infer(&args, false)?, None)
         }

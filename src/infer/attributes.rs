@@ -14,7 +14,7 @@ use crate::grammar::{Attribute, Head, NameClass, Process, Scope, Wildcard};
 use crate::values::ValueSet;
 use crate::xml::XML_NAMESPACE;
 
-/// A namespace is open if this many documents, and one in `NOVEL_SHARE` of those that use it, each have a use of their own.
+/// A vocabulary is open if this many documents, and one in `NOVEL_SHARE` of those that use it, each have a use of their own.
 const FEWEST_NOVEL: u64 = 5;
 const NOVEL_SHARE: u64 = 10;
 /// The documents that it takes to make an attribute of an open namespace required.
@@ -22,6 +22,11 @@ const FEWEST_REQUIRING: u64 = 5;
 /// An attribute is common if it is optional on this many types, and on one in `HOST_SHARE` of all of their sort.
 const FEWEST_HOSTS: usize = 10;
 const HOST_SHARE: usize = 3;
+
+/// Whether a vocabulary is open, given its `novel` uses among `all`.
+pub(super) fn keeps_growing(novel: Seen, all: Seen) -> bool {
+    novel.documents() >= FEWEST_NOVEL.max(all.documents() / NOVEL_SHARE)
+}
 
 pub(super) struct Attributes<'a> {
     names: &'a Names,
@@ -62,8 +67,7 @@ impl<'a> Attributes<'a> {
         }
         let (is_auto, sorts) = (settings.method == Method::Auto, classes.iter().counts_by(|facts| facts.has_text()));
         by_namespace.retain(|&namespace, Spread { all, novel, .. }| {
-            let is_open = novel.documents() >= FEWEST_NOVEL.max(all.documents() / NOVEL_SHARE);
-            is_auto && settings.wildcards && is_open && !matches!(namespace, "" | XML_NAMESPACE)
+            settings.makes_wildcards() && keeps_growing(*novel, *all) && !matches!(namespace, "" | XML_NAMESPACE)
         });
         by_name.retain(|(sort, _), Spread { novel, hosts, .. }| {
             is_auto && novel.documents() > 1 && *hosts >= FEWEST_HOSTS.max(sorts[sort] / HOST_SHARE)

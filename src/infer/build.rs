@@ -11,8 +11,8 @@ use super::summary::{DOCUMENT, NameId, Step, Summary};
 use super::{datatypes, labels};
 use crate::diagnostic::Origin;
 use crate::grammar::{
-    Attribute, Base, Declaration, Element, ElementId, Grammar, Group, Head, Method, Model, NameClass, Process, Role,
-    Scope, Type, TypeId, TypeKind, Typing, Wildcard,
+    Attribute, Base, Case, Declaration, Element, ElementId, Grammar, Group, GroupId, Head, Method, Model, NameClass,
+    Process, Role, Scope, Type, TypeId, TypeKind, Typing, Wildcard,
 };
 use crate::values::{Datatype, ValueSet};
 use crate::xml::{Name, XSD_NAMESPACE};
@@ -26,8 +26,8 @@ pub(super) fn grammar(
     families: &[Family],
     learned: &BTreeMap<ClassId, Learned>,
 ) -> Grammar {
-    let (grammar, types, texts, elements, chosen, pending) = Default::default();
-    let mut builder = Builder { summary, classes, learned, grammar, types, texts, elements, chosen, pending };
+    let (grammar, types, texts, elements, chosen, pending, skipped) = Default::default();
+    let mut builder = Builder { summary, classes, learned, grammar, types, texts, elements, chosen, pending, skipped };
     builder.grammar.types.push(Type::new(Head::with_text(ValueSet::any()), Model::EMPTY));
     Datatype::builtins().iter().for_each(|builtin| _ = builder.simple_type(builtin.clone()));
     let mut taken: FxHashSet<Name> =
@@ -42,10 +42,17 @@ pub(super) fn grammar(
         builder.grammar.roots.push(root);
     }
     while let Some((ty, class)) = builder.pending.pop_front() {
-        builder.grammar.types[ty].children =
-            learned[&class].children.substitute(&mut |&name| builder.element((class, name)).into());
+        builder.grammar.types[ty].children = match &learned[&class] {
+            Learned { is_map: true, .. } => Model::from(builder.any_child()).star(),
+            Learned { children, .. } => children.substitute(&mut |&name| builder.element((class, name)).into()),
+        };
     }
     builder.define_any_type();
+    // `xsi:type` may name any type where `xs:anyType` is declared, but only if it is known to derive from that.
+    let skipped = builder.skipped.map(|(ty, _)| ty);
+    for (_, ty) in builder.grammar.types.iter_mut_enumerated().skip(1).filter(|&(id, _)| Some(id) != skipped) {
+        ty.base.get_or_insert(Base { ty: ANY_TYPE, method: Method::Restriction });
+    }
     let prefixes = summary.prefixes.iter().sorted_by_key(|&(_, uses)| std::cmp::Reverse(uses));
     builder.grammar.prefixes = prefixes.map(|(binding, _)| binding.clone()).collect();
     builder.grammar
@@ -65,6 +72,8 @@ struct Builder<'a> {
     chosen: FxHashMap<Site, TypeId>,
     /// The types whose children are still to be filled in.
     pending: VecDeque<(TypeId, ClassId)>,
+    /// The type of what a wildcard skips, and that wildcard.
+    skipped: Option<(TypeId, GroupId)>,
 }
 
 impl Builder<'_> {
@@ -149,6 +158,28 @@ impl Builder<'_> {
         base
     }
 
+    /// The wildcard for one element, which is not looked into.
+    fn any_child(&mut self) -> GroupId {
+        if let Some((_, group)) = self.skipped {
+            return group;
+        }
+        let wildcard = Wildcard { names: NameClass::any(), process: Process::Skip };
+        let ty = self.grammar.types.next_idx();
+        let element = self.grammar.elements.push(Element::new(NameClass::any(), Typing::Cases(vec![Case::always(ty)])));
+        let (group, anything) = self.open_type(wildcard, Model::from(element), Vec::new());
+        self.grammar.types.push(anything);
+        self.skipped = Some((ty, group));
+        group
+    }
+
+    /// A group for `wildcard`, which `child` spells out, and the type that has any number of those, text and attributes.
+    fn open_type(&mut self, wildcard: Wildcard, child: Model, attributes: Vec<Attribute>) -> (GroupId, Type) {
+        let role = Role::Wildcard(wildcard.clone());
+        let group = self.grammar.groups.push(Group { role, model: child, origin: Origin::default() });
+        let head = Head { attributes, others: NameClass::any(), wildcard: Some(wildcard), text: ValueSet::any() };
+        (group, Type::new(head, Model::from(group).star()))
+    }
+
     /// Any attributes, text and children. Roots and attributes in a namespace are global, and keep their types there.
     fn define_any_type(&mut self) {
         let wildcard = Wildcard { names: NameClass::any(), process: Process::Lax };
@@ -156,22 +187,12 @@ impl Builder<'_> {
         let typing = Typing::Undeclared { any_type: ANY_TYPE, strict: false };
         let others = self.grammar.elements.push(Element::new(NameClass::names(roots).complement(), typing));
         let model = Model::choice(self.grammar.roots.iter().copied().chain([others]).map(Model::from));
-        let child = self.grammar.groups.push(Group {
-            role: Role::Wildcard(wildcard.clone()),
-            model,
-            origin: Origin::default(),
-        });
         let attributes = self.grammar.types.iter().flat_map(|ty| &ty.head.attributes);
         let globals = attributes.filter(|attribute| attribute.scope == Scope::Global).unique_by(|global| &global.name);
         let attributes = globals.map(|global| Attribute { required: false, scope: Scope::Wildcard, ..global.clone() });
-        let head = Head {
-            attributes: attributes.collect(),
-            others: NameClass::any(),
-            wildcard: Some(wildcard),
-            text: ValueSet::any(),
-        };
+        let (_, open) = self.open_type(wildcard, model, attributes.collect());
         let name = Some(Name::new(XSD_NAMESPACE, "anyType"));
-        self.grammar.types[ANY_TYPE] = Type { name, kind: TypeKind::Any, ..Type::new(head, Model::from(child).star()) };
+        self.grammar.types[ANY_TYPE] = Type { name, kind: TypeKind::Any, ..open };
     }
 }
 

@@ -11,6 +11,7 @@ mod corpus;
 mod datatypes;
 mod labels;
 mod learners;
+mod maps;
 mod models;
 mod settings;
 mod summary;

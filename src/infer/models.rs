@@ -9,7 +9,7 @@ use super::attributes::Attributes;
 use super::contexts::{ClassId, Classes};
 use super::learners::{self, Sample, Shortfall};
 use super::summary::{DOCUMENT, Facts, NameId, Summary};
-use super::{Settings, datatypes};
+use super::{Settings, datatypes, maps};
 use crate::diagnostic::Result;
 use crate::grammar::Head;
 use crate::regular::Regex;
@@ -18,6 +18,8 @@ use crate::values::ValueSet;
 pub(super) struct Learned {
     pub head: Head,
     pub children: Regex<NameId>,
+    /// Whether any children may come, and not only those in `children`.
+    pub is_map: bool,
     pub nillable: bool,
     pub shortfall: Option<Shortfall>,
 }
@@ -38,14 +40,18 @@ pub(super) fn learn(
     let mut facts = classes.facts();
     facts.remove(&DOCUMENT);
     let attributes = Attributes::new(&summary.names, &facts.values().collect_vec(), settings);
+    let recursive = classes.recursive();
     let learn = |class: ClassId, facts: &Facts| {
         let names = classes.steps(class).map(|(step, _)| step.name).dedup().collect_vec();
+        // A wildcard in a recursive type would stand for most of the schema.
+        let is_map = settings.makes_wildcards() && !recursive.contains(&class) && maps::is_map(facts);
         let (children, shortfall) = match names[..] {
             [] => (Regex::EMPTY, None),
-            _ if facts.mixed => (Regex::choice(names.iter().copied().map(Regex::Symbol)).star(), None),
+            _ if facts.mixed || is_map => (Regex::choice(names.iter().copied().map(Regex::Symbol)).star(), None),
             _ => {
                 let (sample, names) = Sample::new(&facts.children);
                 let (model, shortfall) = learners::content_model(&sample, settings);
+                let model = if recursive.contains(&class) { learners::fit_for_recursion(model) } else { model };
                 (model.map(&mut |&symbol| names[symbol]), shortfall)
             }
         };
@@ -55,7 +61,7 @@ pub(super) fn learn(
             _ if facts.has_text() => ValueSet::any(),
             _ => ValueSet::blank(),
         };
-        Ok(Learned { head: attributes.head(facts, text)?, children, nillable: facts.nillable, shortfall })
+        Ok(Learned { head: attributes.head(facts, text)?, children, is_map, nillable: facts.nillable, shortfall })
     };
     facts.par_iter().map(|(&class, facts)| Ok((class, learn(class, facts)?))).collect()
 }

@@ -96,8 +96,14 @@ impl FromStr for Method {
 /// The parameters of the published methods. [`Method::Auto`] uses none of them.
 ///
 /// ```
-/// let mut tuning = hedgerow::Tuning::default();
-/// tuning.model_weight = 4.0; // `xtract` now prefers shorter expressions
+/// use hedgerow::{Inference, Method, Tuning};
+///
+/// let mut tuning = Tuning::default();
+/// tuning.k = 1; // what may follow `b` no longer depends on what came before it
+/// let inference = Inference::new().method(Method::KhContext).tuning(tuning);
+/// let schema = inference.infer_strs(["<r><a/><b/><c/></r>", "<r><d/><b/><e/></r>"])?;
+/// assert!(schema.validate_str("<r><a/><b/><e/></r>")?.is_valid());
+/// # Ok::<(), hedgerow::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -179,6 +185,11 @@ pub(crate) struct Settings {
 impl Settings {
     pub const ENUMERATION_EVIDENCE: u64 = 20;
     pub const BUDGET: u64 = 20_000_000;
+
+    /// The published methods know no wildcards.
+    pub fn makes_wildcards(&self) -> bool {
+        self.wildcards && self.method == Method::Auto
+    }
 }
 
 impl Default for Settings {

@@ -88,7 +88,7 @@ impl Inference {
         self
     }
 
-    /// Whether elements may have any attribute of a namespace whose attributes keep coming, as they may by default.
+    /// Whether an element whose attributes or children keep getting new names may have any, as it may by default.
     /// A DTD cannot say so, and the export of such a schema to one fails.
     pub fn wildcards(mut self, allow: bool) -> Self {
         self.settings.wildcards = allow;
@@ -126,12 +126,30 @@ impl Inference {
     }
 
     /// Has `report` called as documents are read, from any thread but never from two at once.
+    ///
+    /// ```
+    /// let (sender, reports) = std::sync::mpsc::channel();
+    /// let inference = hedgerow::Inference::new().on_progress(move |progress| _ = sender.send(progress));
+    /// inference.infer_strs(["<a/>", "<b/>"])?;
+    /// assert_eq!(reports.try_iter().last().map(|progress| progress.documents_read), Some(2));
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn on_progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         self.progress = Arc::new(report);
         self
     }
 
     /// A schema for these documents and folders of documents, which are read in parallel. `-` is standard input.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let orders = folder.path();
+    /// std::fs::write(orders.join("good.xml"), "<order/>")?;
+    /// std::fs::write(orders.join("cut.xml"), "<order>")?;
+    /// let schema = hedgerow::Inference::new().skip_bad(true).infer([orders])?;
+    /// assert_eq!(schema.warnings().len(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn infer(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Schema> {
         let files = find_documents(paths)?;
         let schema = self.run(&files.iter().map(|file| Input::Path(file)).collect::<Vec<_>>())?;
@@ -139,6 +157,12 @@ impl Inference {
     }
 
     /// A schema for documents in memory. Messages call them `document 1`, `document 2` and so on.
+    ///
+    /// ```
+    /// let schema = hedgerow::Inference::new().infer_strs(["<day>2024-03-01</day>", "<day>2024-03-04</day>"])?;
+    /// assert!(!schema.validate_str("<day>Monday</day>")?.is_valid());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
     pub fn infer_strs(&self, documents: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Schema> {
         let named: Vec<_> =
             documents.into_iter().zip(1..).map(|(text, n)| (PathBuf::from(format!("document {n}")), text)).collect();
@@ -152,7 +176,8 @@ impl Inference {
         let options = Options::new().limits(self.settings.limits).xsi_type(xsi_type);
         let mut schema = Schema::inferred(grammar, options.settings);
         if self.minimize {
-            schema = schema.minimize()?;
+            // As `.tg` or DOT it stays a grammar. The minimal automaton is hard to read, and can be exponential to build.
+            schema = Schema { is_minimal: false, ..schema.minimize()? };
         }
         infer::label_types(Arc::make_mut(&mut schema.grammar));
         Ok(Schema { warnings, ..schema })

@@ -14,7 +14,7 @@ use crate::infer::learners::log2_gamma;
 use crate::infer::summary::{Facts, Kinds, NameId, Seen};
 
 /// A child or an attribute is usual if this share of the elements have it.
-const USUAL: f64 = 0.9;
+pub(crate) const USUAL: f64 = 0.9;
 /// A difference is real if chance would give it once in two to the power of this many cases.
 const CONVINCING: f64 = 6.0;
 /// The most pairs of descendants that one comparison looks at.

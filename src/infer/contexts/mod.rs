@@ -9,12 +9,15 @@ mod evidence;
 mod prose;
 mod tags;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::IndexVec;
 use indexmap::{IndexMap, IndexSet};
+use petgraph::graphmap::DiGraphMap;
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxBuildHasher;
 
+pub(super) use evidence::USUAL;
 pub(super) use tags::{Family, Hierarchy, Site};
 
 use super::learners::Work;
@@ -82,6 +85,16 @@ impl<'a> Classes<'a> {
 
     pub fn child(&self, class: ClassId, step: Step) -> Option<ClassId> {
         self.classes[self.find(class)].steps.get(&step).map(|&child| self.find(child))
+    }
+
+    /// The classes that can hold themselves, at some depth.
+    pub fn recursive(&self) -> BTreeSet<ClassId> {
+        let all = self.reachable(DOCUMENT).into_iter();
+        let graph: DiGraphMap<ClassId, (), FxBuildHasher> =
+            all.flat_map(|class| self.steps(class).map(move |(_, child)| (class, child))).collect();
+        let mut components = petgraph::algo::kosaraju_scc(&graph);
+        components.retain(|classes| classes.len() > 1 || graph.contains_edge(classes[0], classes[0]));
+        components.into_iter().flatten().collect()
     }
 
     fn features(&self, class: ClassId) -> &Features {

@@ -44,6 +44,23 @@ fn laps(body: &Expr, sample: &Sample) -> Option<Count> {
     (known && marks_laps(&symbols)).then(|| totals.reduce(Count::hull))?
 }
 
+/// The model for a type that can hold itself. Where a model has a count on a group, the JDK's Xerces keeps one counter for
+/// each of its names, which an inner element of the same type overwrites. So there the counts on names are given up.
+pub(crate) fn fit_for_recursion(model: Expr) -> Expr {
+    fn loosened(part: &Expr) -> Expr {
+        match part.as_repeat() {
+            (name @ Regex::Symbol(_), count) if !count.is_plain() => {
+                name.clone().repeat(Count::at_least(count.min.min(1)))
+            }
+            _ => part.with_parts(part.parts().map(loosened)),
+        }
+    }
+    if !model.has(&|part| matches!(part, Regex::Repeat(body, _) if !matches!(**body, Regex::Symbol(_)))) {
+        return model;
+    }
+    loosened(&model).rewritten_for(Notation::Xsd).regex
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::testing::{parse, sample, text};
@@ -59,6 +76,13 @@ mod tests {
             ("a+ba+", "aba aabaa", "a+ba+"),
         ] {
             assert_eq!(text(&exact(parse(model), &sample(words))), expected);
+        }
+    }
+
+    #[test]
+    fn a_recursive_type_has_no_count_on_a_name_beside_one_on_a_group() {
+        for (model, words, expected) in [("a+b", "aab aaab", "a{2,3}b"), ("a+(b|c)+", "aabc aaabcb", "a+(b|c){2,3}")] {
+            assert_eq!(text(&fit_for_recursion(exact(parse(model), &sample(words)))), expected);
         }
     }
 }

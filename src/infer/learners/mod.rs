@@ -30,6 +30,7 @@ mod unordered;
 mod xsdinfer;
 mod xtract;
 
+pub(super) use counts::fit_for_recursion;
 pub(super) use sample::Sample;
 
 use super::{Method, Settings, Tuning};
