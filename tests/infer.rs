@@ -108,6 +108,9 @@ fn counts_are_loose_unless_asked_for() {
     let [one, two, seven, nine, ten] = [1, 2, 7, 9, 10].map(list);
     check_auto(&[&two, &nine], &[&one, &ten], &["<r/>"]);
     check(&Inference::new().exact_counts(true), &[&two, &nine], &[&seven], &[&one, &ten]);
+
+    let tree = |leaves| format!("<n>{}<x/><y/><x/><y/><n>{}</n></n>", "<i/>".repeat(leaves), "<i/>".repeat(2));
+    check(&Inference::new().exact_counts(true), &[&tree(3)], &[&tree(9)], &[]);
 }
 
 #[test]
@@ -163,6 +166,24 @@ fn xsi_type_chooses_among_types() {
 }
 
 #[test]
+fn what_stands_below_any_type_keeps_its_tag() {
+    check_auto(&["<a NS><a><a xsi:type='xs:int'>1</a></a></a>"], &[], &[]);
+    check_auto(&["<r NS><v xsi:type='xs:int'>1</v><v><r xsi:type='xs:date' xsi:nil='true'/></v></r>"], &[], &[]);
+    check_auto(&["<r NS><v xsi:type='xs:int'>1</v><v><a xsi:type='xs:date' xsi:nil='true'/></v></r>"], &[], &[]);
+    let named = expand("<r NS><v xsi:type='xs:int'>1</v><v><a xsi:type='Pair'/></v></r>");
+    let schema = Inference::new().infer_strs([&named]).unwrap();
+    for schema in [exported(&schema, Format::TGrammar), schema] {
+        assert_eq!(schema.validate_str(&named).unwrap().problems(), []);
+    }
+}
+
+#[test]
+fn an_attribute_that_a_doctype_supplies_is_optional() {
+    let document = "<!DOCTYPE r [<!ATTLIST r unit CDATA 'm' size CDATA '1'>]><r size='2'/>";
+    check_auto(&[document], &["<r size='3'/>"], &["<r unit='m'/>"]);
+}
+
+#[test]
 fn documents_that_no_xsd_accepts_are_named() {
     for document in [
         "<r NS xsi:nil='true'>x</r>",
@@ -207,6 +228,26 @@ fn vocabularies_that_keep_growing_get_room() {
     };
     check_auto(&strs(&(0..11).map(page).collect::<Vec<_>>()), &[&page(11)], &[]);
     check_auto(&strs(&(0..4).map(page).collect::<Vec<_>>()), &[], &[&page(11)]);
+}
+
+#[test]
+fn children_whose_names_are_data_get_a_wildcard() {
+    let documents = |count, usual| (0..count).map(|n| format!("<r><m>{usual}<k{n}/></m></r>")).collect::<Vec<_>>();
+    let new = "<r><m><other a='1'><r/></other></m></r>";
+    check_auto(&strs(&documents(8, "")), &[new], &["<r><m>x</m></r>", "<r><other/></r>"]);
+    check_auto(&strs(&documents(4, "")), &[], &[new]);
+    check_auto(&strs(&documents(8, "<id/>")), &[], &[new]);
+    check(&Inference::new().wildcards(false), &strs(&documents(8, "")), &[], &[new]);
+}
+
+#[test]
+fn the_order_of_many_documents_does_not_matter() {
+    // The word `b` is in just enough documents for an enumeration, unless two of them are taken for one.
+    let documents = |gap| (0..130).map(move |n| if n % gap == 0 && n / gap < 5 { "<v>b</v>" } else { "<v>a</v>" });
+    for gap in [1, 7, 32] {
+        let schema = Inference::new().enumeration_evidence(5).infer_strs(documents(gap)).unwrap();
+        assert!(!schema.validate_str("<v>c</v>").unwrap().is_valid(), "{gap}");
+    }
 }
 
 #[test]
@@ -259,8 +300,9 @@ fn progress_ends_at_the_totals() {
 #[test]
 fn equal_types_are_shared_and_named_after_their_elements() {
     let document = "<r><home-address><city>x</city></home-address><work-address><city>y</city></work-address></r>";
-    let xsd = |inference: Inference| inference.infer_strs([document]).unwrap().export(Format::Xsd).unwrap().text();
-    assert_eq!(xsd(Inference::new()).matches(r#"type="AddressType""#).count(), 2);
+    let text = |format| Inference::new().infer_strs([document]).unwrap().export(format).unwrap().text();
+    assert_eq!(text(Format::Xsd).matches(r#"type="AddressType""#).count(), 2);
+    assert_eq!(text(Format::TGrammar).matches(": AddressType").count(), 2);
 }
 
 #[cfg(feature = "cli")]
