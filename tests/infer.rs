@@ -189,6 +189,7 @@ fn documents_that_no_xsd_accepts_are_named() {
         "<r NS xsi:nil='true'>x</r>",
         "<r NS xsi:type='q:T'/>",
         "<r NS xsi:type='xs:int'>x</r>",
+        &format!("<r NS xsi:type='xs:integer'>{}x</r>", "1".repeat(300)),
         "<r NS xsi:size='1'/>",
     ] {
         let schema = Inference::new().infer_strs([expand(document)]).unwrap();

@@ -47,7 +47,8 @@ struct Reader<'a> {
     open: Vec<Open>,
     /// The children so far of all open elements, with long runs cut.
     children: Vec<NameId>,
-    /// That of the innermost element while it has no children, up to just beyond [`LONGEST_VALUE`].
+    /// That of the innermost element while it has no children, up to just beyond [`LONGEST_VALUE`] unless its
+    /// `xsi:type` is to be checked.
     text: String,
     elements: u64,
     limits: &'a Limits,
@@ -202,7 +203,9 @@ impl Handler for Reader<'_> {
     fn text(&mut self, text: &str, _: &Context<'_>) -> Result<()> {
         let Some(open) = self.open.last_mut() else { return Ok(()) };
         open.has_text = open.has_text || !is_blank(text);
-        if open.run == 0 && self.text.len() <= LONGEST_VALUE {
+        if open.run == 0 && open.builtin.is_some() {
+            self.text.push_str(text);
+        } else if open.run == 0 && self.text.len() <= LONGEST_VALUE {
             let room = LONGEST_VALUE + 1 - self.text.len();
             let end = (room..text.len()).find(|&end| text.is_char_boundary(end)).unwrap_or(text.len());
             self.text.push_str(&text[..end]);
@@ -223,14 +226,13 @@ impl Handler for Reader<'_> {
         self.end_run();
         let (Some(open), Some(here)) = (self.open.pop(), self.contexts.pop()) else { return Ok(()) };
         let Summary { facts, names, growth, faults, .. } = &mut *self.summary;
-        let (facts, children, is_cut) =
+        let (facts, children, is_long) =
             (&mut facts[here], &self.children[open.start..], self.text.len() > LONGEST_VALUE);
         if open.is_nil {
             if open.run > 0 || !self.text.is_empty() {
                 faults.add(Fault::NilWithContent, context.location());
             }
-        } else if open.builtin.is_some_and(|builtin| open.run > 0 || !(is_cut || builtin.contains(&self.text, context)))
-        {
+        } else if open.builtin.is_some_and(|builtin| open.run > 0 || !builtin.contains(&self.text, context)) {
             faults.add(Fault::UnfitForType, context.location());
         }
         if let Some(mut trace) = open.trace {
@@ -242,7 +244,7 @@ impl Handler for Reader<'_> {
         facts.has_leaf_text |= open.has_text && open.run == 0;
         if open.run > 0 {
             facts.mixed |= open.has_text;
-        } else if is_cut && open.has_text {
+        } else if is_long && open.has_text {
             facts.text.add_text(self.once);
         } else if !open.is_nil {
             facts.text.add(&self.text, self.once);
