@@ -14,7 +14,7 @@ use crate::infer::learners::log2_gamma;
 use crate::infer::summary::{Facts, Kinds, NameId, Seen};
 
 /// A child or an attribute is usual if this share of the elements have it.
-const USUAL: f64 = 0.9;
+pub(crate) const USUAL: f64 = 0.9;
 /// A difference is real if chance would give it once in two to the power of this many cases.
 const CONVINCING: f64 = 6.0;
 /// The most pairs of descendants that one comparison looks at.
@@ -41,6 +41,7 @@ pub(super) struct Features {
     mixed: bool,
     /// Whether it needs a datatype if it has no children.
     simple: bool,
+    pub nillable: bool,
 }
 
 impl Features {
@@ -59,6 +60,7 @@ impl Features {
             kinds: Some(facts.text.kinds),
             mixed: facts.mixed,
             simple: !facts.is_always_empty(),
+            nillable: facts.nillable,
         }
     }
 
@@ -70,6 +72,7 @@ impl Features {
         self.kinds = self.kinds.zip(other.kinds).map(|(a, b)| a & b);
         self.mixed |= other.mixed;
         self.simple |= other.simple;
+        self.nillable |= other.nillable;
     }
 
     /// Whether one has only text and the other only children.
