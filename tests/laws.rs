@@ -122,12 +122,14 @@ proptest! {
     #[test]
     fn relax_ng_has_just_the_members_when_it_is_exact(a in grammars(true), b in grammars(true)) {
         let (x, y) = (a.schema(), b.schema());
-        let results: [(Schema, &dyn Fn(&Tree) -> bool); 3] = [
-            (x.clone(), &|tree| a.accepts(tree)),
-            (x.union(&y)?.minimize()?, &|tree| a.accepts(tree) || b.accepts(tree)),
-            (x.difference(&y)?, &|tree| a.accepts(tree) && !b.accepts(tree)),
+        // Each with whether it has a tree that neither, only `a`, only `b` or both accept.
+        let results = [
+            (x.clone(), [false, true, false, true]),
+            (x.union(&y)?.minimize()?, [false, true, true, true]),
+            (x.difference(&y)?, [false, true, false, false]),
         ];
-        for (result, is_member) in results {
+        for (result, table) in results {
+            let is_member = |tree: &Tree| table[usize::from(a.accepts(tree)) + 2 * usize::from(b.accepts(tree))];
             let export = result.export(Format::RelaxNg)?;
             let read = RelaxNg::parse(&export.text());
             for tree in trees() {

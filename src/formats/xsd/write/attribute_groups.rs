@@ -17,11 +17,11 @@ pub(super) struct SourceGroup {
 
 /// By name. Where the algebra has changed a group in some types, the form that most types have keeps the name.
 pub(super) fn surviving(grammar: &Grammar) -> FxHashMap<Name, SourceGroup> {
-    let mut forms: IndexMap<(&Name, Vec<Use>), (&Arc<AttributeGroup>, usize)> = IndexMap::new();
+    let mut forms = IndexMap::new();
     for ty in grammar.types.iter().filter(|ty| ty.kind == TypeKind::Complex) {
         let declared = ty.head.attributes.iter().filter(|attribute| attribute.scope != Scope::Wildcard);
         for (name, (source, uses)) in by_group(declared) {
-            forms.entry((name, uses)).or_insert((source, 0)).1 += 1;
+            forms.entry((name, uses)).or_insert((source, 0_usize)).1 += 1;
         }
     }
     let rarest_first = forms.into_iter().sorted_by_key(|((_, uses), (_, count))| (*count, uses.len()));
