@@ -30,7 +30,7 @@ pub struct OutputFlags {
     exact: bool,
     /// In a DTD, which has no wildcards, give up the documents that use a name which the schema does not declare
     #[arg(long)]
-    drop_wildcards: bool,
+    pub drop_wildcards: bool,
     /// In DOT, draw only this many levels below the roots
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
