@@ -325,6 +325,18 @@ fn the_command_reads_folders_and_names_bad_files() {
     assert!(Schema::parse(&dtd).unwrap().validate_str("<r><a/><a/></r>").unwrap().is_valid());
 }
 
+#[cfg(feature = "cli")]
+#[test]
+fn a_dtd_lists_the_children_that_a_wildcard_would_stand_for() {
+    let folder = tempfile::tempdir().unwrap();
+    (0..8).for_each(|n| std::fs::write(folder.path().join(format!("{n}.xml")), format!("<m><k{n}/></m>")).unwrap());
+    for flags in [&["--to", "dtd"][..], &["--to", "dtd", "--drop-wildcards"]] {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_hedgerow"));
+        let dtd = String::from_utf8(command.arg("infer").arg(folder.path()).args(flags).output().unwrap().stdout);
+        assert!(Schema::parse(&dtd.unwrap()).unwrap().validate_str("<m><k3/></m>").unwrap().is_valid(), "{flags:?}");
+    }
+}
+
 /// With `namespaces`, names may have the prefix `p`, and elements may have `xsi:type` or be nil.
 fn document(namespaces: bool) -> impl Strategy<Value = String> {
     let one_of = move |plain: &[&'static str], more: &[&'static str]| {

@@ -104,8 +104,10 @@ impl TuningFlags {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let can_retry = !args.no_wildcards && args.documents.iter().all(|path| path.as_os_str() != "-");
-    match args.output.write(&infer(&args, !args.no_wildcards)?) {
+    // Dropping an inferred wildcard would lose the very documents that it stands for.
+    let wildcards = !args.no_wildcards && !args.output.drop_wildcards;
+    let can_retry = wildcards && args.documents.iter().all(|path| path.as_os_str() != "-");
+    match args.output.write(&infer(&args, wildcards)?) {
         // A DTD cannot hold a wildcard, but can hold the names that were seen.
         Err(Failure::Library(error)) if can_retry && error.kind() == ErrorKind::Undecided => {
             args.output.write_unwarned(&infer(&args, false)?, None)
