@@ -36,7 +36,8 @@ fn an_element_may_choose_both_simple_and_complex_types() {
     let inferred = Inference::new().infer_strs([&document]).unwrap();
     assert!(accepts(&exact(&inferred, Format::Xsd), &document));
 
-    let stored = Schema::parse(&exact(&inferred, Format::TGrammar)).unwrap();
+    // Under `xs:anyType` no tag is drawn by default.
+    let stored = Options::new().xsi_type(XsiType::All).parse("stored", &exact(&inferred, Format::TGrammar)).unwrap();
     let spelled = "tg 1 prefix xs = 'http://www.w3.org/2001/XMLSchema'
         root element r { v* } element v case type <xs:int>: xs:int case type <Point> { <x>: xs:int }";
     for schema in [stored, Schema::parse(spelled).unwrap()] {
@@ -233,4 +234,19 @@ fn an_extension_that_adds_no_children_does_not_repeat_mixed() {
            <xs:attribute name='tag'/></xs:extension></xs:complexContent></xs:complexType>",
     );
     assert_eq!(exact(&schema, Format::Xsd).matches("mixed=").count(), 1);
+}
+
+#[test]
+fn a_block_gives_way_to_a_choice_that_now_derives_by_its_method() {
+    let with_root = |root: &str| {
+        xsd(&format!(
+            "<xs:element name='r' {root}/>
+             <xs:complexType name='Base'><xs:sequence><xs:element name='a' minOccurs='0'/></xs:sequence></xs:complexType>
+             <xs:complexType name='Long'><xs:complexContent><xs:extension base='Base'>
+               <xs:sequence><xs:element name='b'/></xs:sequence></xs:extension></xs:complexContent></xs:complexType>"
+        ))
+    };
+    let [a, b] = ["Base", "Long"].map(|ty| with_root(&format!("type='{ty}' block='restriction'")));
+    let merged = a.union(&b).unwrap().export(Format::Xsd).unwrap().text();
+    assert!(accepts(&merged, &format!("<r {XSI} xsi:type='Long'><b/></r>")) && accepts(&merged, "<r><b/></r>"));
 }

@@ -1,4 +1,4 @@
-//! Keeping `xsi:type` from choices that it did not have in the sources.
+//! Blocks: letting `xsi:type` choose what it could in the sources, and no more.
 
 use std::collections::BTreeSet;
 
@@ -7,6 +7,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::closure::Closure;
 use crate::grammar::{ElementId, Grammar, Methods, Type, TypeId, TypeKind, Typing};
 use crate::values::{Datatype, ValueSet};
+
+/// Lifts the blocks that keep an element from one of its choices. A type may derive by other methods than in its source.
+pub(super) fn unblock(grammar: &mut Grammar, element: ElementId, choices: &[TypeId]) {
+    let Some(declared) = grammar[element].declaration().map(|declaration| declaration.ty) else { return };
+    let methods: Methods = choices.iter().filter_map(|&choice| grammar.derivation(choice, declared)).collect();
+    grammar.types[declared].blocked -= methods;
+    if let Typing::Declared(declaration) = &mut grammar.elements[element].typing {
+        declaration.blocked -= methods;
+    }
+}
 
 /// Marks the elements at which `xsi:type` had no choice, although their type now has derived ones.
 pub(super) fn block_unwanted_choices(closure: &mut Closure) {

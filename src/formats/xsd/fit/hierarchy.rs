@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+use super::blocking::unblock;
 use super::closure::{Closure, Merged, Sources, TypeKey};
 use super::heads::expressible;
 use super::models::{Label, clash};
@@ -40,6 +41,7 @@ pub(super) fn arrange(closure: &mut Closure) -> Result<()> {
     by_depth.for_each(|ty| closure.rebuild_as_extension(ty));
     closure.finish()?;
     closure.offer_at_any_type();
+    closure.choices.iter_enumerated().for_each(|(element, choices)| unblock(&mut closure.out, element, choices));
     Ok(())
 }
 

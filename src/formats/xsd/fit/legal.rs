@@ -9,10 +9,10 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::super::rules::Rules;
-use super::blocking::block_new_names;
+use super::blocking::{block_new_names, unblock};
 use super::names;
 use crate::automaton::{Automaton, Reading, Workspace, XsiType, needed_links};
-use crate::grammar::{Attribute, Base, Grammar, Head, Method, Scope, Type, TypeId, TypeKind};
+use crate::grammar::{Attribute, Base, ElementId, Grammar, Head, Method, Scope, Type, TypeId, TypeKind};
 use crate::regular::{Count, Notation, Regex};
 use crate::values::ValueSet;
 
@@ -22,7 +22,15 @@ const MOST_ROUNDS: usize = 400;
 /// Also names the types, and returns those that stand at the top level.
 pub(super) fn legalize(grammar: &mut Grammar, xsi_type: XsiType, space: &mut Workspace) -> BTreeSet<TypeId> {
     drop_counts_that_xerces_refuses(grammar);
-    let mut needed = needed_links(&mut Automaton::new(grammar, Reading::Kept(xsi_type)), space);
+    let mut automaton = Automaton::new(grammar, Reading::Kept(xsi_type));
+    let mut needed = needed_links(&mut automaton, space);
+    let mut guarded: Vec<(ElementId, Vec<TypeId>)> = Vec::new();
+    for (id, element) in grammar.elements.iter_enumerated() {
+        if element.declaration().is_some_and(|own| !(own.blocked | grammar[own.ty].blocked).is_empty()) {
+            let branches = automaton.branches(&mut space.arena, id);
+            guarded.push((id, branches.iter().map(|branch| automaton[branch.content].ty).collect()));
+        }
+    }
     for _ in 0..MOST_ROUNDS {
         let rules = Rules::new(grammar);
         let verdict = |(id, ty): (TypeId, &Type)| {
@@ -49,6 +57,7 @@ pub(super) fn legalize(grammar: &mut Grammar, xsi_type: XsiType, space: &mut Wor
             }
         }
     }
+    guarded.iter().for_each(|(element, choices)| unblock(grammar, *element, choices));
     let mut written = names::name_types(grammar, &needed);
     block_new_names(grammar, &written, &needed);
     written.extend(
