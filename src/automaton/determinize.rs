@@ -2,13 +2,13 @@
 
 use index_vec::{IndexVec, index_vec};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::product::add_keys;
 use super::region::{Images, Regions};
 use super::{Automaton, ModelId, PairId, Pairing, Reading, Workspace, XsiType, brainerd, trimmed};
 use crate::diagnostic::Result;
-use crate::grammar::{Element, ElementId, Grammar, Group, Matches, Model, NameClass, Role, Term, Typing};
+use crate::grammar::{Element, ElementId, Grammar, Group, Link, Matches, Model, NameClass, Role, Term, Typing};
 use crate::regular::Regex;
 
 index_vec::define_index_type! { pub(super) struct StateId = u32; }
@@ -70,15 +70,36 @@ pub(crate) struct Deterministic {
     pub states: usize,
 }
 
+/// The grammar trimmed, with one rule for local elements that are declared alike. Each would be paired with all others.
+fn prepared(grammar: &Grammar, xsi_type: XsiType, space: &mut Workspace) -> Result<Grammar> {
+    let mut grammar = trimmed(grammar, xsi_type, space)?;
+    // The symbols of a Boolean model must stay apart.
+    let mut models = grammar.types.iter().map(|ty| &ty.children).chain(grammar.groups.iter().map(|group| &group.model));
+    if models.any(Model::is_boolean) {
+        return Ok(grammar);
+    }
+    let mut firsts = FxHashMap::default();
+    let mut first: IndexVec<ElementId, ElementId> = grammar.elements.indices().collect();
+    for (id, rule) in grammar.elements.iter_enumerated().filter(|(_, rule)| !rule.global && rule.keys.is_empty()) {
+        first[id] = *firsts.entry((&rule.names, &rule.typing)).or_insert(id);
+    }
+    grammar.relink(|link| {
+        if let Link::Element(id) = link {
+            *id = first[*id];
+        }
+    });
+    Ok(grammar)
+}
+
 pub(crate) fn determinize(grammar: &Grammar, xsi_type: XsiType, space: &mut Workspace) -> Result<Deterministic> {
-    let grammar = trimmed(grammar, xsi_type, space)?;
+    let grammar = prepared(grammar, xsi_type, space)?;
     let subsets = Subsets::of(&grammar, xsi_type, space)?;
     quotient(&subsets, &subsets.ids().collect(), space)
 }
 
 /// The deterministic automaton with the fewest states, which is unique.
 pub(crate) fn minimize(grammar: &Grammar, xsi_type: XsiType, space: &mut Workspace) -> Result<Deterministic> {
-    let grammar = trimmed(grammar, xsi_type, space)?;
+    let grammar = prepared(grammar, xsi_type, space)?;
     let subsets = Subsets::of(&grammar, xsi_type, space)?;
     quotient(&subsets, &brainerd::representatives(&subsets, space)?, space)
 }
@@ -90,7 +111,7 @@ pub(crate) fn count_states(
     xsi_type: XsiType,
     space: &mut Workspace,
 ) -> Result<usize> {
-    let grammar = trimmed(grammar, xsi_type, space)?;
+    let grammar = prepared(grammar, xsi_type, space)?;
     let subsets = Subsets::of(&grammar, xsi_type, space)?;
     if !minimal {
         return Ok(subsets.states.len());

@@ -96,12 +96,15 @@ struct Pick {
     value: Option<Value>,
 }
 
-/// A partial assignment. The attribute without a name is the text.
-#[derive(Clone, Default)]
+/// A partial assignment. Its values are a chain in [`Fold::values`], so that extending it copies nothing.
+#[derive(Clone, Copy, Default)]
 struct Partial {
-    values: Vec<(Option<Name>, Value)>,
+    last: Option<usize>,
     cost: u64,
 }
+
+/// A value, and the position of the one before it. The one without a name is the text.
+type Link = (Option<Name>, Value, Option<usize>);
 
 /// The profiles of the assignments that `narrow` allows, for [`Goal::Every`] or [`Goal::Minimal`].
 /// A cell whose emptiness cannot be decided is left out, and the reason is added to `doubts`.
@@ -121,6 +124,7 @@ pub(crate) fn head_profiles(
     let mut fold = Fold {
         minimal: goal == Goal::Minimal && exceptions.is_empty(),
         partials: IndexMap::from_iter([((0..heads.len()).collect(), Partial::default())]),
+        values: Vec::new(),
         heads: &heads,
         solver,
         doubts,
@@ -136,11 +140,14 @@ pub(crate) fn head_profiles(
         let Some(owners) = excepted.map(|(_, &(owner, _))| owner).collect::<Option<BitSet>>() else { continue };
         accepted_by.truncate(wides.len());
         accepted_by.difference_with(&owners);
-        keep_cheaper(&mut found, accepted_by, partial.cost, || partial.clone());
+        keep_cheaper(&mut found, accepted_by, partial.cost, || partial);
     }
-    let profile = |(accepted_by, mut partial): (BitSet, Partial)| {
-        let (_, text) = partial.values.pop()?;
-        let attributes = partial.values.into_iter().filter_map(|(name, value)| Some((name?, value))).collect();
+    let profile = |(accepted_by, partial): (BitSet, Partial)| {
+        let mut chain = std::iter::successors(partial.last, |&link| fold.values[link].2).map(|link| &fold.values[link]);
+        let text = chain.next()?.1.clone();
+        let mut attributes: Vec<_> =
+            chain.filter_map(|(name, value, _)| Some((name.clone()?, value.clone()))).collect();
+        attributes.reverse();
         Some(HeadProfile { accepted_by, assignment: Arc::new(Assignment { attributes, text, cost: partial.cost }) })
     };
     found.into_iter().filter_map(profile).collect()
@@ -164,6 +171,7 @@ struct Fold<'a> {
     heads: &'a [HeadView<'a>],
     minimal: bool,
     partials: IndexMap<BitSet, Partial, FxBuildHasher>,
+    values: Vec<Link>,
     solver: &'a mut Solver,
     doubts: &'a mut Vec<Error>,
 }
@@ -287,8 +295,9 @@ impl Fold<'_> {
             for (accepted_by, partial) in &self.partials {
                 let cost = partial.cost + extra;
                 keep_cheaper(&mut next, accepted_by.intersection(&pick.accepted_by).collect(), cost, || {
-                    let added = pick.value.clone().map(|value| (name.cloned(), value));
-                    Partial { values: partial.values.iter().cloned().chain(added).collect(), cost }
+                    let Some(value) = &pick.value else { return *partial };
+                    self.values.push((name.cloned(), value.clone(), partial.last));
+                    Partial { last: Some(self.values.len() - 1), cost }
                 });
             }
         }
