@@ -36,7 +36,8 @@ pub use compare::{Difference, DifferenceKind, Document, Relation, Report, Side, 
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
 pub use formats::{Export, Format, Widening};
 pub use grammar::NamePattern;
+pub use infer::{Method, Progress, Tuning};
 pub use limits::{Limit, Limits};
-pub use schema::*;
+pub use schema::{ExportOptions, Inference, Info, Options, Samples, Schema};
 pub use validate::Validation;
 pub use xml::Name;

@@ -250,3 +250,12 @@ fn a_block_gives_way_to_a_choice_that_now_derives_by_its_method() {
     let merged = a.union(&b).unwrap().export(Format::Xsd).unwrap().text();
     assert!(accepts(&merged, &format!("<r {XSI} xsi:type='Long'><b/></r>")) && accepts(&merged, "<r><b/></r>"));
 }
+
+#[test]
+fn an_element_in_the_namespace_of_xsd_is_imported() {
+    let inferred =
+        Inference::new().infer_strs([format!("<r {XSI}><p:t xmlns:p='urn:p'><xs:schema/></p:t></r>")]).unwrap();
+    let texts = inferred.export(Format::Xsd).unwrap().texts("r.xsd");
+    let (_, sibling) = texts.iter().find(|(path, _)| path.ends_with("r-p.xsd")).unwrap();
+    assert!(sibling.contains("<xs:import namespace=\"http://www.w3.org/2001/XMLSchema\""), "{sibling}");
+}

@@ -3,12 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use crate::infer::{Method, Progress, Tuning};
-
 use super::{Options, Schema};
 use crate::automaton::XsiType;
 use crate::diagnostic::Result;
-use crate::infer::{self, Inferred, Settings};
+use crate::infer::{self, Inferred, Method, Progress, Settings, Tuning};
 use crate::limits::Limits;
 use crate::xml::{Input, find_documents};
 

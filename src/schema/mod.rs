@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use inference::*;
+pub use inference::Inference;
 pub use info::Info;
 pub use options::Options;
 pub use output::{ExportOptions, Samples};

@@ -34,6 +34,20 @@ impl Options {
     }
 
     /// Adds an OASIS catalog, through which URLs and public identifiers resolve to files. Earlier ones are asked first.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let folder = folder.path();
+    /// let entry = "<system systemId='https://acme.example/item.dtd' uri='item.dtd'/>";
+    /// let catalog = format!("<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'>{entry}</catalog>");
+    /// std::fs::write(folder.join("catalog.xml"), catalog)?;
+    /// std::fs::write(folder.join("item.dtd"), "<!ELEMENT item EMPTY>")?;
+    ///
+    /// let options = hedgerow::Options::new().catalog(folder.join("catalog.xml"));
+    /// let schema = options.parse("list.dtd", "<!ENTITY % item SYSTEM 'https://acme.example/item.dtd'> %item;")?;
+    /// assert!(schema.validate_str("<item/>")?.is_valid());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn catalog(mut self, path: impl Into<PathBuf>) -> Self {
         self.catalogs.push(path.into());
         self

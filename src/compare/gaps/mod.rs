@@ -148,7 +148,8 @@ fn meets_second_id([narrow, wide]: [&Head; 2], name: &Name) -> bool {
     let can_occur = |name: &&Name| !narrow.use_of(name).values.is_nothing();
     let mut rivals = supplied.iter().filter(|other| *other != name).filter(can_occur);
     let is_limited = own_supplied.contains(name);
+    let never_occurs = is_limited && !own_declared.is_empty();
     supplied.contains(name)
-        && !(is_limited && !own_declared.is_empty())
+        && !never_occurs
         && (!declared.is_empty() || rivals.any(|other| !is_limited || !own_supplied.contains(other)))
 }

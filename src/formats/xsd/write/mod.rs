@@ -187,6 +187,10 @@ impl<'g> Printer<'g> {
 
     fn reference(&mut self, component: Component, hint: &str) -> String {
         let name = self.name(component, hint);
+        // Of XSD's own namespace only the built-in types need no import.
+        if name.namespace() == XSD_NAMESPACE && name.namespace != self.namespace {
+            self.files.entry(self.namespace.clone()).or_default().imports.insert(name.namespace.clone());
+        }
         self.qualified(&name)
     }
 
