@@ -88,3 +88,16 @@ fn a_complement_is_refused_as_xsd_with_a_remedy() {
     let complement = Schema::parse("tg 1 root element a {}").unwrap().complement().unwrap();
     assert!(complement.export(Format::Xsd).unwrap_err().to_string().contains("--to tg"));
 }
+
+#[test]
+fn a_witness_begins_at_a_root_that_can_declare_its_namespace() {
+    let dtd =
+        "<!ELEMENT r (a*)> <!ATTLIST r xmlns CDATA #FIXED 'urn:a'> <!ELEMENT a EMPTY> <!ATTLIST a x CDATA #IMPLIED>";
+    let (old, new) = (
+        Schema::parse(dtd).unwrap(),
+        Schema::parse("tg 1 namespace 'urn:a' root element r { a* } root element a {}").unwrap(),
+    );
+    let hedgerow::Verdict::No(witness) = new.subsumes(&old).unwrap() else { panic!("no witness") };
+    assert_eq!(witness.path(), "/r/a");
+    assert_eq!(old.compare(&new).unwrap().differences()[0].message, "the attribute `x` is no longer allowed on `a`");
+}

@@ -60,6 +60,52 @@ fn a_key_that_reads_its_field_differently_is_no_counterpart() {
 }
 
 #[test]
+fn values_of_different_types_are_compared_with_each_other() {
+    let both = "<unique name='k'><selector xpath='*'/><field xpath='@a'/></unique>";
+    let reference = format!("{UNIQUE}<keyref name='f' refer='k'><selector xpath='j'/><field xpath='@a'/></keyref>");
+    let two = |[i, j]: [&str; 2], keys: &str| {
+        list(&(with_a("i", &format!("type='xs:{i}'")) + &with_a("j", &format!("type='xs:{j}'"))), keys)
+    };
+    let document = "<r><i a='1'/><j a='1'/></r>";
+    for (narrow, wide, keys) in [
+        (["double", "int"], ["double", "double"], both),
+        (["anyURI", "token"], ["token", "token"], both),
+        (["anySimpleType", "string"], ["string", "string"], both),
+        (["string", "string"], ["anySimpleType", "string"], &reference),
+    ] {
+        let [narrow, wide] = [narrow, wide].map(|types| two(types, keys));
+        assert!(accepts(&narrow, document) && !accepts(&wide, document), "{keys}");
+        assert!(!wide.subsumes(&narrow).unwrap().is_yes() && accepts(&narrow.minimize().unwrap(), document), "{keys}");
+    }
+    assert!(two(["long", "long"], both).subsumes(&two(["int", "short"], both)).unwrap().is_yes());
+}
+
+#[test]
+fn an_undeclared_attribute_has_no_value() {
+    let open =
+        list("<element name='i'><complexType><anyAttribute processContents='skip'/></complexType></element>", UNIQUE);
+    let declared = list(&with_a("i", "type='xs:string'"), UNIQUE);
+    assert!(accepts(&open, "<r><i a='1'/><i a='1'/></r>") && open.subsumes(&declared).unwrap().is_yes());
+}
+
+#[test]
+fn no_witness_rests_on_a_reference_that_is_only_a_default() {
+    let [narrow, wide] = ["", "default='x'"].map(|preset| list(&with_a("i", &format!("type='xs:IDREF' {preset}")), ""));
+    assert!(!accepts(&wide, "<r><i/></r>"));
+    assert!(matches!(wide.subsumes(&narrow).unwrap(), hedgerow::Verdict::Undecided(_)));
+}
+
+#[test]
+fn an_inserted_key_answers_no_outer_reference() {
+    let reference = format!("{UNIQUE}<keyref name='f' refer='k'><selector xpath='j'/><field xpath='@a'/></keyref>");
+    let outer =
+        list(&["i", "j", "hole"].map(|name| with_a(name, "")).concat().replace("'i'", "'i' minOccurs='0'"), &reference);
+    let own = "<unique name='k'><selector xpath='.'/><field xpath='@a'/></unique></element>";
+    let result = outer.concat(&xsd(&with_a("b", "").replace("</element>", own)), &"hole".parse().unwrap()).unwrap();
+    assert!(accepts(&result, "<r><i a='1'/><j a='1'/><b/></r>") && !accepts(&result, "<r><j a='1'/><b a='1'/></r>"));
+}
+
+#[test]
 fn an_intersection_has_the_right_members_or_is_not_exact() {
     let (string, id) = ("type='xs:string'", "type='xs:ID'");
     let one = |declaration, keys| list(&with_a("i", declaration), keys);

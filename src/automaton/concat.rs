@@ -42,7 +42,9 @@ pub(crate) fn concat(
     let dropped = drop_keys_at_holes(&mut result, &holes, &super::trimmed(inner, xsi_type, space)?);
     let own_types = result.types.len();
     let own_groups = result.groups.len();
-    let documents = result.append(inner.clone());
+    let mut inner = inner.clone();
+    inner.rename_keys_apart_from(outer, |_, _| false);
+    let documents = result.append(inner);
     let model = Regex::choice(documents.iter().copied().map(Model::from));
     let replacement =
         result.groups.push(Group { role: Role::Labelled("inserted".into()), model, origin: Default::default() });
@@ -103,7 +105,7 @@ fn drop_keys_at_holes(outer: &mut Grammar, holes: &IndexVec<ElementId, bool>, in
         };
         let selected = key.selector.iter().flat_map(|path| follow(&[scope].into(), path)).collect();
         key.fields.iter().flatten().for_each(|path| _ = follow(&selected, path));
-        dropped.extend(sees_change.then(|| key.name.clone()));
+        dropped.extend((sees_change || holes[scope]).then(|| key.name.clone()));
     }
     let goes = |key: &mut Key| {
         dropped.contains(&key.name) || matches!(&key.kind, KeyKind::Reference(target) if dropped.contains(target))

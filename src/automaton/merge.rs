@@ -163,7 +163,8 @@ impl<'g> Partition<'g> {
         };
         partition.index_uses(space);
         let skipped: FxHashSet<TypeId> = grammar.elements.iter().filter_map(|element| element.skipped_type()).collect();
-        let (mut classes, mut blocks) = (ValueClasses::default(), IndexSet::<_, FxBuildHasher>::default());
+        let (mut classes, mut blocks) =
+            (ValueClasses::new(grammar.has_keys()), IndexSet::<_, FxBuildHasher>::default());
         for (id, ty) in grammar.types.iter_enumerated() {
             let is_pinned = links.contains(&id) || !partition.derived[id].is_empty() || xsi_type == XsiType::All;
             let name = ty.name.as_ref().filter(|name| {

@@ -6,8 +6,9 @@ use crate::values::{Literal, Solver, ValueSet};
 
 /// Each new set is compared with the first of every class. Membership of a few strings settles nearly all of those
 /// comparisons, so the solver is asked about once a class.
-#[derive(Default)]
 pub(super) struct ValueClasses {
+    /// A key also compares values of different sets, so then equal sets must give equal values.
+    has_keys: bool,
     known: FxHashMap<ValueSet, usize>,
     /// The first set of each class, with a member.
     firsts: Vec<(ValueSet, Option<Literal>)>,
@@ -16,6 +17,10 @@ pub(super) struct ValueClasses {
 }
 
 impl ValueClasses {
+    pub fn new(has_keys: bool) -> Self {
+        ValueClasses { has_keys, known: FxHashMap::default(), firsts: Vec::new(), probes: Vec::new() }
+    }
+
     pub fn of(&mut self, set: &ValueSet, solver: &mut Solver) -> usize {
         if let Some(&class) = self.known.get(set) {
             return class;
@@ -25,6 +30,7 @@ impl ValueClasses {
         let found = self.firsts.iter().position(|(first, own)| {
             let agree_on = |probe: &Literal| set.contains(probe.text(), probe) == first.contains(probe.text(), probe);
             set.roles() == first.roles()
+                && (!self.has_keys || set.reads_like(first))
                 && own.iter().chain(&member).chain(probes.iter()).all(agree_on)
                 && [(set, first), (first, set)].into_iter().all(|(wide, narrow)| {
                     let outside = solver.counterexample(narrow, wide);

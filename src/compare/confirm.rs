@@ -3,7 +3,7 @@
 use super::{Document, Settings, Witness};
 use crate::automaton::{Child, Pairing, Workspace};
 use crate::diagnostic::{Diagnostic, Error, Result};
-use crate::grammar::{Grammar, Naming};
+use crate::grammar::{Element, Grammar, NamePattern, Naming};
 use crate::validate::Validator;
 use crate::witness::{Draft, Editor, Spelling, Written};
 use crate::xml::{Entities, Input};
@@ -28,6 +28,23 @@ impl<'g> Operand<'g> {
 
     pub fn validator(&self, settings: Settings) -> Validator<'g> {
         Validator::new(self.literal, settings.limits).entities(self.entities)
+    }
+
+    /// For a DTD beside namespaces: its grammar with only the roots that can declare one, if some cannot. No valid
+    /// document begins with the others, although they are often the shortest way to a difference.
+    pub fn with_declaring_roots(&self) -> Option<Grammar> {
+        if self.literal.naming == self.grammar.naming {
+            return None;
+        }
+        let declares = |root: &&Element| {
+            let mut attributes = root.types().flat_map(|ty| &self.literal[ty].head.attributes);
+            attributes.any(|attribute| attribute.name.local().starts_with("xmlns"))
+        };
+        let names = self.literal.declared_roots().filter(declares).filter_map(|root| root.names.as_single());
+        let patterns: Vec<NamePattern> = names.filter_map(|name| name.local().parse().ok()).collect();
+        let mut grammar = self.grammar.clone();
+        grammar.narrow_roots(&patterns);
+        (1..self.grammar.roots.len()).contains(&grammar.roots.len()).then_some(grammar)
     }
 
     /// The ways to write a draft so that this side can accept it, the best first.
@@ -61,7 +78,7 @@ pub(crate) struct Confirmer<'g> {
 
 impl<'g> Confirmer<'g> {
     pub fn new(accepting: Operand<'g>, rejecting: Operand<'g>, settings: Settings) -> Self {
-        let must_reject = rejecting.validator(settings).ignore_keys(settings.ignore_keys);
+        let must_reject = rejecting.validator(settings).ignore_keys(settings.ignore_keys).undisputed();
         Confirmer {
             accepting,
             rejecting,

@@ -12,6 +12,17 @@ const MOST_PLACES: usize = 40;
 const ATTEMPTS_AT_A_GAP: u64 = 32;
 
 pub(crate) fn subsumes(wide: Operand, narrow: Operand, settings: Settings) -> Result<Verdict> {
+    let verdict = decide(wide, narrow, settings)?;
+    if matches!(verdict, Verdict::Undecided(_))
+        && let Some(grammar) = narrow.with_declaring_roots()
+        && let no @ Verdict::No(_) = decide(wide, Operand { grammar: &grammar, ..narrow }, settings)?
+    {
+        return Ok(no);
+    }
+    Ok(verdict)
+}
+
+fn decide(wide: Operand, narrow: Operand, settings: Settings) -> Result<Verdict> {
     let mut search = Search {
         wide,
         narrow,

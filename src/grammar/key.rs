@@ -62,6 +62,10 @@ pub(crate) enum FieldKind {
 }
 
 impl Grammar {
+    pub fn has_keys(&self) -> bool {
+        self.elements.iter().any(|element| !element.keys.is_empty())
+    }
+
     pub fn field_kind(&self, element: ElementId, ty: TypeId, is_nil: bool) -> FieldKind {
         let (ty, text) = (&self[ty], &self[ty].head.text);
         let is_untyped = matches!(text.shape(), Shape::Any | Shape::Blank) || *text == ValueSet::empty_string();

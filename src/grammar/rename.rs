@@ -58,12 +58,13 @@ impl Grammar {
         self.prefixes.retain(|(_, namespace)| !namespace.is_empty());
     }
 
-    /// Renames each key that has the name of a different key of `other`, so that references stay clear when they meet.
-    pub fn rename_keys_apart_from(&mut self, other: &Grammar) {
+    /// Renames the keys if one has the name of a key of `other`, so that references stay clear when they meet.
+    /// Two keys that `may_share` accepts do not count.
+    pub fn rename_keys_apart_from(&mut self, other: &Grammar, may_share: impl Fn(&Key, &Key) -> bool) {
         let theirs: FxHashMap<&Name, &Key> =
             other.elements.iter().flat_map(|element| &element.keys).map(|key| (&key.name, key)).collect();
         let own = || self.elements.iter().flat_map(|element| &element.keys);
-        if own().all(|key| theirs.get(&key.name).is_none_or(|other| other.is_same_as(key))) {
+        if own().all(|key| theirs.get(&key.name).is_none_or(|other| may_share(other, key))) {
             return;
         }
         let taken: FxHashSet<Name> = own().map(|key| &key.name).chain(theirs.keys().copied()).cloned().collect();

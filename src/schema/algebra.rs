@@ -8,7 +8,7 @@ use super::Schema;
 use crate::automaton::{self, Selection};
 use crate::compare::{settle_keys, unchecked_keys};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
-use crate::grammar::{Grammar, NamePattern};
+use crate::grammar::{Grammar, Key, NamePattern};
 use crate::xml::Entities;
 
 impl Schema {
@@ -62,7 +62,7 @@ impl Schema {
     pub fn intersect(&self, other: &Schema) -> Result<Schema> {
         self.derive(&[self, other], |mut grammars| {
             let mut second = grammars.remove(1).into_owned();
-            second.rename_keys_apart_from(&grammars[0]);
+            second.rename_keys_apart_from(&grammars[0], Key::is_same_as);
             let mut both = self.select(&grammars[0], &second, Selection::Accepted)?;
             let losses = settle_keys(&mut both, &[&grammars[0], &second], self.settings)?;
             Ok((both, losses))

@@ -74,10 +74,9 @@ impl FieldValue {
         let under = |(_, plan): (PlanId, &Plan<'_>)| {
             let mut values = SmallVec::new();
             for given in tag.attributes().filter(|given| is_selected(given.name.namespace, given.name.local)) {
-                values.push(match plan.attributes.find(given.name.namespace, given.name.local) {
-                    Some(test) => FieldValue::of(&test.attribute.values, given.value, context, false),
-                    None => FieldValue::of(&ValueSet::any(), given.value, context, false),
-                });
+                // An attribute that only a wildcard lets in has no type, and so no value.
+                let test = plan.attributes.find(given.name.namespace, given.name.local);
+                values.extend(test.map(|test| FieldValue::of(&test.attribute.values, given.value, context, false)));
             }
             for attribute in plan.attributes.defaults().map(|test| test.attribute) {
                 let (namespace, local) = (attribute.name.namespace(), attribute.name.local());

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
+use super::Checks;
 use super::machine::{Machine, StateId};
 use super::plan::{AttributeTest, Plan, PlanId};
 use super::report::Report;
@@ -26,6 +27,7 @@ type Names<'a, 'g> = &'a dyn Fn(&Plan<'g>, &mut dyn FnMut(Roles, &str));
 
 pub(super) struct Ids {
     enforced: Roles,
+    checks_defaults: bool,
     ids: HashMap<Box<str>, Mention>,
     /// The references that no certain ID has met yet, each where it first stood.
     references: HashMap<Box<str>, Mention>,
@@ -40,9 +42,15 @@ fn roles_in(values: &ValueSet, text: &str, prefixes: &dyn Prefixes, found: &mut 
 }
 
 impl Ids {
-    pub fn new(checks_keys: bool) -> Self {
-        let enforced = if checks_keys { Roles::all() } else { Roles::ENTITY };
-        Ids { enforced, ids: HashMap::new(), references: HashMap::new(), has_gaps: false }
+    pub fn new(checks: Checks) -> Self {
+        let enforced = if checks.keys { Roles::all() } else { Roles::ENTITY };
+        Ids {
+            enforced,
+            checks_defaults: checks.defaulted_references,
+            ids: HashMap::new(),
+            references: HashMap::new(),
+            has_gaps: false,
+        }
     }
 
     pub fn attributes(
@@ -58,6 +66,7 @@ impl Ids {
             let message = format!("a wildcard may not give `{}` a second attribute of type ID", tag.name.written);
             report.element(Diagnostic::new(message), context)?;
         }
+        let checks_defaults = self.checks_defaults;
         let names: Names<'_, '_> = &|plan, found| {
             for given in tag.attributes() {
                 let test = plan.attributes.find(given.name.namespace, given.name.local);
@@ -66,7 +75,7 @@ impl Ids {
                 }
             }
             for AttributeTest { attribute, .. } in plan.attributes.defaults().filter(|test| !test.roles.is_empty()) {
-                if let Some(preset) = &attribute.preset
+                if let Some(preset) = attribute.preset.as_ref().filter(|_| checks_defaults)
                     && tag.attribute(attribute.name.namespace(), attribute.name.local()).is_none()
                 {
                     roles_in(&attribute.values, preset.value.text(), &preset.value, found);

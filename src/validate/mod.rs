@@ -33,12 +33,23 @@ use run::Run;
 pub(crate) struct Validator<'g> {
     machine: Machine<'g>,
     entities: Option<&'g Entities>,
-    checks_keys: bool,
+    checks: Checks,
+}
+
+/// Which of the constraints beyond the automaton are enforced.
+#[derive(Clone, Copy)]
+struct Checks {
+    keys: bool,
+    defaulted_references: bool,
 }
 
 impl<'g> Validator<'g> {
     pub fn new(grammar: &'g Grammar, limits: Limits) -> Self {
-        Validator { machine: Machine::new(grammar, limits), entities: None, checks_keys: true }
+        Validator {
+            machine: Machine::new(grammar, limits),
+            entities: None,
+            checks: Checks { keys: true, defaulted_references: true },
+        }
     }
 
     /// Lets documents use the entities of the DTD that the grammar was read from.
@@ -48,7 +59,13 @@ impl<'g> Validator<'g> {
 
     /// Leaves out `unique`, `key`, `keyref`, ID and IDREF.
     pub fn ignore_keys(self, ignore: bool) -> Self {
-        Validator { checks_keys: !ignore, ..self }
+        Validator { checks: Checks { keys: !ignore, ..self.checks }, ..self }
+    }
+
+    /// Leaves out what the standard asks and other validators do not: in XSD, that an attribute's default refers to an ID.
+    pub fn undisputed(self) -> Self {
+        let defaulted_references = self.machine.grammar.naming == Naming::AsWritten;
+        Validator { checks: Checks { defaulted_references, ..self.checks }, ..self }
     }
 
     /// An ill-formed document is invalid. It is an error if the document cannot be read to a verdict.
@@ -78,7 +95,7 @@ impl<'g> Validator<'g> {
     fn run(&mut self, input: Input<'_>) -> Result<Validation> {
         let namespaces = self.machine.grammar.naming == Naming::Expanded;
         let parser = Parser::new(self.machine.limits).namespaces(namespaces).entities(self.entities);
-        let mut run = Run::new(&mut self.machine, input.name().into(), self.checks_keys);
+        let mut run = Run::new(&mut self.machine, input.name().into(), self.checks);
         let parsed = parser.parse(input, &mut run);
         run.finish(parsed)
     }

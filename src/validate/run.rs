@@ -12,7 +12,7 @@ use super::keys::Keys;
 use super::machine::{Edge, EdgeId, Label, Machine, Rules, StateId, Thread};
 use super::plan::{Plan, PlanId, TextMode};
 use super::report::{Report, Validation};
-use super::{attributes, explain};
+use super::{Checks, attributes, explain};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grammar::{Naming, NilSet};
 use crate::limits::Limit;
@@ -51,7 +51,7 @@ pub(super) struct Run<'a, 'g> {
 }
 
 impl<'a, 'g> Run<'a, 'g> {
-    pub fn new(machine: &'a mut Machine<'g>, file: Arc<Path>, checks_keys: bool) -> Self {
+    pub fn new(machine: &'a mut Machine<'g>, file: Arc<Path>, checks: Checks) -> Self {
         Run {
             document: machine.start(),
             keys: Keys::new(machine.limits),
@@ -61,8 +61,8 @@ impl<'a, 'g> Run<'a, 'g> {
             skipping: 0,
             text: String::new(),
             exceptions: Vec::new(),
-            ids: Ids::new(checks_keys),
-            checks_keys,
+            ids: Ids::new(checks),
+            checks_keys: checks.keys,
         }
     }
 

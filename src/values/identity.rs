@@ -15,9 +15,13 @@ bitflags::bitflags! {
     }
 }
 
-/// A typed value, as `unique`, `key` and `keyref` compare it. Values of different primitive types differ.
+/// A typed value, as `unique`, `key` and `keyref` compare it. Values of different primitive types differ, and so
+/// do those of `xs:anySimpleType` from all others.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct KeyValue(Value<'static>);
+pub(crate) struct KeyValue {
+    value: Value<'static>,
+    is_untyped: bool,
+}
 
 impl ValueSet {
     /// The roles that a name in some member may have.
@@ -97,8 +101,20 @@ impl ValueSet {
 
     /// The value of the member `text`. A string that is no member counts as an `xs:string`.
     pub fn key_value(&self, text: &str, prefixes: &dyn Prefixes) -> KeyValue {
-        let value = self.datatype_for(text, prefixes).and_then(|datatype| datatype.rules().value(text, prefixes));
-        KeyValue(value.unwrap_or_else(|| Value::Text(Primitive::String, text.into())).into_owned())
+        let datatype = self.datatype_for(text, prefixes);
+        let value = datatype.and_then(|datatype| datatype.rules().value(text, prefixes));
+        let value = value.unwrap_or_else(|| Value::Text(Primitive::String, text.into())).into_owned();
+        KeyValue { value, is_untyped: datatype.is_some_and(Datatype::is_untyped) }
+    }
+
+    /// Whether `xs:anySimpleType` gives some members their value.
+    pub(super) fn has_untyped_values(&self) -> bool {
+        match self.shape() {
+            Shape::Any | Shape::Nothing | Shape::Blank | Shape::Exactly(_) => false,
+            Shape::Datatype(datatype) | Shape::EqualTo(datatype, _) => datatype.is_untyped(),
+            Shape::Union(parts) | Shape::Intersection(parts) => parts.iter().any(ValueSet::has_untyped_values),
+            Shape::Difference(kept, _) => kept.has_untyped_values(),
+        }
     }
 
     /// The datatype that gives the member `text` its value.
@@ -116,6 +132,10 @@ impl ValueSet {
 }
 
 impl Datatype {
+    fn is_untyped(&self) -> bool {
+        self.keyword() == Some("anySimpleType")
+    }
+
     fn for_each_role(&self, text: &str, prefixes: &dyn Prefixes, found: &mut dyn FnMut(Roles, &str)) {
         let rules = self.rules();
         match &rules.kind {
@@ -125,7 +145,7 @@ impl Datatype {
                 text.split_ascii_whitespace().for_each(|word| item.for_each_role(word, prefixes, found))
             }
             Kind::Union(_) => {
-                if let Some(member) = rules.member_for(&rules.white_space.apply(text), prefixes) {
+                if let Some(member) = rules.member_for(text, prefixes) {
                     member.for_each_role(text, prefixes, found);
                 }
             }

@@ -16,7 +16,7 @@ use crate::xml::Prefixes;
 #[derive(Clone)]
 pub(super) struct Rules {
     pub kind: Kind,
-    /// A union leaves white space to its members, unless it has a pattern: then it collapses, as in Xerces.
+    /// A union leaves white space to its members. Only its patterns see the text collapsed, as in Xerces.
     pub white_space: WhiteSpace,
     pub length: Span,
     /// None implies another. Values that do not compare can make more than one on a side.
@@ -153,7 +153,7 @@ impl Rules {
     }
 
     pub fn check(&self, text: &str, prefixes: &dyn Prefixes) -> Result<(), Fault<'_>> {
-        let text = match &self.kind {
+        match &self.kind {
             Kind::Atomic(primitive, form) => return self.check_atom(*primitive, *form, text, prefixes),
             Kind::List(item) => {
                 let mut count = 0;
@@ -162,17 +162,14 @@ impl Rules {
                     count += 1;
                 }
                 self.check_length(count as u64)?;
-                if self.patterns.is_empty() { text.into() } else { self.white_space.apply(text) }
             }
-            Kind::Union(_) => {
-                let text = self.white_space.apply(text);
-                self.member_for(&text, prefixes).ok_or(Fault::Syntax)?;
-                text
-            }
-        };
-        self.check_patterns(&text)?;
+            Kind::Union(_) => _ = self.member_for(text, prefixes).ok_or(Fault::Syntax)?,
+        }
+        if !self.patterns.is_empty() {
+            self.check_patterns(&self.white_space.apply(text))?;
+        }
         match &self.enumeration {
-            Some(values) if !self.value(&text, prefixes).is_some_and(|value| lists(values, &value)) => {
+            Some(values) if !self.value(text, prefixes).is_some_and(|value| lists(values, &value)) => {
                 Err(Fault::Enumeration)
             }
             _ => Ok(()),
@@ -233,7 +230,8 @@ impl Rules {
 
     /// The value that `text` spells, whether or not the facets allow it.
     pub fn value<'a>(&self, text: &'a str, prefixes: &'a dyn Prefixes) -> Option<Value<'a>> {
-        match self.white_space.apply(text) {
+        let mode = if matches!(self.kind, Kind::Union(_)) { WhiteSpace::Preserve } else { self.white_space };
+        match mode.apply(text) {
             Cow::Borrowed(text) => self.value_of_processed(text, prefixes),
             Cow::Owned(text) => Some(self.value_of_processed(&text, prefixes)?.into_owned()),
         }

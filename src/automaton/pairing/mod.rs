@@ -116,7 +116,7 @@ impl<'g> Pairing<'g> {
         space: &mut Workspace,
     ) -> Result<Self> {
         let mut smallest = Smallest::find(&mut narrow, space)?;
-        let needs_every_case = mode == Mode::Exact || wide.grammar.elements.iter().any(|rule| !rule.keys.is_empty());
+        let needs_every_case = mode == Mode::Exact || wide.grammar.has_keys();
         let mut pairing = Pairing {
             doubts: std::mem::take(&mut smallest.doubts),
             narrow,

@@ -15,6 +15,8 @@ pub(super) struct Field {
     same_preset: bool,
     /// Whether the wide schema has a value just where the narrow one does.
     same_kind: bool,
+    /// Whether a key finds it on the narrow side and on the wide. It finds no attribute that lacks a declaration.
+    pub is_found: [bool; 2],
     pub location: Option<Location>,
 }
 
@@ -37,19 +39,21 @@ impl Field {
                 same_preset: same(a, b),
                 // A key of the narrow schema rejects a field without simple content, whatever the wide one would do.
                 same_kind: kinds[0] == kinds[1] || kinds[0] == FieldKind::Complex,
+                is_found: [true; 2],
                 location: pairing.wide.grammar[wide_rule].origin.location.clone(),
             });
         };
+        let is_found = [own, other].map(|head| head.attribute(name).is_some());
         let (own, other) = (own.use_of(name), other.use_of(name));
         let same_preset = own.required || same(own.preset.as_ref(), other.preset.as_ref());
         let can_occur = !own.values.is_nothing() || other.preset.is_some();
         let (narrow, wide, location) = (own.values, other.values, other.origin.location);
-        can_occur.then_some(Field { narrow, wide, same_preset, same_kind: true, location })
+        can_occur.then_some(Field { narrow, wide, same_preset, same_kind: true, is_found, location })
     }
 
     /// Whether a key finds the same text on both sides.
     pub fn is_found_alike(&self) -> bool {
-        self.same_preset && self.same_kind
+        self.same_preset && self.same_kind && self.is_found[0] == self.is_found[1]
     }
 
     /// Whether one of the two readings gives `role` to all that the other does. A union gives it to some values only.

@@ -1,10 +1,12 @@
 //! Whether a `unique`, `key` or `keyref` of the wide schema holds in all documents of the narrow one.
 
 use indexmap::IndexSet;
+use itertools::Itertools;
 
 use super::field::Field;
 use crate::automaton::{Pair, PairId, Pairing, Workspace};
 use crate::grammar::{ElementId, Grammar, Key, KeyKind, KeyPath};
+use crate::values::Solver;
 use crate::xml::Name;
 
 /// The pairs that the element steps of `path` can lead to.
@@ -66,7 +68,10 @@ fn fields(pairing: &Pairing, selected: &IndexSet<PairId>, paths: &[KeyPath]) -> 
 pub(super) fn is_guaranteed(pairing: &Pairing, scope: PairId, key: &Key, space: &mut Workspace) -> bool {
     let is_seen = |&pair: &PairId| is_seen(pairing, pair);
     let nodes: IndexSet<PairId> = selected(pairing, scope, key).into_iter().filter(is_seen).collect();
-    let values: Vec<IndexSet<Field>> = key.fields.iter().map(|paths| fields(pairing, &nodes, paths)).collect();
+    let mut values: Vec<IndexSet<Field>> = key.fields.iter().map(|paths| fields(pairing, &nodes, paths)).collect();
+    // Only a `key` minds a value that it no longer finds.
+    let matters = |field: &Field| field.is_found[1] || (field.is_found[0] && key.kind == KeyKind::Key);
+    values.iter_mut().for_each(|fields| fields.retain(matters));
     if nodes.is_empty() || (key.kind != KeyKind::Key && values.iter().all(IndexSet::is_empty)) {
         return true;
     }
@@ -86,14 +91,7 @@ pub(super) fn is_guaranteed(pairing: &Pairing, scope: PairId, key: &Key, space: 
     values.iter().flatten().all(Field::is_found_alike)
         && counterparts.any(|own| match (&own.kind, &key.kind) {
             (KeyKind::Key, KeyKind::Key) | (KeyKind::Key | KeyKind::Unique, KeyKind::Unique) => {
-                let compare_alike = |field: &IndexSet<Field>| {
-                    let is_uniform = field.iter().all(|value| value.narrow == value.wide)
-                        || field.iter().all(|value| (&value.narrow, &value.wide) == (&field[0].narrow, &field[0].wide));
-                    field.iter().all(|value| {
-                        space.solver.keeps_distinct(&value.narrow, &value.wide)
-                            && (is_uniform || space.solver.keeps_distinct(&value.wide, &value.narrow))
-                    })
-                };
+                let compare_alike = |fields: &IndexSet<Field>| keeps_distinct(fields, &mut space.solver);
                 let may_lack_a_value = || gains_nillable(pairing, &nodes, key) || loses_sight(pairing, &nodes, key);
                 values.iter().all(compare_alike) && (key.kind != KeyKind::Key || !may_lack_a_value())
             }
@@ -102,6 +100,13 @@ pub(super) fn is_guaranteed(pairing: &Pairing, scope: PairId, key: &Key, space: 
             }
             _ => false,
         })
+}
+
+/// Whether values that differ in the narrow schema differ in the wide one, within each type and between them.
+fn keeps_distinct(fields: &IndexSet<Field>, solver: &mut Solver) -> bool {
+    let types: IndexSet<_> = fields.iter().map(|field| (&field.wide, &field.narrow)).collect();
+    types.iter().all(|(wide, narrow)| solver.keeps_distinct(narrow, wide))
+        && types.iter().array_combinations().all(|[&a, &b]| solver.keeps_equal(a, b))
 }
 
 /// The field of a key may not be a nillable element, even if it has a value.

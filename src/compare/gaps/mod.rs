@@ -77,7 +77,7 @@ pub(crate) fn role_name(role: Roles) -> &'static str {
 
 /// Whether the grammar has any identity constraint.
 pub(crate) fn has_constraints(grammar: &Grammar) -> bool {
-    grammar.elements.iter().any(|element| !element.keys.is_empty()) || !roles_in(grammar).is_empty()
+    grammar.has_keys() || !roles_in(grammar).is_empty()
 }
 
 /// Whether the grammar has a constraint that depends on another.

@@ -32,6 +32,13 @@ pub(super) fn one_way(narrow: Operand, wide: Operand, accepted_by: Side, setting
         return Ok(OneWay::default());
     }
     let mut found = differences(narrow, wide, accepted_by, settings)?;
+    if !found.doubts.is_empty()
+        && let Some(grammar) = narrow.with_declaring_roots()
+    {
+        let again = differences(Operand { grammar: &grammar, ..narrow }, wide, accepted_by, settings)?;
+        found.differences.retain(|known| again.differences.iter().all(|new| new.message != known.message));
+        found = OneWay { differences: [again.differences, found.differences].concat(), doubts: again.doubts };
+    }
     match verdict {
         Verdict::No(witness) if found.differences.is_empty() => {
             found.differences.push(unexplained(witness, [None, None], accepted_by))

@@ -64,7 +64,7 @@ pub(super) fn blind_to(set: &ValueSet) -> WhiteSpace {
                     Some(_) => member.rules().white_space,
                     None => of_rules(member.rules()),
                 };
-                members.iter().map(of_member).min().unwrap_or(WhiteSpace::Collapse).max(rules.white_space)
+                members.iter().map(of_member).min().unwrap_or(WhiteSpace::Collapse)
             }
             _ => rules.white_space,
         }

@@ -15,7 +15,7 @@ enum Reading {
     Atom(Primitive, WhiteSpace),
     List(Box<Reading>),
     /// By the first of these types that accepts them.
-    First(WhiteSpace, Vec<Datatype>),
+    First(Vec<Datatype>),
     Unknown,
 }
 
@@ -38,8 +38,8 @@ impl Reading {
             Kind::List(item) => Reading::List(Box::new(Reading::of_rules(item.rules()).of_words())),
             Kind::Union(members) => {
                 match Reading::shared(members.iter().map(|member| Reading::of_rules(member.rules()))) {
-                    Some(Reading::Atom(primitive, mode)) => Reading::Atom(primitive, mode.max(rules.white_space)),
-                    _ => Reading::First(rules.white_space, members.to_vec()),
+                    Some(atom @ Reading::Atom(..)) => atom,
+                    _ => Reading::First(members.to_vec()),
                 }
             }
         }
@@ -58,8 +58,8 @@ impl Reading {
         match (self, other) {
             (Reading::Atom(p, m), Reading::Atom(q, n)) => (p, m) == (q, n),
             (Reading::List(a), Reading::List(b)) => a.is(b),
-            (Reading::First(m, a), Reading::First(n, b)) => {
-                m == n && a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.same_rules(b))
+            (Reading::First(a), Reading::First(b)) => {
+                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.same_rules(b))
             }
             _ => false,
         }
@@ -81,9 +81,9 @@ impl Reading {
         match self {
             Reading::Atom(primitive, own) => !primitive.is_name() && *own >= mode,
             Reading::List(item) => item.is_blind_to(WhiteSpace::Preserve),
-            Reading::First(own, members) => members
-                .iter()
-                .all(|member| !member.rules().reads_prefixes && member.rules().white_space.max(*own) >= mode),
+            Reading::First(members) => {
+                members.iter().all(|member| !member.rules().reads_prefixes && member.rules().white_space >= mode)
+            }
             Reading::Unknown => false,
         }
     }
@@ -103,6 +103,14 @@ impl Reading {
     }
 }
 
+impl ValueSet {
+    /// Whether both are known to give every common member the same value.
+    pub fn reads_like(&self, other: &ValueSet) -> bool {
+        self == other
+            || Reading::of(self).is(&Reading::of(other)) && self.has_untyped_values() == other.has_untyped_values()
+    }
+}
+
 impl Solver {
     /// True only if members of `narrow` that differ as key values also differ under `wide`, as `unique` and `key` need.
     pub fn keeps_distinct(&mut self, narrow: &ValueSet, wide: &ValueSet) -> bool {
@@ -112,10 +120,11 @@ impl Solver {
     /// True only if a key and a reference that are equal under their narrow sets are also equal under their wide sets,
     /// as `keyref` needs. Each argument is (narrow, wide).
     pub fn keeps_equal(&mut self, key: (&ValueSet, &ValueSet), reference: (&ValueSet, &ValueSet)) -> bool {
-        let is_unchanged =
-            |(narrow, wide): (&ValueSet, &ValueSet)| narrow == wide || Reading::of(narrow).is(&Reading::of(wide));
-        if is_unchanged(key) && is_unchanged(reference) {
+        if key.0.reads_like(key.1) && reference.0.reads_like(reference.1) {
             return true;
+        }
+        if key.1.has_untyped_values() != reference.1.has_untyped_values() {
+            return false;
         }
         let members = key.0.union(reference.0);
         let [narrow, wide] = [[key.0, reference.0], [key.1, reference.1]].map(|sets| sets.map(Reading::of));

@@ -37,7 +37,6 @@ impl Solver {
                 let parts = alternatives(wide);
                 parts.iter().filter_map(rules_of).any(|wide| self.rules_within(&rules, &wide))
                     || (matches!(rules.kind, Kind::Union(_))
-                        && (rules.patterns.is_empty() || blind_to(wide) >= rules.white_space)
                         && rules.parts().iter().all(|member| self.is_plainly_within(&member.clone().into(), wide)))
             }
         }

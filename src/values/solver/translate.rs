@@ -52,7 +52,7 @@ struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    /// `least` is the processing of white space that an enclosing union has done already.
+    /// `least` is the processing of white space that an enclosing list has done already.
     fn rules(&mut self, rules: &Rules, least: WhiteSpace) -> Result<Formula> {
         let mode = rules.white_space.max(least);
         let (mut processed, mut raw) = (Vec::new(), Vec::new());
@@ -68,7 +68,7 @@ impl Translator<'_> {
             }
             Kind::Union(members) if rules.enumeration.is_none() => {
                 let members =
-                    members.iter().map(|member| self.rules(member.rules(), mode)).collect::<Result<Vec<_>>>()?;
+                    members.iter().map(|member| self.rules(member.rules(), least)).collect::<Result<Vec<_>>>()?;
                 raw.push(Formula::or(members, self.terms));
             }
             Kind::Union(_) => {}
@@ -126,9 +126,9 @@ impl Translator<'_> {
             // A string has the value that the first member to accept it gives it.
             let mut earlier = Formula::from(false);
             for member in members.iter().map(|member| member.rules()) {
-                let own = self.rules(member, mode)?;
+                let own = self.rules(member, least)?;
                 let parts =
-                    [earlier.clone().negated(self.terms), own.clone(), self.having_values(member, values, mode)?];
+                    [earlier.clone().negated(self.terms), own.clone(), self.having_values(member, values, least)?];
                 options.push(Formula::and(parts, self.terms));
                 let before = if let Formula::Or(parts) = &earlier { parts.to_vec() } else { vec![earlier] };
                 self.terms.spend(before.len());

@@ -51,6 +51,7 @@ const CASES: &[(&str, &str, &str)] = &[
     ("union( int , boolean ) enumeration=1", "01; 1", "true"),
     ("union( boolean , int ) enumeration=1", "true;1", "01"),
     ("union( int , string ) pattern=a|1", " 1; a", "b"),
+    ("union( string length=1 , int ) pattern=a|1", " 1;a", " a;b"),
     ("union( union( int , date ) enumeration=1 , boolean )", "2;2000-01-01", "x"),
     ("decimal == 1.0", "1;+01.00", "1.1"),
     ("any == a", "a", " a"),
