@@ -14,7 +14,8 @@ pub(crate) fn write_atomically(files: &[(PathBuf, &str)]) -> Result<()> {
     for (path, text) in files.iter().rev() {
         let failed = |cause: io::Error| Error::io("write", path, &cause);
         // A link is followed, so that it stays a link. A device or a pipe cannot be replaced.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.clone());
+        let target = fs::canonicalize(path).or_else(|_| fs::read_link(path).map(|to| folder_of(path).join(to)));
+        let target = target.unwrap_or_else(|_| path.clone());
         match fs::metadata(&target) {
             Ok(found) if found.is_dir() => return Err(failed(io::ErrorKind::IsADirectory.into()).note("name a file")),
             Ok(found) if !found.is_file() => fs::write(path, text).map_err(failed)?,

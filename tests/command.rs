@@ -174,6 +174,15 @@ fn versions_meet_across_a_change_of_namespace() {
 }
 
 #[test]
+fn calls_that_would_lose_a_file_are_refused() {
+    let desk = Desk::new();
+    let before = desk.read("grammars/acme.xsd");
+    desk.run("subsumes grammars/acme-2.xsd grammars/acme.xsd --witness grammars/acme.xsd", 2);
+    assert_eq!(desk.read("grammars/acme.xsd"), before);
+    assert!(desk.run("validate - -", 2).err.contains("one file only"));
+}
+
+#[test]
 fn what_is_assumed_about_a_dtd_is_said() {
     let desk = Desk::new();
     desk.write("prefixed.dtd", "<!ELEMENT p:order EMPTY>");

@@ -134,6 +134,13 @@ impl SchemaFlags {
     }
 }
 
+pub fn check_standard_input(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Failure> {
+    if paths.into_iter().filter(|path| path.as_ref().as_os_str() == "-").count() > 1 {
+        return Err(Failure::usage("standard input can stand for one file only", "name files for the others"));
+    }
+    Ok(())
+}
+
 fn warn_about(schema: &Schema, path: &Path) {
     messages::warn_of(schema.warnings(), &format!("`hedgerow info {}` lists them all", path.display()));
 }
@@ -146,9 +153,7 @@ impl OperandFlags {
     }
 
     pub fn load_whole(&self, paths: &[&Path]) -> Result<Vec<Schema>, Failure> {
-        if paths.iter().filter(|path| path.as_os_str() == "-").count() > 1 {
-            return Err(Failure::usage("standard input can stand for one schema only", "name files for the others"));
-        }
+        check_standard_input(paths)?;
         let options = self.schemas.options();
         let opened: Vec<_> = paths.par_iter().map(|path| options.open(path)).collect();
         let mut schemas = opened.into_iter().collect::<Result<Vec<Schema>, _>>()?;

@@ -6,7 +6,7 @@ use hedgerow::Verdict;
 use serde_json::json;
 
 use super::flags::{OperandFlags, Report, mapping_advice};
-use super::messages::{self, GREEN, Outcome, RED, Status, YELLOW};
+use super::messages::{self, Failure, GREEN, Outcome, RED, Status, YELLOW};
 
 /// A longer witness would bury the answer.
 const MOST_LINES: usize = 200;
@@ -28,6 +28,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
+    if let Some(Ok(witness)) = args.witness.as_ref().map(|path| path.canonicalize())
+        && [&args.wide, &args.narrow].iter().any(|path| path.canonicalize().is_ok_and(|schema| schema == witness))
+    {
+        return Err(Failure::usage("the witness would replace a schema", "give --witness another name"));
+    }
     let schemas = args.flags.load(&[&args.wide, &args.narrow])?;
     schemas[0].assumptions_beside(&schemas[1])?.iter().for_each(messages::warn);
     let verdict = schemas[0].subsumes(&schemas[1])?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flags::{Report, SchemaFlags};
+use super::flags::{Report, SchemaFlags, check_standard_input};
 use super::messages::{self, Failure, GREEN, Outcome, RED, Status};
 
 #[derive(clap::Args)]
@@ -23,6 +23,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
+    check_standard_input(args.documents.iter().chain([&args.schema]))?;
     let schema = args.flags.load(&args.schema)?;
     let (mut status, mut text, mut entries) = (Status::Yes, String::new(), Vec::new());
     for (path, result) in schema.validate_all(&args.documents) {

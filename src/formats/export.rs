@@ -150,6 +150,10 @@ impl Export {
     /// ```
     pub fn write_to(&self, path: impl AsRef<Path>) -> Result<()> {
         let files = self.texts(path);
+        if files.len() > 1 && files[0].0.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            let message = format!("{} is no ordinary file, so it can have no siblings", files[0].0.display());
+            return Err(Error::new(ErrorKind::Usage, message).note("name a file in a folder"));
+        }
         for (sibling, _) in &files[1..] {
             let is_input =
                 |real: PathBuf| self.inputs.iter().any(|input| input.canonicalize().is_ok_and(|own| own == real));
