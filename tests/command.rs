@@ -188,6 +188,8 @@ fn what_is_assumed_about_a_dtd_is_said() {
     desk.write("prefixed.dtd", "<!ELEMENT p:order EMPTY>");
     assert!(desk.run("subsumes grammars/acme.xsd prefixed.dtd", 0).err.contains("the prefix `p`"));
     assert!(desk.run("compare prefixed.dtd grammars/acme.xsd", 0).err.contains("the prefix `p`"));
+    desk.write("open.dtd", "<!ELEMENT order EMPTY> <!ATTLIST order xmlns CDATA 'urn:a'>");
+    assert!(desk.run("subsumes grammars/acme.xsd open.dtd", 1).err.contains("allows several namespaces"));
 }
 
 #[test]

@@ -86,6 +86,10 @@ fn an_undeclared_attribute_has_no_value() {
         list("<element name='i'><complexType><anyAttribute processContents='skip'/></complexType></element>", UNIQUE);
     let declared = list(&with_a("i", "type='xs:string'"), UNIQUE);
     assert!(accepts(&open, "<r><i a='1'/><i a='1'/></r>") && open.subsumes(&declared).unwrap().is_yes());
+    let key = UNIQUE.replace("unique", "key");
+    let open =
+        list("<element name='i'><complexType><anyAttribute processContents='skip'/></complexType></element>", &key);
+    assert!(accepts(&open, "<r><i a='1'/></r>") && !accepts(&open, "<r><i/></r>"));
 }
 
 #[test]

@@ -28,6 +28,8 @@ pub(super) enum FieldValue {
         is_nillable: bool,
     },
     Nil,
+    /// An attribute that only a wildcard lets in. It is there, but has no type and so no value.
+    Undeclared,
     /// An element whose content is no value.
     Complex,
     /// The node is invalid, or the types that it may have disagree.
@@ -74,9 +76,9 @@ impl FieldValue {
         let under = |(_, plan): (PlanId, &Plan<'_>)| {
             let mut values = SmallVec::new();
             for given in tag.attributes().filter(|given| is_selected(given.name.namespace, given.name.local)) {
-                // An attribute that only a wildcard lets in has no type, and so no value.
                 let test = plan.attributes.find(given.name.namespace, given.name.local);
-                values.extend(test.map(|test| FieldValue::of(&test.attribute.values, given.value, context, false)));
+                let value = test.map(|test| FieldValue::of(&test.attribute.values, given.value, context, false));
+                values.push(value.unwrap_or(FieldValue::Undeclared));
             }
             for attribute in plan.attributes.defaults().map(|test| test.attribute) {
                 let (namespace, local) = (attribute.name.namespace(), attribute.name.local());

@@ -274,6 +274,7 @@ impl Scope<'_> {
                     self.table.is_partial = true;
                     report.doubt(|| title(key), context.element_position());
                 }
+                Some(FieldValue::Undeclared) => {}
                 _ if key.kind == KeyKind::Key => {
                     let message = format!("{} requires {} here", title(key), written(paths));
                     self.fault(Diagnostic::new(message), report, context);

@@ -290,7 +290,7 @@ pub(super) fn declared_prefix(name: &Name) -> Option<&str> {
 fn default(attribute: &Attribute, warnings: &mut Vec<Diagnostic>) -> Option<Arc<str>> {
     let values = listed(&attribute.allowed()).unwrap_or_default();
     let used = attribute.preset.as_ref().map(|preset| preset.value.text().into()).or(values.first().cloned())?;
-    if values.len() > 1 {
+    if values.len() != 1 {
         let message = format!("`{}` allows several namespaces, and only \"{used}\" is used", attribute.name);
         let warning =
             Diagnostic::new(message).at(attribute.origin.location.clone()).note("make the one you mean #FIXED");
