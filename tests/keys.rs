@@ -133,6 +133,19 @@ fn an_intersection_has_the_right_members_or_is_not_exact() {
 }
 
 #[test]
+fn each_operand_of_a_union_has_its_own_keys() {
+    let reference = "<keyref name='f' refer='k'><selector xpath='j'/><field xpath='@a'/></keyref>";
+    let children = with_a("i", "") + &with_a("j", "");
+    let never_holds = list(&children, "<key name='k'><selector xpath='*'/><field xpath='@a'/></key>");
+    let union = never_holds.union(&list(&children, &format!("{UNIQUE}{reference}"))).unwrap();
+    assert!(!accepts(&union, "<r><i/><j a='1'/></r>") && accepts(&union, "<r><i a='1'/><j a='1'/></r>"));
+
+    let unique = "<unique name='k'><selector xpath='.'/><field xpath='*'/></unique>";
+    let union = list(&with_a("i", ""), unique).union(&list("<any processContents='skip'/>", unique)).unwrap();
+    assert!(accepts(&union, "<r><i/></r>"));
+}
+
+#[test]
 fn nil_is_no_value_in_an_automaton_either() {
     let schema = list("<element name='i' type='xs:string' nillable='true'/>", UNIQUE_TEXT);
     let stored = Schema::parse(&schema.determinize().unwrap().export(Format::TGrammar).unwrap().text()).unwrap();

@@ -67,6 +67,7 @@ pub(super) struct Keys<'g> {
     limits: Limits,
     /// Whether some element was passed over, so that a row may have gone unseen.
     pub has_gaps: bool,
+    pub was_active: bool,
 }
 
 fn title(key: &Key) -> String {
@@ -87,7 +88,7 @@ fn written(field: &[KeyPath]) -> String {
 impl<'g> Keys<'g> {
     pub fn new(limits: Limits) -> Self {
         let (names, scopes, targets, wanted, inherited) = Default::default();
-        Keys { names, scopes, targets, wanted, inherited, excess: 0, limits, has_gaps: false }
+        Keys { names, scopes, targets, wanted, inherited, excess: 0, limits, has_gaps: false, was_active: false }
     }
 
     /// Whether an element with a constraint is open. Only then do the other methods need each element.
@@ -106,6 +107,7 @@ impl<'g> Keys<'g> {
         report: &mut Report,
         context: &Context<'_>,
     ) -> Result<bool> {
+        self.was_active = true;
         self.names.push(edge.name.clone());
         let (depth, outer_scopes, outer_targets) = (self.names.len(), self.scopes.len(), self.targets.len());
         for key in edge.candidates.iter().filter(|_| edge.has_keys).flat_map(|&(rule, _)| &machine.grammar[rule].keys) {

@@ -21,7 +21,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use crate::diagnostic::{ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::grammar::{Grammar, Naming};
 use crate::limits::Limits;
 use crate::xml::{Entities, Input, Parser};
@@ -70,20 +70,29 @@ impl<'g> Validator<'g> {
 
     /// An ill-formed document is invalid. It is an error if the document cannot be read to a verdict.
     pub fn validate(&mut self, input: Input<'_>) -> Result<Validation> {
-        let can_be_read_again = input.file().is_some() || matches!(input, Input::Text { .. });
-        match self.run(input) {
-            Err(doubt) if doubt.kind() == ErrorKind::Undecided && can_be_read_again => self.by_operands(input),
-            result => result,
+        let (result, met_keys) = self.run(input);
+        let is_doubtful = result.as_ref().map_or_else(|error| error.kind() == ErrorKind::Undecided, |_| met_keys);
+        if !is_doubtful || self.machine.grammar.operands().len() < 2 {
+            return result;
         }
+        if input.file().is_none() && !matches!(input, Input::Text { .. }) {
+            let error =
+                Error::undecided("the keys of a union are checked for each operand, which takes several passes");
+            return Err(error.note("name a file in place of standard input, or pass --ignore-keys"));
+        }
+        // Where both find it invalid, the run of the whole union knows better what was expected.
+        let alone = self.by_operands(input)?;
+        Ok(result.ok().filter(|together| !together.is_valid() && !alone.is_valid()).unwrap_or(alone))
     }
 
-    /// The operands of a union may disagree on what is an ID or a key. The document is valid if it is for one of them.
+    /// The operands of a union may disagree on what is an ID or a key, and in one run the key of one would see the types
+    /// and tables of another. The document is valid if it is for one of them.
     fn by_operands(&self, input: Input<'_>) -> Result<Validation> {
         let mut operand = self.machine.grammar.clone();
         let mut verdict = Ok(Validation::VALID);
         for (position, roots) in self.machine.grammar.operands().into_iter().enumerate() {
             operand.roots = roots.to_vec();
-            match (Validator { machine: Machine::new(&operand, self.machine.limits), ..*self }).run(input) {
+            match (Validator { machine: Machine::new(&operand, self.machine.limits), ..*self }).run(input).0 {
                 Ok(validation) if validation.is_valid() => return Ok(validation),
                 Ok(_) if position > 0 => {}
                 other => verdict = other,
@@ -92,12 +101,14 @@ impl<'g> Validator<'g> {
         verdict
     }
 
-    fn run(&mut self, input: Input<'_>) -> Result<Validation> {
+    /// Also tells whether an element with a key was met.
+    fn run(&mut self, input: Input<'_>) -> (Result<Validation>, bool) {
         let namespaces = self.machine.grammar.naming == Naming::Expanded;
         let parser = Parser::new(self.machine.limits).namespaces(namespaces).entities(self.entities);
         let mut run = Run::new(&mut self.machine, input.name().into(), self.checks);
         let parsed = parser.parse(input, &mut run);
-        run.finish(parsed)
+        let met_keys = run.has_met_keys();
+        (run.finish(parsed), met_keys)
     }
 
     /// Validates files in parallel, and gives the results in their order.

@@ -66,6 +66,10 @@ impl<'a, 'g> Run<'a, 'g> {
         }
     }
 
+    pub fn has_met_keys(&self) -> bool {
+        self.keys.was_active
+    }
+
     pub fn finish(mut self, parsed: Result<()>) -> Result<Validation> {
         let checked = parsed.and_then(|()| self.ids.finish(&mut self.report));
         self.report.finish(checked)
