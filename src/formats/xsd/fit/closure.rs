@@ -76,6 +76,8 @@ pub(super) struct Closure<'a, 'g> {
     pub wildcards: FxHashMap<Wildcard, GroupId>,
     pub groups: FxHashMap<(Name, Regex<Term>), GroupId>,
     element_ids: FxHashMap<(Name, BTreeSet<ElementId>), ElementId>,
+    /// With its choices, for the [peers](Automaton::peer) of some source rules.
+    declarations: FxHashMap<Vec<ElementId>, (Declaration, Vec<TypeId>)>,
     type_ids: FxHashMap<TypeKey, TypeId>,
     pending: VecDeque<TypeId>,
     sizes: OnceCell<IndexVec<TypeId, usize>>,
@@ -112,6 +114,7 @@ impl<'a, 'g> Closure<'a, 'g> {
             wildcards: FxHashMap::default(),
             groups: FxHashMap::default(),
             element_ids: FxHashMap::default(),
+            declarations: FxHashMap::default(),
             type_ids: FxHashMap::default(),
             pending: VecDeque::new(),
             sizes: OnceCell::new(),
@@ -145,7 +148,11 @@ impl<'a, 'g> Closure<'a, 'g> {
         }
         let source = self.source;
         let elements = || rules.iter().map(|&rule| &source[rule]);
-        let (declaration, choices) = self.declaration(rules);
+        let peers = rules.iter().map(|&rule| self.automaton.peer(rule)).collect_vec();
+        let (declaration, choices) = self.declarations.get(&peers).cloned().unwrap_or_else(|| {
+            let made = self.declaration(rules);
+            self.declarations.entry(peers).or_insert(made).clone()
+        });
         let mut element = Element::new(NameClass::name(name.clone()), Typing::Declared(declaration));
         element.global = elements().all(|element| element.global);
         element.origin = best_origin(elements().map(|element| &element.origin));
