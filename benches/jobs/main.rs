@@ -29,7 +29,7 @@ fn main() -> std::io::Result<()> {
 }
 
 fn generated(filter: &str, scratch: &Path) -> std::io::Result<()> {
-    let mut table = Table::new(scratch);
+    let mut table = Table::new(scratch)?;
     let wants = |jobs: &[&str]| jobs.iter().any(|job| job.contains(filter));
     let write = |name: &str, text: String| std::fs::write(scratch.join(name), text);
     for scale in SCALES {
@@ -76,7 +76,7 @@ fn generated(filter: &str, scratch: &Path) -> std::io::Result<()> {
 
 /// The next version of a schema is the next file of the same name, or else simply the next file.
 fn versions(folder: &Path, extra: &[String], scratch: &Path) -> std::io::Result<()> {
-    let mut table = Table::new(scratch);
+    let mut table = Table::new(scratch)?;
     let entries = walkdir::WalkDir::new(folder.canonicalize()?).sort_by_file_name().into_iter().flatten();
     let is_schema = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "xsd" || extension == "dtd");
     let schemas: Vec<PathBuf> = entries.map(walkdir::DirEntry::into_path).filter(is_schema).collect();

@@ -1,7 +1,7 @@
 //! Wall time and peak memory, printed as the rows of a Markdown table.
 
 use std::fs::{self, File};
-use std::io::{self, BufReader};
+use std::io::{self, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -13,9 +13,9 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn new(folder: &'a Path) -> Self {
-        println!("| Job | Input | Seconds | Peak MB | Exit |\n| --- | --- | ---: | ---: | ---: |");
-        Table { folder }
+    pub fn new(folder: &'a Path) -> io::Result<Self> {
+        writeln!(io::stdout(), "| Job | Input | Seconds | Peak MB | Exit |\n| --- | --- | ---: | ---: | ---: |")?;
+        Ok(Table { folder })
     }
 
     /// Prints the median of a few runs of the command.
@@ -36,13 +36,11 @@ impl<'a> Table<'a> {
         })?;
         let [peak, status] =
             [peak.map(|peak| peak / 1024), status.map(i64::from)].map(|n| n.map_or("-".to_owned(), |n| n.to_string()));
-        println!("| `{job}` | {input} | {seconds:.2} | {peak} | {status} |");
-        Ok(())
+        writeln!(io::stdout(), "| `{job}` | {input} | {seconds:.2} | {peak} | {status} |")
     }
 
     pub fn time(&mut self, job: &str, input: &str, work: impl FnMut() -> io::Result<()>) -> io::Result<()> {
-        println!("| {job} | {input} | {:.2} | | |", median(work)?);
-        Ok(())
+        writeln!(io::stdout(), "| {job} | {input} | {:.2} | | |", median(work)?)
     }
 }
 
