@@ -35,7 +35,7 @@ pub(crate) use merge::{Merging, merge_equal_types, needed_links};
 pub(crate) use pairing::{Mode, ModelId, Pair, PairCase, PairId, Pairing};
 pub(crate) use product::{Selection, add_keys, complement, select};
 pub(crate) use smallest::Smallest;
-pub(crate) use tree::{Child, Opening, Tree, TreeId, Trees};
+pub(crate) use tree::{COST_OF_A_TAG, Child, Opening, Tree, TreeId, Trees};
 pub(crate) use trim::trimmed;
 
 use crate::grammar::ElementId;

@@ -12,7 +12,7 @@ use crate::xml::Name;
 index_vec::define_index_type! { pub(crate) struct TreeId = u32; }
 
 /// What `xsi:type` or `xsi:nil` adds to the cost of a tree.
-pub(super) const COST_OF_A_TAG: u64 = 3;
+pub(crate) const COST_OF_A_TAG: u64 = 3;
 
 /// Invariant: a tree's children were added before it.
 pub(crate) type Trees = IndexVec<TreeId, Tree>;

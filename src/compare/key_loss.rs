@@ -23,7 +23,7 @@ enum Removal {
 ///
 /// A construction copies keys, but may change the datatypes and defaults by which they compare values.
 pub(crate) fn settle_keys(result: &mut Grammar, sources: &[&Grammar], settings: Settings) -> Result<Vec<Diagnostic>> {
-    let mut notices = drop_unsupported_by_all(result, sources, settings)?;
+    let mut notices = drop_unsupported_keys(result, sources, settings)?;
     if notices.is_empty() {
         for source in sources {
             let notice =
@@ -32,15 +32,6 @@ pub(crate) fn settle_keys(result: &mut Grammar, sources: &[&Grammar], settings: 
         }
     }
     Ok(notices)
-}
-
-/// Takes from `result` each identity constraint that a document of `source` might break, and returns a notice of each.
-pub(crate) fn drop_unsupported_keys(
-    result: &mut Grammar,
-    source: &Grammar,
-    settings: Settings,
-) -> Result<Vec<Diagnostic>> {
-    drop_unsupported_by_all(result, &[source], settings)
 }
 
 /// The gaps that remain when two sources both hold. Either can guarantee a key, but IDs share one table, so one source
@@ -55,8 +46,15 @@ fn common<'g>(a: Vec<Gap<'g>>, b: Vec<Gap<'g>>) -> Vec<Gap<'g>> {
     keys
 }
 
+/// Takes from `result` each identity constraint that a document valid in all of `sources` might break, and returns a
+/// notice of each.
+///
 /// Dropping one constraint can undermine the references to it, so this goes on until none is left to drop.
-fn drop_unsupported_by_all(result: &mut Grammar, sources: &[&Grammar], settings: Settings) -> Result<Vec<Diagnostic>> {
+pub(crate) fn drop_unsupported_keys(
+    result: &mut Grammar,
+    sources: &[&Grammar],
+    settings: Settings,
+) -> Result<Vec<Diagnostic>> {
     let mut notices = Vec::new();
     while gaps::has_constraints(result) {
         let mut space = Workspace::new(settings.limits);

@@ -90,6 +90,11 @@ impl NameClass {
         NameClass { open: self.open, namespaces: sorted(self.namespaces.iter().map(&rename)), names: sorted(names) }
     }
 
+    /// The names that it holds by mentioning them, and not as part of a namespace.
+    pub fn listed_members(&self) -> impl Iterator<Item = &Name> {
+        self.names.iter().filter(|name| !self.contains_rest_of(name.namespace()))
+    }
+
     /// The namespaces of which it holds all names but a few.
     pub fn whole_namespaces(&self) -> Self {
         NameClass { names: Arc::default(), ..self.clone() }
@@ -97,7 +102,7 @@ impl NameClass {
 
     /// The namespaces of which it holds any name.
     pub fn covering_namespaces(&self) -> Self {
-        let of_members = self.names.iter().filter(|name| self.contains(name)).map(|name| name.namespace.clone());
+        let of_members = self.listed_members().map(|name| name.namespace.clone());
         self.whole_namespaces().union(&NameClass::namespaces(of_members))
     }
 
@@ -163,7 +168,7 @@ impl NameClass {
 
     /// A plain member: one that it mentions, or else `stem`, numbered if need be, in no namespace if possible.
     pub fn example(&self, stem: &str) -> Option<Name> {
-        if let Some(name) = self.names.iter().find(|name| !self.contains_rest_of(name.namespace())) {
+        if let Some(name) = self.listed_members().next() {
             return Some(name.clone());
         }
         let numbered = |stem: &str, n: usize| if n == 0 { stem.to_owned() } else { format!("{stem}{}", n + 1) };
@@ -189,8 +194,7 @@ impl fmt::Display for NameClass {
             namespace => format!("\"{namespace}\""),
         };
         let namespaces = self.namespaces.iter().map(namespace).collect::<Vec<_>>().join(" or ");
-        let mut parts: Vec<String> =
-            self.names.iter().filter(|name| self.contains(name)).map(|name| format!("`{}`", name.local())).collect();
+        let mut parts: Vec<String> = self.listed_members().map(|name| format!("`{}`", name.local())).collect();
         match (self.open, self.namespaces.is_empty()) {
             (true, true) => parts.push("any name".to_owned()),
             (true, false) => parts.push(format!("any name not in {namespaces}")),

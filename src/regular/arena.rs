@@ -239,10 +239,10 @@ impl<S: Symbol> Arena<S> {
     /// by a term with each symbol read.
     fn join_counts(&mut self, parts: &mut Vec<Expr>) {
         const MOST_COMPARED: usize = 64;
-        if parts.iter().filter(|&&part| self.is(part, Traits::COUNTED)).count() < 2 {
+        if parts.iter().filter(|&&part| self.has_counts(part)).count() < 2 {
             return;
         }
-        let (counted, plain): (Vec<Expr>, Vec<Expr>) = parts.iter().partition(|&&part| self.is(part, Traits::COUNTED));
+        let (counted, plain): (Vec<Expr>, Vec<Expr>) = parts.iter().partition(|&&part| self.has_counts(part));
         let mut kept: Vec<Expr> = Vec::new();
         for part in counted {
             let mut recent = (0..kept.len()).rev().take(MOST_COMPARED);

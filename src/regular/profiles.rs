@@ -20,7 +20,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::arena::{Arena, Expr, Symbol, Traits};
+use super::arena::{Arena, Expr, Symbol};
 use super::covers::covers;
 use super::product::{Product, State};
 use super::{Cheapest, Word, laps};
@@ -241,7 +241,7 @@ impl<S: Symbol, F: Fn(S) -> Option<u64>> Walk<'_, S, F> {
     fn expand(&mut self, index: usize, state: &State) {
         // Where laps never turn out alike, stop paying for the test at every state.
         let worth_trying = self.failed_skips < 200 || index.is_multiple_of(257);
-        if worth_trying && state.exprs().any(|expr| self.product.arena.is(expr, Traits::COUNTED)) {
+        if worth_trying && state.exprs().any(|expr| self.product.arena.has_counts(expr)) {
             self.skip_laps(index, state);
         }
         let cost = self.visits[index].cost;

@@ -27,6 +27,11 @@ fn selected(pairing: &Pairing, scope: PairId, key: &Key) -> IndexSet<PairId> {
     key.selector.iter().flat_map(|path| select(pairing, &[scope].into(), path)).collect()
 }
 
+/// The nodes that `key` reads: those it has `selected`, and those that their fields end at.
+fn read_by(pairing: &Pairing, selected: &IndexSet<PairId>, key: &Key) -> impl Iterator<Item = PairId> {
+    selected.iter().copied().chain(key.fields.iter().flatten().flat_map(|path| select(pairing, selected, path)))
+}
+
 /// Whether the wide schema's keys see it. They see nothing that a wildcard skips.
 fn is_seen(pairing: &Pairing, pair: PairId) -> bool {
     pairing.pairs[pair].wides.iter().any(|&wide| pairing.wide.grammar[wide].skipped_type().is_none())
@@ -34,8 +39,7 @@ fn is_seen(pairing: &Pairing, pair: PairId) -> bool {
 
 /// Whether only the wide schema skips one of `selected`, or a node that a field of theirs ends at.
 fn loses_sight(pairing: &Pairing, selected: &IndexSet<PairId>, key: &Key) -> bool {
-    let ends = key.fields.iter().flatten().flat_map(|path| select(pairing, selected, path));
-    selected.iter().copied().chain(ends).any(|id| {
+    read_by(pairing, selected, key).any(|id| {
         let pair = &pairing.pairs[id];
         !pair.wides.is_empty() && !is_seen(pairing, id) && pairing.narrow.grammar[pair.narrow].skipped_type().is_none()
     })
@@ -75,7 +79,6 @@ pub(super) fn is_guaranteed(pairing: &Pairing, scope: PairId, key: &Key, space: 
     if nodes.is_empty() || (key.kind != KeyKind::Key && values.iter().all(IndexSet::is_empty)) {
         return true;
     }
-    let ends = key.fields.iter().flatten().flat_map(|path| select(pairing, &nodes, path)).filter(is_seen);
     let is_declared = |grammar: &Grammar, element: ElementId| grammar[element].names.as_finite().is_some();
     let is_newly_typed = |pair: PairId| {
         let Pair { narrow, wides, .. } = &pairing.pairs[pair];
@@ -83,7 +86,7 @@ pub(super) fn is_guaranteed(pairing: &Pairing, scope: PairId, key: &Key, space: 
             || (!is_declared(pairing.narrow.grammar, *narrow)
                 && wides.iter().any(|&wide| is_declared(pairing.wide.grammar, wide)))
     };
-    if nodes.iter().copied().chain(ends).any(is_newly_typed) {
+    if read_by(pairing, &nodes, key).filter(is_seen).any(is_newly_typed) {
         return false;
     }
     let mut counterparts =

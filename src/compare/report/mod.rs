@@ -4,7 +4,8 @@
 //! difference never hides those beneath it. At each pair [`heads`] and [`children`] look for causes, and findings with
 //! the same cause become one entry. [`routes`] puts each into a document that is otherwise valid on both sides.
 //!
-//! The relation does not rest on that search: it comes from [`subsumes`](super::subsumes()), and so does an entry if no cause was found.
+//! The relation does not rest on that search: it comes from [`subsumes`](super::subsumes()), and so does an
+//! entry if no cause was found.
 
 mod children;
 mod entries;

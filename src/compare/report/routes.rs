@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::heads;
 use super::mentions::mentions;
 use crate::automaton::{
-    Assignment, Automaton, Child, ContentId, Filler, Frame, ModelId, Pair, PairCase, PairId, Pairing, Tree, TreeId,
-    Workspace,
+    Assignment, Automaton, COST_OF_A_TAG, Child, ContentId, Filler, Frame, ModelId, Pair, PairCase, PairId, Pairing,
+    Tree, TreeId, Workspace,
 };
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, NameClass, NilSet, TypeKind};
@@ -91,7 +91,9 @@ impl Routes {
                 let Some((own, head)) = self.head(pairing, case, space) else { continue };
                 let tree = Tree::new(case.opening(pairing.pairs[pair].narrow), head, word.clone(), &space.trees);
                 let cost = cost.saturating_add(
-                    own + 2 + 3 * u64::from(tree.tag.is_some()) + 3 * u64::from(!case.nil.contains(NilSet::ABSENT)),
+                    own + 2
+                        + COST_OF_A_TAG
+                            * (u64::from(tree.tag.is_some()) + u64::from(!case.nil.contains(NilSet::ABSENT))),
                 );
                 if self.plainest[pair].is_none_or(|(known, _)| cost < known) {
                     self.plainest[pair] = Some((cost, space.trees.push(tree)));

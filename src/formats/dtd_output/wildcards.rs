@@ -60,7 +60,7 @@ fn is_open(grammar: &Grammar, particle: &Particle) -> bool {
 
 /// The names that a class lists, which are all unless it has infinitely many.
 fn listed(names: &NameClass) -> NameClass {
-    NameClass::names(names.mentioned_names().iter().filter(|name| names.contains(name)).cloned())
+    NameClass::names(names.listed_members().cloned())
 }
 
 /// The first opening in full, and the owners of the others.

@@ -17,8 +17,8 @@ use crate::xml::{
 const BATCH: u64 = 1 << 16;
 
 impl Summary {
-    /// Adds a document, which [`Seen`] knows by `number`. `progress` is told of further elements. After an error, the summary has a part
-    /// of the document, and is of no use.
+    /// Adds a document, which [`Seen`] knows by `number`. `progress` is told of further elements. After an error,
+    /// the summary has a part of the document, and is of no use.
     pub fn read(&mut self, input: Input<'_>, number: usize, limits: &Limits, progress: &dyn Fn(u64)) -> Result<()> {
         let (once, open) = (Seen::once_in(number), vec![Open::default()]);
         let (children, text) = Default::default();

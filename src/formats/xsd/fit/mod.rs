@@ -66,7 +66,7 @@ pub(super) fn fit(source: &Grammar, merging: Merging, is_narrowed: bool, setting
     let mut grammar = merge_equal_types(closure.out, merging, xsi_type, &mut space)?;
 
     keys::name_keys(&mut grammar);
-    drop_unsupported_keys(&mut grammar, source, settings)?;
+    drop_unsupported_keys(&mut grammar, &[source], settings)?;
     keys::drop_dangling_references(&mut grammar);
     globals::settle(&mut grammar, is_narrowed, &checked, &refused);
     let uses_any_type = !checked.is_empty();
