@@ -32,12 +32,12 @@ mod witness;
 mod xml;
 
 pub use automaton::{Class, XsiType};
-pub use compare::{Difference, DifferenceKind, Document, Relation, Report, Side, Verdict, Witness};
+pub use compare::*;
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
-pub use formats::{Export, Format, Widening};
+pub use formats::*;
 pub use grammar::NamePattern;
-pub use infer::{Method, Progress, Tuning};
+pub use infer::*;
 pub use limits::{Limit, Limits};
-pub use schema::{ExportOptions, Inference, Info, Options, Samples, Schema};
-pub use validate::Validation;
+pub use schema::*;
+pub use validate::*;
 pub use xml::Name;

@@ -140,8 +140,7 @@ fn quotient(
     space: &mut Workspace,
 ) -> Result<Deterministic> {
     let (pairing, source) = (&subsets.pairing, subsets.pairing.narrow.grammar);
-    let mut result =
-        Grammar { naming: source.naming, documentation: source.documentation.clone(), ..Grammar::default() };
+    let mut result = source.without_rules();
     result.adopt_prefixes(source);
     let mut rules_of: IndexMap<StateId, Vec<ElementId>, FxBuildHasher> = IndexMap::default();
     let mut pending = Vec::new();

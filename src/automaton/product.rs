@@ -54,7 +54,7 @@ pub(crate) fn select(
         narrow.draw_as_well(&mut Automaton::new(second, Reading::Drawn(xsi_type)), &mut space.arena);
     }
     let pairing = Pairing::new(narrow, wide, Mode::Exact, space)?;
-    let mut result = Grammar { naming: first.naming, documentation: first.documentation.clone(), ..Grammar::default() };
+    let mut result = first.without_rules();
     result.adopt_prefixes(first);
     result.adopt_prefixes(second);
     let mut rules = Rules::default();

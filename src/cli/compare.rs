@@ -6,8 +6,8 @@ use clap::ValueEnum;
 use hedgerow::{Difference, Report, Side};
 use itertools::Itertools;
 
-use super::flags::{OperandFlags, mapping_advice};
 use super::messages::{self, Failure, Outcome, Status};
+use super::operands::{OperandFlags, mapping_advice};
 use super::report::{self, Comparison, Entry};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

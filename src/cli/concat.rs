@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use hedgerow::NamePattern;
 
-use super::flags::OperandFlags;
 use super::messages::Outcome;
+use super::operands::OperandFlags;
 use super::output::OutputFlags;
 
 #[derive(clap::Args)]

@@ -7,6 +7,7 @@ mod flags;
 mod infer;
 mod info;
 mod messages;
+mod operands;
 mod operations;
 mod output;
 mod report;

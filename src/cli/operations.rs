@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use hedgerow::Schema;
 
-use super::flags::{OperandFlags, mapping_advice};
 use super::messages::{self, Failure, Outcome};
+use super::operands::{OperandFlags, mapping_advice};
 use super::output::OutputFlags;
 
 #[derive(clap::Args)]

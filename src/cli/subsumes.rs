@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use hedgerow::Verdict;
 use serde_json::json;
 
-use super::flags::{OperandFlags, Report, mapping_advice};
+use super::flags::Report;
 use super::messages::{self, Failure, GREEN, Outcome, RED, Status, YELLOW};
+use super::operands::{OperandFlags, mapping_advice};
 
 /// A longer witness would bury the answer.
 const MOST_LINES: usize = 200;

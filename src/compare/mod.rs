@@ -10,8 +10,7 @@ mod verdict;
 
 pub(crate) use confirm::{Confirmer, Operand};
 pub(crate) use key_loss::{drop_unsupported_keys, keys_beyond, settle_keys, unchecked_keys};
-pub(crate) use report::compare;
-pub use report::{Difference, DifferenceKind, Relation, Report, Side};
+pub use report::*;
 pub(crate) use subsumes::{pairing, subsumes};
 pub use verdict::{Document, Verdict, Witness};
 

@@ -15,7 +15,7 @@ mod xsd;
 mod xsi;
 
 pub(crate) use dtd_output::without_wildcards;
-pub use export::{Export, Widening};
+pub use export::*;
 pub use format::Format;
 pub(crate) use format::read;
-pub(crate) use write::{Request, export};
+pub(crate) use write::*;

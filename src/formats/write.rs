@@ -31,7 +31,7 @@ pub(crate) fn export(mut request: Request) -> Result<Export> {
     let mut export = Export { notices, is_lossy: request.has_lost_keys, ..Export::blank(request.inputs) };
     match request.format {
         Format::TGrammar | Format::Dot => request.write_automaton(&mut export)?,
-        Format::Xsd | Format::Dtd | Format::RelaxNg => request.write_schema(&mut export)?,
+        _ => request.write_schema(&mut export)?,
     }
     export
         .remarks

@@ -67,6 +67,11 @@ pub(crate) enum Naming {
 }
 
 impl Grammar {
+    /// What it says of itself as a whole, as the start of a grammar that is computed from it.
+    pub fn without_rules(&self) -> Grammar {
+        Grammar { naming: self.naming, documentation: self.documentation.clone(), ..Grammar::default() }
+    }
+
     /// The complex types, without the one that stands for what a wildcard skips.
     pub fn complex_type_count(&self) -> usize {
         let skipped: std::collections::BTreeSet<TypeId> =

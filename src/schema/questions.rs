@@ -1,14 +1,10 @@
-//! Questions about schemas and documents.
-
-use std::path::{Path, PathBuf};
+//! Questions about schemas.
 
 use super::Schema;
 use crate::automaton::{Automaton, Reading, Smallest};
 use crate::compare::{self, Operand, Report, Verdict};
 use crate::diagnostic::Result;
 use crate::grammar::Grammar;
-use crate::validate::{Validation, Validator};
-use crate::xml::{Input, find_documents};
 
 impl Schema {
     /// Whether this schema accepts every document that `narrow` accepts. A no comes with a document that it rejects.
@@ -75,55 +71,6 @@ impl Schema {
         let smallest = Smallest::find(&mut automaton, &mut self.workspace())?;
         let has_document = self.grammar.roots.iter().any(|&root| smallest.tree(root).is_some());
         Ok(!has_document && smallest.certain().map(|_| true)?)
-    }
-
-    /// Streams a file through the automaton; `-` is standard input. An ill-formed document is invalid, and an unreadable
-    /// one an error.
-    ///
-    /// ```
-    /// let schema = hedgerow::Schema::open("grammars/acme.xsd")?;
-    /// assert!(schema.validate("grammars/orders/acme.xml")?.is_valid());
-    /// # Ok::<(), hedgerow::Error>(())
-    /// ```
-    pub fn validate(&self, path: impl AsRef<Path>) -> Result<Validation> {
-        self.validator().validate(Input::Path(path.as_ref()))
-    }
-
-    /// Validates a document in memory.
-    ///
-    /// ```
-    /// let validation = hedgerow::Schema::parse("<!ELEMENT item EMPTY>")?.validate_str("<item>\n<part/></item>")?;
-    /// assert!(!validation.is_valid() && validation.problems()[0].location().is_some());
-    /// # Ok::<(), hedgerow::Error>(())
-    /// ```
-    pub fn validate_str(&self, xml: &str) -> Result<Validation> {
-        self.validator().validate(Input::text("document", xml))
-    }
-
-    /// Validates files, and the documents below folders, in parallel. The results come in the order of the paths.
-    ///
-    /// ```
-    /// let results = hedgerow::Schema::open("grammars/acme.xsd")?.validate_all(["grammars/orders"]);
-    /// let (path, validation) = results.into_iter().next().unwrap();
-    /// assert!(path.ends_with("acme.xml") && validation?.is_valid());
-    /// # Ok::<(), hedgerow::Error>(())
-    /// ```
-    pub fn validate_all(
-        &self,
-        paths: impl IntoIterator<Item = impl AsRef<Path>>,
-    ) -> Vec<(PathBuf, Result<Validation>)> {
-        let found: Vec<_> = paths.into_iter().map(|path| (path.as_ref().to_owned(), find_documents([path]))).collect();
-        let files: Vec<&PathBuf> = found.iter().filter_map(|(_, files)| files.as_ref().ok()).flatten().collect();
-        let mut results = self.validator().validate_files(&files).into_iter();
-        let with_results = |(path, files): (PathBuf, Result<Vec<PathBuf>>)| match files {
-            Ok(files) => files.into_iter().zip(results.by_ref()).collect(),
-            Err(error) => vec![(path, Err(error))],
-        };
-        found.into_iter().flat_map(with_results).collect()
-    }
-
-    fn validator(&self) -> Validator<'_> {
-        self.operand(&self.grammar).validator(self.settings).ignore_keys(self.settings.ignore_keys)
     }
 
     /// `grammar` is this schema's own, or that with namespaces.

@@ -30,8 +30,8 @@ pub(crate) use chars::{
     excerpt, is_blank, is_char, is_name, is_name_char, is_name_start, is_ncname, is_nmtoken, is_space, split_qname,
     trim,
 };
-pub(crate) use context::{ReadContext, Reference};
-pub(crate) use documents::find_documents;
+pub(crate) use context::*;
+pub(crate) use documents::*;
 pub(crate) use entities::{Entities, Entity, Identifier};
 pub(crate) use event::{Aside, Context, Handler, TagName};
 pub(crate) use input::{Input, Source};

@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
         let name = Name::unqualified(self.dtd.word(definition.name).clone());
         Ok(Attribute {
             preset: self.preset(definition, &values),
-            origin: Origin { location: Some(location), documentation: definition.documentation.clone() },
+            origin: Origin::new(Some(location), definition.documentation.clone()),
             ..Attribute::new(name, values, matches!(definition.presence, Presence::Required))
         })
     }

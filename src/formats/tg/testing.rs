@@ -87,7 +87,7 @@ impl Maker {
 
     fn origin(&mut self) -> Origin {
         let text = self.pick(&["One line.", "Two -- \"lines\" <&>,\n\n  indented. ", "", "/ %x; \\x{41}-"]);
-        Origin { location: None, documentation: self.one_in(6).then(|| text.into()) }
+        Origin::new(None, self.one_in(6).then(|| text.into()))
     }
 
     fn name(&mut self, locals: &[&str]) -> Name {

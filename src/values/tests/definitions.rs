@@ -102,7 +102,7 @@ fn nesting_is_bounded_and_fits_the_stack() {
 #[test]
 fn equality_sees_names_and_not_origins() {
     let name = |local| datatype("int minInclusive=1").named(Name::unqualified(local), Origin::default());
-    let documented = name("A").at(Origin { location: None, documentation: Some("text".into()) });
+    let documented = name("A").at(Origin::new(None, Some("text".into())));
     assert_eq!(name("A"), documented);
     assert_ne!(name("A"), name("B"));
     assert_eq!(ValueSet::from(name("A")).describe(), "`A` (`xs:int` from 1)");

@@ -109,7 +109,7 @@ impl<'a> Parser<'a> {
 
     /// The place of the next token, and the documentation before it.
     pub fn origin(&mut self) -> Origin {
-        Origin { location: Some(self.location()), documentation: self.token.documentation.take() }
+        Origin::new(Some(self.location()), self.token.documentation.take())
     }
 
     pub fn section(&self) -> usize {

@@ -1,8 +1,12 @@
 //! Messages that say what, where and what to do, and the error type that carries one.
 
+mod origin;
+
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
+
+pub(crate) use origin::*;
 
 use crate::limits::Limit;
 
@@ -43,20 +47,6 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.file.display())?;
         [self.line(), self.column()].into_iter().map_while(|n| n).try_for_each(|n| write!(f, ":{n}"))
-    }
-}
-
-/// Where a declaration stands, and what its author wrote about it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Origin {
-    pub location: Option<Location>,
-    /// Plain text.
-    pub documentation: Option<Arc<str>>,
-}
-
-impl From<Location> for Origin {
-    fn from(location: Location) -> Self {
-        Origin { location: Some(location), documentation: None }
     }
 }
 
