@@ -26,6 +26,7 @@ mod infer;
 mod limits;
 mod regular;
 mod schema;
+mod tailor;
 mod validate;
 mod values;
 mod witness;
@@ -39,5 +40,7 @@ pub use grammar::NamePattern;
 pub use infer::*;
 pub use limits::{Limit, Limits};
 pub use schema::*;
+#[allow(unused_imports)]
+pub use tailor::*;
 pub use validate::*;
 pub use xml::Name;

@@ -16,6 +16,8 @@ pub enum Limit {
     States,
     /// [`Limits::witness_size`]
     WitnessSize,
+    /// [`Limits::decompressed`]
+    Decompressed,
 }
 
 impl Limit {
@@ -27,6 +29,7 @@ impl Limit {
             Limit::TokenSize => "--max-token-size",
             Limit::States => "--max-states",
             Limit::WitnessSize => "--max-witness-size",
+            Limit::Decompressed => "--max-decompressed",
         }
     }
 
@@ -38,6 +41,7 @@ impl Limit {
             Limit::TokenSize => "bytes in one token",
             Limit::States => "automaton states",
             Limit::WitnessSize => "elements in a document",
+            Limit::Decompressed => "bytes once decompressed",
         };
         Error::new(ErrorKind::Limit(self), format!("{what} passes the limit of {most} {unit}"))
             .note(format!("raise it with {}", self.flag()))
@@ -63,6 +67,8 @@ pub struct Limits {
     pub states: usize,
     /// Elements in a witness or a sample.
     pub witness_size: usize,
+    /// Bytes that one gzip file, or one member of a zip archive, may decompress to.
+    pub decompressed: usize,
 }
 
 impl Default for Limits {
@@ -73,6 +79,7 @@ impl Default for Limits {
             token_size: 100_000_000,
             states: 500_000,
             witness_size: 1_000_000,
+            decompressed: usize::try_from(20_000_000_000_u64).unwrap_or(usize::MAX),
         }
     }
 }

@@ -48,19 +48,43 @@ pub(crate) fn needed_links(automaton: &mut Automaton, space: &mut Workspace) -> 
     needed
 }
 
-/// A type that `xsi:type` can choose, or choose from, keeps its name and its base, and is merged only with its copies.
+/// What replaces each type and each element, and the base links that are needed.
+pub(crate) struct Equals {
+    pub types: IndexVec<TypeId, TypeId>,
+    pub elements: IndexVec<ElementId, ElementId>,
+    pub links: FxHashSet<TypeId>,
+}
+
 pub(crate) fn merge_equal_types(
-    mut grammar: Grammar,
+    grammar: Grammar,
     merging: Merging,
     xsi_type: XsiType,
     space: &mut Workspace,
 ) -> Result<Grammar> {
-    let mut automaton = Automaton::new(&grammar, Reading::Kept(xsi_type));
+    let equals = find_equal_types(&grammar, merging, xsi_type, space);
+    Ok(merge_found(grammar, equals, merging))
+}
+
+/// A type that `xsi:type` can choose, or choose from, keeps its name and its base, and is merged only with its copies.
+pub(crate) fn find_equal_types(
+    grammar: &Grammar,
+    merging: Merging,
+    xsi_type: XsiType,
+    space: &mut Workspace,
+) -> Equals {
+    let mut automaton = Automaton::new(grammar, Reading::Kept(xsi_type));
     let links = needed_links(&mut automaton, space);
     let mut partition = Partition::new(&mut automaton, &links, merging, xsi_type, space);
     partition.refine(space);
     let (types, elements) = partition.representatives();
+    Equals { types, elements, links }
+}
 
+pub(crate) fn merge_found(
+    mut grammar: Grammar,
+    Equals { types, elements, links }: Equals,
+    merging: Merging,
+) -> Grammar {
     grammar.relink(|link| match link {
         Link::Type(id) => *id = types[*id],
         Link::Element(id) => *id = elements[*id],
@@ -83,7 +107,7 @@ pub(crate) fn merge_equal_types(
             grammar.types[ty].base = None;
         }
     }
-    Ok(grammar.pruned(|ty| links.contains(&ty)))
+    grammar.pruned(|ty| links.contains(&ty))
 }
 
 #[derive(PartialEq, Eq, Hash)]

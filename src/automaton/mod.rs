@@ -31,12 +31,12 @@ pub(crate) use context::{Filler, Frame};
 pub(crate) use determinize::{count_states, determinize, minimize};
 pub(crate) use head_algebra::includes;
 pub(crate) use heads::{Assignment, HeadView, Value};
-pub(crate) use merge::{Merging, merge_equal_types, needed_links};
+pub(crate) use merge::*;
 pub(crate) use pairing::{Mode, ModelId, Pair, PairCase, PairId, Pairing};
 pub(crate) use product::{Selection, add_keys, complement, select};
 pub(crate) use smallest::Smallest;
 pub(crate) use tree::{COST_OF_A_TAG, Child, Opening, Tree, TreeId, Trees};
-pub(crate) use trim::trimmed;
+pub(crate) use trim::*;
 
 use crate::grammar::ElementId;
 use crate::limits::Limits;

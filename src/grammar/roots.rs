@@ -25,6 +25,14 @@ pub struct NamePattern {
     local: Arc<str>,
 }
 
+impl NamePattern {
+    /// Whether an element of this namespace and local name is meant. A prefix on either side is not looked at.
+    pub(crate) fn matches(&self, namespace: &str, local: &str) -> bool {
+        let unprefixed = |name| str::rsplit(name, ':').next();
+        unprefixed(&self.local) == unprefixed(local) && self.namespace.as_deref().is_none_or(|own| own == namespace)
+    }
+}
+
 impl FromStr for NamePattern {
     type Err = Error;
 

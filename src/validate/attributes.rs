@@ -66,7 +66,8 @@ fn unknown(plan: &Plan<'_>, element: &str, name: TagName<'_>) -> Diagnostic {
             .as_ref()
             .is_some_and(|wildcard| wildcard.names.contains_parts(name.namespace, name.local)) =>
         {
-            "the schema does not declare it, and the wildcard here is strict".to_owned()
+            "the schema does not declare it, and the wildcard here is strict; --with FILE loads another that does"
+                .to_owned()
         }
         None if names.is_empty() => "it takes no attributes".to_owned(),
         None => format!("it takes {}", listing(names)),

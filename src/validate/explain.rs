@@ -154,7 +154,11 @@ fn untyped(grammar: &Grammar, element: &Element, edge: &Edge, tag: &Tag<'_>) -> 
             format!("the type of `{name}` is abstract; choose a derived one with `xsi:type`")
         }
         (Typing::Undeclared { .. }, None) => {
-            format!("`{name}` in {} is not declared, and the wildcard here is strict", namespace(&edge.name))
+            let namespace = namespace(&edge.name);
+            return Diagnostic::new(format!(
+                "`{name}` in {namespace} is not declared, and the wildcard here is strict"
+            ))
+            .note("if another schema declares it, load that one too with --with FILE");
         }
         (_, Some(tag)) => match chosen {
             None => {

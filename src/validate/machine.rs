@@ -41,7 +41,7 @@ pub(super) type Rules = SmallVec<[ElementId; 4]>;
 
 /// What a start tag shows before its attributes are tested.
 #[derive(Clone, Copy)]
-pub(super) struct Label<'a> {
+pub(crate) struct Label<'a> {
     pub namespace: &'a str,
     pub local: &'a str,
     /// The namespace and the local name that `xsi:type` gives.

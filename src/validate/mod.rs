@@ -17,7 +17,7 @@ mod run;
 mod tests;
 
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
@@ -25,9 +25,11 @@ use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::grammar::{Grammar, Naming};
 use crate::limits::Limits;
 use crate::xml::{Entities, Input, Parser};
+pub(crate) use machine::Label;
 use machine::Machine;
-pub use report::Validation;
-use run::Run;
+pub(crate) use plan::is_for_validator;
+pub use report::*;
+pub(crate) use run::{Run, label};
 
 /// Checks any number of documents against one grammar, and keeps what it has compiled from one to the next.
 pub(crate) struct Validator<'g> {
@@ -68,21 +70,40 @@ impl<'g> Validator<'g> {
         Validator { checks: Checks { defaulted_references, ..self.checks }, ..self }
     }
 
+    /// The parser that reads documents as this grammar needs them.
+    pub fn parser(&self) -> Parser<'g> {
+        let namespaces = self.machine.grammar.naming == Naming::Expanded;
+        Parser::new(self.machine.limits).namespaces(namespaces).entities(self.entities)
+    }
+
     /// An ill-formed document is invalid. It is an error if the document cannot be read to a verdict.
     pub fn validate(&mut self, input: Input<'_>) -> Result<Validation> {
-        let (result, met_keys) = self.run(input);
-        let is_doubtful = result.as_ref().map_or_else(|error| error.kind() == ErrorKind::Undecided, |_| met_keys);
-        if !is_doubtful || self.machine.grammar.operands().len() < 2 {
-            return result;
-        }
+        let parser = self.parser();
+        let feed = |run: &mut Run<'_, 'g>| parser.parse(input, run);
         if input.file().is_none() && !matches!(input, Input::Text { .. }) {
-            let error =
-                Error::undecided("the keys of a union are checked for each operand, which takes several passes");
-            return Err(error.note("name a file in place of standard input, or pass --ignore-keys"));
+            return self.validate_events(input.name().into(), feed);
+        }
+        let (result, is_doubtful) = self.run(input.name().into(), feed);
+        if !is_doubtful {
+            return result;
         }
         // Where both find it invalid, the run of the whole union knows better what was expected.
         let alone = self.by_operands(input)?;
         Ok(result.ok().filter(|together| !together.is_valid() && !alone.is_valid()).unwrap_or(alone))
+    }
+
+    /// Validates the one document whose events `feed` sends, in one pass. It is undecided where that is too few.
+    pub fn validate_events(
+        &mut self,
+        file: Arc<Path>,
+        feed: impl FnOnce(&mut Run<'_, 'g>) -> Result<()>,
+    ) -> Result<Validation> {
+        let (result, is_doubtful) = self.run(file, feed);
+        if !is_doubtful {
+            return result;
+        }
+        let error = Error::undecided("the keys of a union are checked for each operand, which takes several passes");
+        Err(error.note("give the document as a file of its own, or pass --ignore-keys"))
     }
 
     /// The operands of a union may disagree on what is an ID or a key, and in one run the key of one would see the types
@@ -92,7 +113,10 @@ impl<'g> Validator<'g> {
         let mut verdict = Ok(Validation::VALID);
         for (position, roots) in self.machine.grammar.operands().into_iter().enumerate() {
             operand.roots = roots.to_vec();
-            match (Validator { machine: Machine::new(&operand, self.machine.limits), ..*self }).run(input).0 {
+            match (Validator { machine: Machine::new(&operand, self.machine.limits), ..*self })
+                .run(input.name().into(), |run| self.parser().parse(input, run))
+                .0
+            {
                 Ok(validation) if validation.is_valid() => return Ok(validation),
                 Ok(_) if position > 0 => {}
                 other => verdict = other,
@@ -101,14 +125,18 @@ impl<'g> Validator<'g> {
         verdict
     }
 
-    /// Also tells whether an element with a key was met.
-    fn run(&mut self, input: Input<'_>) -> (Result<Validation>, bool) {
-        let namespaces = self.machine.grammar.naming == Naming::Expanded;
-        let parser = Parser::new(self.machine.limits).namespaces(namespaces).entities(self.entities);
-        let mut run = Run::new(&mut self.machine, input.name().into(), self.checks);
-        let parsed = parser.parse(input, &mut run);
+    /// Also tells whether the verdict is in doubt, because the keys or IDs of several operands were in play.
+    fn run(
+        &mut self,
+        file: Arc<Path>,
+        feed: impl FnOnce(&mut Run<'_, 'g>) -> Result<()>,
+    ) -> (Result<Validation>, bool) {
+        let mut run = Run::new(&mut self.machine, file, self.checks);
+        let parsed = feed(&mut run);
         let met_keys = run.has_met_keys();
-        (run.finish(parsed), met_keys)
+        let result = run.finish(parsed);
+        let is_doubtful = result.as_ref().map_or_else(|error| error.kind() == ErrorKind::Undecided, |_| met_keys);
+        (result, is_doubtful && self.machine.grammar.operands().len() > 1)
     }
 
     /// Validates files in parallel, and gives the results in their order.

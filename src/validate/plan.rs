@@ -174,7 +174,7 @@ pub(super) fn same(a: &str, b: &str) -> bool {
 
 /// Whether it is one of the four `xsi:` attributes, which no type declares.
 #[inline]
-pub(super) fn is_for_validator(name: TagName<'_>) -> bool {
+pub(crate) fn is_for_validator(name: TagName<'_>) -> bool {
     name.namespace == XSI_NAMESPACE
         && matches!(name.local, "type" | "nil" | "schemaLocation" | "noNamespaceSchemaLocation")
 }

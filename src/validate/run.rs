@@ -14,7 +14,7 @@ use super::plan::{Plan, PlanId, TextMode};
 use super::report::{Report, Validation};
 use super::{Checks, attributes, explain};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::grammar::{Naming, NilSet};
+use crate::grammar::{ElementId, Naming, NilSet, TypeId};
 use crate::limits::Limit;
 use crate::values::ValueSet;
 use crate::xml::{Aside, Context, Handler, Position, Prefixes, Tag, XSI_NAMESPACE, is_blank, split_qname, trim};
@@ -33,7 +33,7 @@ struct Frame {
     exceptions: usize,
 }
 
-pub(super) struct Run<'a, 'g> {
+pub(crate) struct Run<'a, 'g> {
     machine: &'a mut Machine<'g>,
     report: Report,
     /// The state around the document element.
@@ -51,7 +51,7 @@ pub(super) struct Run<'a, 'g> {
 }
 
 impl<'a, 'g> Run<'a, 'g> {
-    pub fn new(machine: &'a mut Machine<'g>, file: Arc<Path>, checks: Checks) -> Self {
+    pub(super) fn new(machine: &'a mut Machine<'g>, file: Arc<Path>, checks: Checks) -> Self {
         Run {
             document: machine.start(),
             keys: Keys::new(machine.limits),
@@ -66,7 +66,16 @@ impl<'a, 'g> Run<'a, 'g> {
         }
     }
 
-    pub fn has_met_keys(&self) -> bool {
+    /// The rules and types that the innermost open element may still have.
+    pub fn readings(&self) -> impl Iterator<Item = (ElementId, TypeId)> {
+        self.frames.last().filter(|_| self.skipping == 0).into_iter().flat_map(|frame| {
+            let is_alive = |plan: PlanId| self.machine[frame.state].iter().any(|thread| thread.plan == Some(plan));
+            let candidates = self.machine[frame.edge].candidates.iter().filter(move |&&(_, plan)| is_alive(plan));
+            candidates.map(|&(rule, plan)| (rule, self.machine.plans[plan].type_id))
+        })
+    }
+
+    pub(super) fn has_met_keys(&self) -> bool {
         self.keys.was_active
     }
 
@@ -252,7 +261,7 @@ impl<'a, 'g> Run<'a, 'g> {
 }
 
 #[inline]
-fn label<'a>(tag: &Tag<'a>, context: &'a Context<'_>) -> Label<'a> {
+pub(crate) fn label<'a>(tag: &Tag<'a>, context: &'a Context<'_>) -> Label<'a> {
     let mut label = Label { namespace: tag.name.namespace, local: tag.name.local, tag: None, nil: NilSet::ABSENT };
     if !tag.may_have_prefixed_attributes() {
         return label;
