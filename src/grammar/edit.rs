@@ -95,7 +95,11 @@ impl Grammar {
         other.roots
     }
 
+    /// Takes over what `other` knows of how its sources were written: their prefixes, files and attribute groups.
     pub fn adopt_prefixes(&mut self, other: &Grammar) {
+        self.sources.extend_from_slice(&other.sources);
+        self.attribute_groups.extend_from_slice(&other.attribute_groups);
+        self.global_attributes.extend_from_slice(&other.global_attributes);
         for binding in &other.prefixes {
             if !self.prefixes.contains(binding) {
                 self.prefixes.push(binding.clone());

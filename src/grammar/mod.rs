@@ -16,6 +16,7 @@ mod namespaces;
 mod partition;
 mod rename;
 mod roots;
+mod source;
 mod types;
 
 use std::sync::Arc;
@@ -30,6 +31,7 @@ pub(crate) use key::{FieldKind, Key, KeyKind, KeyPath};
 pub(crate) use name_class::NameClass;
 pub(crate) use partition::{Matches, NameIndex};
 pub use roots::NamePattern;
+pub(crate) use source::SourceFile;
 pub(crate) use types::{Base, Method, Methods, Type, TypeKind};
 
 index_vec::define_index_type! {
@@ -54,6 +56,11 @@ pub(crate) struct Grammar {
     /// The sources' prefixes as (prefix, namespace), the preferred first. The empty prefix is a default namespace.
     pub prefixes: Vec<(Arc<str>, Arc<str>)>,
     pub documentation: Option<Arc<str>>,
+    pub sources: Vec<SourceFile>,
+    /// The sources' `xs:attributeGroup`s with all that they hold, used or not. No document depends on this list.
+    pub attribute_groups: Vec<(Arc<AttributeGroup>, Head)>,
+    /// The sources' global attributes, likewise.
+    pub global_attributes: Vec<Attribute>,
 }
 
 /// How the names of a document are read.

@@ -177,7 +177,7 @@ impl Schema {
     }
 
     /// The result of `operation`, which gets the grammars in one naming and gives a notice of each key that it lost.
-    fn derive(
+    pub(super) fn derive(
         &self,
         operands: &[&Schema],
         operation: impl FnOnce(Vec<Cow<Grammar>>) -> Result<(Grammar, Vec<Diagnostic>)>,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::event::{Context, Handler, TagName};
+use super::event::{Aside, Context, Handler, TagName};
 use super::input::Source;
 use super::name::{Prefixes, XML_NAMESPACE};
 use super::parser::Parser;
@@ -53,8 +53,18 @@ struct Element {
     position: Position,
 }
 
-/// The elements of a document, with namespaces read.
-pub(crate) struct Tree {
+/// A comment, and the element that follows it among the children of `parent`, unless it comes after them all.
+struct Comment {
+    parent: Option<NodeId>,
+    next: NodeId,
+    text: Span,
+}
+
+/// The elements of a document, with namespaces read. Clones share their storage.
+#[derive(Clone)]
+pub(crate) struct Tree(Arc<Storage>);
+
+struct Storage {
     file: Arc<Path>,
     elements: index_vec::IndexVec<NodeId, Element>,
     attributes: Vec<(StoredName, Span)>,
@@ -64,11 +74,13 @@ pub(crate) struct Tree {
     strings: String,
     /// All character data in document order, so that the text below an element is one slice.
     text: String,
+    /// In document order.
+    comments: Vec<Comment>,
 }
 
 impl Tree {
     pub fn parse(source: &Source, limits: Limits) -> Result<Tree> {
-        let tree = Tree {
+        let tree = Storage {
             file: source.path.clone(),
             elements: Default::default(),
             attributes: Vec::new(),
@@ -76,14 +88,15 @@ impl Tree {
             namespaces: std::iter::once(Arc::default()).collect(),
             strings: String::new(),
             text: String::new(),
+            comments: Vec::new(),
         };
         let mut builder = Builder { tree, open: None };
         Parser::new(limits).parse_source(source, &mut builder)?;
-        Ok(builder.tree)
+        Ok(Tree(Arc::new(builder.tree)))
     }
 
     pub fn file(&self) -> &Arc<Path> {
-        &self.file
+        &self.0.file
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -91,9 +104,16 @@ impl Tree {
     }
 
     pub fn node(&self, id: NodeId) -> Node<'_> {
-        Node { tree: self, id }
+        Node { tree: &self.0, id }
     }
 
+    /// Whether both are one reading of one file.
+    pub fn is_same(&self, other: &Tree) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Storage {
     fn string(&self, span: Span) -> &str {
         &self.strings[span.range()]
     }
@@ -107,7 +127,7 @@ impl Tree {
 /// An element. It is also the scope of the prefixes in its attribute values.
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'t> {
-    tree: &'t Tree,
+    tree: &'t Arc<Storage>,
     id: NodeId,
 }
 
@@ -130,11 +150,11 @@ impl<'t> Node<'t> {
     }
 
     pub fn parent(self) -> Option<Node<'t>> {
-        self.element().parent.map(|id| self.tree.node(id))
+        self.element().parent.map(|id| Node { id, ..self })
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'t>> + Clone {
-        let inside = move |id: NodeId| (id < self.element().after).then(|| self.tree.node(id));
+        let inside = move |id: NodeId| (id < self.element().after).then(|| Node { id, ..self });
         std::iter::successors(inside(self.id + 1), move |child| inside(child.element().after))
     }
 
@@ -164,6 +184,31 @@ impl<'t> Node<'t> {
         })
     }
 
+    /// The comments between it and the sibling before it. Those of the root stand before the document element.
+    pub fn comments_before(self) -> impl Iterator<Item = &'t str> {
+        self.comments(self.element().parent, self.id)
+    }
+
+    /// The comments inside it that follow its last child.
+    pub fn comments_at_end(self) -> impl Iterator<Item = &'t str> {
+        self.comments(Some(self.id), self.element().after)
+    }
+
+    /// The comments that follow the document element.
+    pub fn comments_after_root(self) -> impl Iterator<Item = &'t str> {
+        self.comments(None, self.tree.elements.next_idx())
+    }
+
+    fn comments(self, parent: Option<NodeId>, next: NodeId) -> impl Iterator<Item = &'t str> {
+        let (tree, first) = (self.tree, self.tree.comments.partition_point(|comment| comment.next < next));
+        let here = tree.comments[first..].iter().take_while(move |comment| comment.next == next);
+        here.filter(move |comment| comment.parent == parent).map(move |comment| tree.string(comment.text))
+    }
+
+    pub fn tree(self) -> Tree {
+        Tree(self.tree.clone())
+    }
+
     /// The (prefix, namespace) pairs in scope, innermost first, hidden ones included. The empty prefix is the default
     /// namespace, which is the empty string where it is undeclared.
     pub fn prefixes(self) -> impl Iterator<Item = (&'t str, &'t Arc<str>)> {
@@ -184,7 +229,7 @@ impl Prefixes for Node<'_> {
 }
 
 struct Builder {
-    tree: Tree,
+    tree: Storage,
     open: Option<NodeId>,
 }
 
@@ -205,6 +250,21 @@ impl Builder {
         offset(known.unwrap_or_else(|| namespaces.insert_full(namespace.into()).0))
     }
 
+    fn comment(&mut self, text: &str) -> Result<()> {
+        let comment = Comment { parent: self.open, next: self.tree.elements.next_idx(), text: self.string(text)? };
+        self.tree.comments.push(comment);
+        Ok(())
+    }
+
+    /// The parser reports only what is inside the document element. `outside` is the text before or after that.
+    fn outer_comments(&mut self, outside: &str) -> Result<()> {
+        outside
+            .split("<!--")
+            .skip(1)
+            .filter_map(|rest| rest.split_once("-->"))
+            .try_for_each(|(text, _)| self.comment(text))
+    }
+
     fn name(&mut self, name: TagName<'_>) -> Result<StoredName> {
         let written = self.string(name.written)?;
         let local = written.end - offset(name.local.len())?;
@@ -214,6 +274,9 @@ impl Builder {
 
 impl Handler for Builder {
     fn start(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
+        if self.open.is_none() {
+            self.outer_comments(&context.window.text[..context.offset])?;
+        }
         let (attributes, declarations) = (offset(self.tree.attributes.len())?, offset(self.tree.declarations.len())?);
         for attribute in tag.attributes() {
             let stored = (self.name(attribute.name)?, self.string(attribute.value)?);
@@ -246,12 +309,17 @@ impl Handler for Builder {
         Ok(())
     }
 
-    fn end(&mut self, _: &Context<'_>) -> Result<()> {
+    fn end(&mut self, context: &Context<'_>) -> Result<()> {
         if let Some(id) = self.open {
             let (after, end) = (self.tree.elements.next_idx(), offset(self.tree.text.len())?);
             let element = &mut self.tree.elements[id];
             (element.after, element.text.end, self.open) = (after, end, element.parent);
         }
-        Ok(())
+        if self.open.is_none() { self.outer_comments(&context.window.text[context.offset..]) } else { Ok(()) }
+    }
+
+    fn aside(&mut self, aside: Aside, context: &Context<'_>) -> Result<()> {
+        let rest = context.window.text[context.offset..].strip_prefix("<!--").filter(|_| aside == Aside::Comment);
+        rest.and_then(|rest| rest.split_once("-->")).map_or(Ok(()), |(text, _)| self.comment(text))
     }
 }

@@ -251,7 +251,9 @@ impl Declarations<'_> {
         }
         let unchecked = found.iter().filter(|(_, ty, _)| ty.is_none());
         let losses = unchecked.map(|(local, ..)| format!("`xsi:{local}` may have any value")).collect_vec();
-        if declaration.is_root {
+        // Documents that never declared `xsi` need no hints in the DTD that is inferred from them.
+        let knows_xsi = grammar.prefixes.iter().any(|(_, namespace)| &**namespace == crate::xml::XSI_NAMESPACE);
+        if declaration.is_root && (knows_xsi || !self.speller.every_prefix) {
             found.extend(["schemaLocation", "noNamespaceSchemaLocation"].map(|hint| (hint, None, false)));
         }
         self.list[number].losses.extend(losses);

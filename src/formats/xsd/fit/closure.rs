@@ -155,7 +155,7 @@ impl<'a, 'g> Closure<'a, 'g> {
         });
         let mut element = Element::new(NameClass::name(name.clone()), Typing::Declared(declaration));
         element.global = elements().all(|element| element.global);
-        element.origin = best_origin(elements().map(|element| &element.origin));
+        element.origin = Origin::merged(elements().map(|element| &element.origin));
         elements().for_each(|own| crate::automaton::add_keys(&mut element.keys, &own.keys));
         let id = self.out.elements.push(element);
         self.choices.push(choices);
@@ -325,7 +325,7 @@ impl<'a, 'g> Closure<'a, 'g> {
             taken.first().map(|name| name.local.clone()).or_else(|| types.iter().find_map(|ty| ty.label.clone()));
         ty.is_abstract = types.iter().all(|ty| ty.is_abstract);
         ty.blocked = types.iter().map(|ty| ty.blocked).reduce(|all, own| all & own).unwrap_or(Methods::NONE);
-        ty.origin = best_origin(types.iter().map(|ty| &ty.origin));
+        ty.origin = Origin::merged(types.iter().map(|ty| &ty.origin));
         ty.origin.location = widest.and_then(|widest| widest.origin.location.clone()).or(ty.origin.location.take());
         (ty.head, ty.children) = (head, children);
     }
@@ -360,13 +360,5 @@ fn sizes(grammar: &Grammar) -> IndexVec<TypeId, usize> {
         let of_child = |&child: &ElementId| grammar[child].types().map(|ty| below[ty]).fold(1, usize::saturating_add);
         let types = grammar.types.iter().zip(&children);
         types.map(|(ty, own)| own.iter().map(of_child).fold(ty.head.attributes.len(), usize::saturating_add)).collect()
-    })
-}
-
-/// The place of the first source, with the documentation of the last that has any: later versions say more.
-pub(super) fn best_origin<'a>(origins: impl Iterator<Item = &'a Origin>) -> Origin {
-    origins.fold(Origin::default(), |best, own| Origin {
-        location: best.location.or_else(|| own.location.clone()),
-        documentation: own.documentation.clone().or(best.documentation),
     })
 }

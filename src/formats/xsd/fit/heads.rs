@@ -3,8 +3,9 @@
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
-use super::closure::{Closure, Sources, best_origin};
+use super::closure::{Closure, Sources};
 use crate::automaton::includes;
+use crate::diagnostic::Origin;
 use crate::formats::xsi::ordinary;
 use crate::grammar::{Attribute, Grammar, Head, NameClass, Preset, Process, Scope, TypeKind, Wildcard};
 use crate::values::{Datatype, Roles, Shape, ValueSet};
@@ -180,7 +181,7 @@ impl Closure<'_, '_> {
             preset,
             scope,
             group: possible.iter().rev().find_map(|own| own.group.clone()),
-            origin: best_origin(possible.iter().map(|own| &own.origin)),
+            origin: Origin::merged(possible.iter().map(|own| &own.origin)),
         })
     }
 }

@@ -17,6 +17,8 @@ use crate::xml::Name;
 
 /// Anonymous types nest no deeper than this.
 const DEEPEST_INLINE: usize = 9;
+/// One that has a good name waiting, as an inferred type has, need not nest as deep.
+const DEEPEST_INLINE_WITH_LABEL: usize = 2;
 
 /// The part of a type's model that is written in the type itself, rather than inherited.
 pub(in crate::formats::xsd) fn own_model(grammar: &Grammar, ty: TypeId) -> Option<&Model> {
@@ -81,7 +83,9 @@ fn uses(grammar: &Grammar, needed: &FxHashSet<TypeId>) -> IndexVec<TypeId, Uses>
                 // A type with `xs:all` must stand in the namespace of its local elements, and only a named one is sure to.
                 let is_all = matches!(grammar[ty].children.as_repeat().0, Regex::All(_));
                 let is_away = is_all && has_several_namespaces;
-                own.needs_name |= depth >= DEEPEST_INLINE || grammar[ty].is_abstract || is_away;
+                let is_worth_label = grammar[ty].label.is_some() && !grammar[ty].children.is_empty();
+                let deepest = if is_worth_label { DEEPEST_INLINE_WITH_LABEL } else { DEEPEST_INLINE };
+                own.needs_name |= depth >= deepest || grammar[ty].is_abstract || is_away;
                 (ty, Some(element), if own.needs_name || grammar[ty].name.is_some() { 0 } else { depth + 1 })
             }
             (None, Some(ty)) => (unvisited.pop().unwrap_or(ty), None, 0),

@@ -99,6 +99,7 @@ impl<'a> Reader<'a> {
         let index = self.index;
         let globals = index.items(Space::Attribute).map(|(_, item)| self.declaration(item, item.global_name()));
         self.attributes = globals.collect::<Result<_>>()?;
+        self.grammar.global_attributes = self.attributes.clone();
         let groups = in_dependency_order(index, Space::AttributeGroup, |_, group| {
             let references = group.children().filter(|child| child.tag == Tag::AttributeGroup);
             references.filter_map(|child| index.follow(Space::AttributeGroup, child, "ref").transpose()).collect()
@@ -109,6 +110,10 @@ impl<'a> Reader<'a> {
             uses.check_ids(group)?;
             let own = Arc::new(AttributeGroup { name: group.global_name(), origin: group.origin() });
             uses.attributes.values_mut().for_each(|attribute| _ = attribute.group.get_or_insert_with(|| own.clone()));
+            if index.owns_name(Space::AttributeGroup, group) {
+                let head = self.head(uses.clone(), ValueSet::empty_string(), None)?;
+                self.grammar.attribute_groups.push((own, head));
+            }
             self.attribute_groups[number] = uses;
         }
         Ok(())
@@ -140,7 +145,7 @@ impl<'a> Reader<'a> {
         Ok(Attribute {
             preset: own.or_else(|| global.preset.clone()),
             scope: Scope::Global,
-            origin: Origin { location: Some(item.location()), documentation },
+            origin: Origin { documentation, ..item.origin() },
             ..Attribute::new(global.name.clone(), global.values.clone(), false)
         })
     }

@@ -6,7 +6,7 @@ use super::documentation::documentation;
 use super::documents::{Document, DocumentId};
 use super::syntax::{digits, words};
 use super::tag::Tag;
-use crate::diagnostic::{Error, Location, Origin, Result};
+use crate::diagnostic::{Error, Location, Markup, Origin, Result};
 use crate::grammar::{Methods, Preset};
 use crate::regular::Count;
 use crate::values::{Literal, ValueSet};
@@ -183,7 +183,10 @@ impl<'a> Item<'a> {
     }
 
     pub fn origin(self) -> Origin {
-        Origin { location: Some(self.location()), documentation: self.documentation() }
+        Origin {
+            markup: Some([Markup::of(self.node)].into()),
+            ..Origin::new(Some(self.location()), self.documentation())
+        }
     }
 
     pub fn error(self, message: impl Into<String>) -> Error {

@@ -180,5 +180,6 @@ impl<'a> Reader<'a> {
 /// Some authors put a type's documentation on its derivation.
 pub(super) fn type_origin(ty: Item<'_>) -> Origin {
     let inner = || ty.derivation().and_then(|step| ty.body().documentation().or_else(|| step.documentation()));
-    Origin { location: Some(ty.location()), documentation: ty.documentation().or_else(inner) }
+    let own = ty.origin();
+    Origin { documentation: own.documentation.or_else(inner), ..own }
 }

@@ -173,7 +173,7 @@ impl Printer<'_> {
             let reference = self.reference(Component::Attribute(attribute.name.clone()), "");
             self.xml.start("xs:attribute").attribute("ref", &reference);
             self.occurrence(attribute);
-            self.documentation(&Origin { documentation, location: None });
+            self.documentation(&Origin::new(None, documentation));
             self.xml.end();
         } else if is_foreign {
             let group = Component::Attributes(attribute.name.namespace.clone(), vec![attribute.clone()], None);
@@ -200,7 +200,7 @@ impl Printer<'_> {
             self.xml.attribute("form", "qualified");
         }
         self.occurrence(attribute);
-        self.documentation(&Origin { documentation: attribute.documentation.clone(), location: None });
+        self.documentation(&Origin::new(None, attribute.documentation.clone()));
         if reference.is_none() {
             self.simple_type(datatype, None, local);
         }
