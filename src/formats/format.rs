@@ -65,6 +65,12 @@ impl FromStr for Format {
 
 /// Reads a schema in whichever language it is. A DTD also gives the entities that documents may use.
 pub(crate) fn read(source: &Source, context: &mut ReadContext) -> Result<(Grammar, Format, Option<Entities>)> {
+    let result = read_by_content(source, context);
+    // Whatever else went wrong may come from a missing file.
+    context.check_resolved().and(result)
+}
+
+fn read_by_content(source: &Source, context: &mut ReadContext) -> Result<(Grammar, Format, Option<Entities>)> {
     let start = after_comments(&source.text);
     if tg::looks_like_tg(&source.text) {
         Ok((tg::read(source, &context.limits)?, Format::TGrammar, None))

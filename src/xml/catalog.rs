@@ -7,13 +7,19 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::chars::{is_space, trim};
-use super::input::{Input, Source};
+use super::input::Input;
+use super::store::Store;
 use super::tree::{Node, Tree};
 use super::uri::{Target, comparable};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
 use crate::limits::Limits;
 
-const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
+pub(super) const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
+
+/// The catalog that libxml2 asks unless `XML_CATALOG_FILES` is set.
+pub(crate) fn system_catalog() -> Option<PathBuf> {
+    std::env::var_os("XML_CATALOG_FILES").is_none().then(|| "/etc/xml/catalog".into())
+}
 
 /// The catalogs that `XML_CATALOG_FILES` lists: paths or `file:` URLs, separated by spaces, as libxml2 reads them.
 pub(crate) fn catalogs_in_environment() -> Vec<PathBuf> {
@@ -21,7 +27,7 @@ pub(crate) fn catalogs_in_environment() -> Vec<PathBuf> {
     if Path::new(&list).is_file() {
         return vec![list.into()];
     }
-    let file = |location| match Target::File(PathBuf::new()).join(location) {
+    let file = |location| match Target::File(PathBuf::new()).join(location, &Path::exists) {
         Target::File(path) => path,
         Target::Url(url) => url.into(),
     };
@@ -70,8 +76,8 @@ pub(super) struct Catalogs {
 }
 
 impl Catalogs {
-    pub fn add(&mut self, path: &Path, limits: Limits, warnings: &mut Vec<Diagnostic>) -> Result<()> {
-        let catalog = self.read(path, limits, warnings)?;
+    pub fn add(&mut self, path: &Path, store: &Store, limits: Limits, warnings: &mut Vec<Diagnostic>) -> Result<()> {
+        let catalog = self.read(path, store, limits, warnings)?;
         self.given.push(catalog);
         Ok(())
     }
@@ -80,21 +86,36 @@ impl Catalogs {
         self.read.keys().map(PathBuf::as_path).sorted()
     }
 
-    fn read(&mut self, path: &Path, limits: Limits, warnings: &mut Vec<Diagnostic>) -> Result<Catalog> {
-        let canonical = path.canonicalize().map_err(|cause| Error::io("read the catalog", path, &cause))?;
+    fn read(&mut self, path: &Path, store: &Store, limits: Limits, warnings: &mut Vec<Diagnostic>) -> Result<Catalog> {
+        if store.kind(path)?.is_none() {
+            let message = format!("cannot read the catalog {}: there is no such file", path.display());
+            return Err(Error::new(ErrorKind::Io, message));
+        }
+        let canonical = store.identity(path);
         if let Some(catalog) = self.read.get(&canonical) {
             return Ok(catalog.clone());
         }
-        let catalog: Catalog = entries(&Tree::parse(&Source::load(Input::Path(path), warnings)?, limits)?)?.into();
+        let tree = Tree::parse(&store.load(Input::Path(path), warnings)?, limits)?;
+        let catalog: Catalog = entries(&tree, store)?.into();
         self.read.insert(canonical, catalog.clone());
         Ok(catalog)
     }
 
-    /// What `name` is mapped to, and the entry that says so.
+    /// What the first of `names` that has an entry is mapped to, and that entry.
     pub fn look_up(
         &mut self,
-        identifier: Identifier,
-        name: &str,
+        names: &[(Identifier, &str)],
+        store: &Store,
+        limits: Limits,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Option<(Target, Location)> {
+        names.iter().find_map(|&name| self.look_up_one(name, store, limits, warnings))
+    }
+
+    fn look_up_one(
+        &mut self,
+        (identifier, name): (Identifier, &str),
+        store: &Store,
         limits: Limits,
         warnings: &mut Vec<Diagnostic>,
     ) -> Option<(Target, Location)> {
@@ -115,7 +136,7 @@ impl Catalogs {
             };
             if let Some(entry) = [Rule::Exact, Rule::Rewrite, Rule::Suffix].into_iter().flat_map(matching).next() {
                 let rest = if entry.rule == Rule::Rewrite { &name[entry.key.len()..] } else { "" };
-                return Some((entry.base.join(&format!("{}{rest}", entry.value)), entry.location.clone()));
+                return Some((entry.target(rest, store), entry.location.clone()));
             }
             let mut further = matching(Rule::Delegate);
             if further.len() == 0 {
@@ -124,7 +145,7 @@ impl Catalogs {
                 pending.clear();
             }
             for entry in further.rev() {
-                match self.follow(entry, limits, warnings) {
+                match self.follow(entry, store, limits, warnings) {
                     Ok(catalog) => pending.push(catalog),
                     Err(error) => {
                         let warning = Diagnostic::from(error.at(entry.location.clone())).note("it is passed over");
@@ -136,9 +157,15 @@ impl Catalogs {
         None
     }
 
-    fn follow(&mut self, entry: &Entry, limits: Limits, warnings: &mut Vec<Diagnostic>) -> Result<Catalog> {
-        let why = match entry.base.join(&entry.value) {
-            Target::File(path) if path.is_file() => return self.read(&path, limits, warnings),
+    fn follow(
+        &mut self,
+        entry: &Entry,
+        store: &Store,
+        limits: Limits,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Catalog> {
+        let why = match entry.target("", store) {
+            Target::File(path) if store.is_file(&path) => return self.read(&path, store, limits, warnings),
             Target::File(path) => format!("{}: there is no such file", path.display()),
             Target::Url(url) => format!("{url}: hedgerow does not use the network"),
         };
@@ -147,6 +174,14 @@ impl Catalogs {
 }
 
 impl Entry {
+    /// Where it leads, with `rest` after its value. That is a URI reference of its own, so `.` and `..` are folders.
+    fn target(&self, rest: &str, store: &Store) -> Target {
+        let is_dots = matches!(self.value.rsplit('/').next(), Some("." | ".."));
+        let slash = if is_dots && !rest.is_empty() { "/" } else { "" };
+        let start = if self.value.is_empty() && !rest.is_empty() { "./" } else { &self.value };
+        store.join(&self.base, &format!("{start}{slash}{rest}"))
+    }
+
     fn matches(&self, identifier: Identifier, name: &str) -> bool {
         let applies = match identifier {
             Identifier::PublicBesideSystem => self.identifier == Identifier::Public && self.prefers_public,
@@ -161,7 +196,7 @@ impl Entry {
     }
 }
 
-fn entries(tree: &Tree) -> Result<Vec<Entry>> {
+fn entries(tree: &Tree, store: &Store) -> Result<Vec<Entry>> {
     let root = tree.root();
     // Catalogs that rely on their DTD for the namespace have none here, since that DTD is not loaded.
     let namespace = root.name().namespace;
@@ -173,7 +208,7 @@ fn entries(tree: &Tree) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
     let mut pending = vec![(root, Target::File(tree.file().to_path_buf()), true)];
     while let Some((node, base, prefers_public)) = pending.pop() {
-        let base = node.attribute("xml:base").map_or(base.clone(), |location| base.join(trim(location)));
+        let base = node.attribute("xml:base").map_or(base.clone(), |location| store.join(&base, trim(location)));
         if matches!(node.name().local, "catalog" | "group") {
             let prefers_public = node.attribute("prefer").map_or(prefers_public, |prefer| trim(prefer) != "system");
             let children = node.children().filter(|child| child.name().namespace == namespace).collect_vec();

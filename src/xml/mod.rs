@@ -14,10 +14,12 @@ mod entities;
 mod event;
 mod input;
 mod name;
+mod opening;
 mod parser;
 mod position;
 mod prolog;
 mod scope;
+mod store;
 mod tag;
 #[cfg(test)]
 mod tests;
@@ -25,7 +27,7 @@ mod tree;
 mod uri;
 mod writer;
 
-pub(crate) use catalog::catalogs_in_environment;
+pub(crate) use catalog::{catalogs_in_environment, system_catalog};
 pub(crate) use chars::{
     excerpt, is_blank, is_char, is_name, is_name_char, is_name_start, is_ncname, is_nmtoken, is_space, split_qname,
     trim,
@@ -37,8 +39,11 @@ pub(crate) use event::{Aside, Context, Handler, TagName};
 pub(crate) use input::{Input, Source};
 pub use name::Name;
 pub(crate) use name::{NoPrefixes, Prefixes, XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
+pub(crate) use opening::Opening;
 pub(crate) use parser::Parser;
 pub(crate) use position::Position;
+pub use store::split_revision;
+pub(crate) use store::{Kind, Store};
 pub(crate) use tag::{Tag, TagAttribute};
 pub(crate) use tree::{Node, NodeId, Tree};
 pub(crate) use writer::Writer;

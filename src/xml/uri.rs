@@ -13,8 +13,21 @@ pub(super) enum Target {
 }
 
 impl Target {
+    /// The base of a reference, which `xml:base` may have made a URL.
+    pub fn of_base(base: &Path) -> Target {
+        let is_url = |text: &&str| scheme(text).is_some_and(|scheme| text[scheme.len()..].starts_with("://"));
+        base.to_str().filter(is_url).map_or_else(|| Target::File(base.to_owned()), |url| Target::Url(url.to_owned()))
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        match self {
+            Target::File(path) => Some(path),
+            Target::Url(_) => None,
+        }
+    }
+
     /// Where `location` leads from this file. A path that ends in a slash stands for a file in that folder.
-    pub fn join(&self, location: &str) -> Target {
+    pub fn join(&self, location: &str, exists: &dyn Fn(&Path) -> bool) -> Target {
         let slashed = location.replace('\\', "/");
         let scheme = scheme(location);
         let path = match scheme {
@@ -27,9 +40,9 @@ impl Target {
             (Target::Url(base), Some(path)) if scheme.is_none() => {
                 Target::Url(format!("{}{path}", &base[..base.rfind('/').map_or(0, |slash| slash + 1)]))
             }
-            (Target::Url(_), Some(path)) => Target::File(existing(Path::new(""), path)),
+            (Target::Url(_), Some(path)) => Target::File(existing(Path::new(""), path, exists)),
             (Target::File(base), Some("")) => Target::File(base.clone()),
-            (Target::File(base), Some(path)) => Target::File(existing(base, path)),
+            (Target::File(base), Some(path)) => Target::File(existing(base, path, exists)),
         }
     }
 }
@@ -56,21 +69,23 @@ fn local_part(url: &str) -> Option<&str> {
 }
 
 /// The first reading of `path` that exists: as a URI has it, then with `%`, `#` and `..` left to the file system.
-fn existing(base: &Path, path: &str) -> PathBuf {
-    let is_folder =
-        base.as_os_str().as_encoded_bytes().last().is_some_and(|&byte| std::path::is_separator(byte.into()));
-    let folder = if is_folder { base } else { base.parent().unwrap_or(Path::new("")) };
+fn existing(base: &Path, path: &str, exists: &dyn Fn(&Path) -> bool) -> PathBuf {
+    let folder = if ends_with_slash(base) { base } else { base.parent().unwrap_or(Path::new("")) };
     let decode = |path| percent_decode_str(path).decode_utf8().ok().filter(|path| !path.starts_with("//"));
     let decoded = folder.join(decode(path).as_deref().unwrap_or(path));
     let mut tidied = tidy(&decoded);
     if ["/", "/.", "/.."].iter().any(|end| path.ends_with(end)) || path == "." || path == ".." {
         tidied.push("");
     }
-    if tidied.exists() {
+    if exists(&tidied) {
         return tidied;
     }
     let without_fragment = path.split_once('#').and_then(|(path, _)| decode(path)).map(|path| folder.join(&*path));
-    [decoded, folder.join(path)].into_iter().chain(without_fragment).find(|path| path.exists()).unwrap_or(tidied)
+    [decoded, folder.join(path)].into_iter().chain(without_fragment).find(|path| exists(path)).unwrap_or(tidied)
+}
+
+pub(super) fn ends_with_slash(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().last().is_some_and(|&byte| std::path::is_separator(byte.into()))
 }
 
 /// Without `.`, and without `..` where a name precedes it.

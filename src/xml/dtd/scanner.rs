@@ -68,8 +68,9 @@ impl<'a, 'e> Scanner<'a, 'e> {
         let (what, base) = (&format!("the module `{reference}`"), self.files.path(id.system.spot()));
         let reference =
             Reference { what, base, location: &id.system, public_id: id.public.as_deref(), namespace: None };
-        let path = context.resolve(reference).map_err(|error| error.at(self.files.location(id.system.spot())))?;
-        let source = context.load(Input::Path(&path))?;
+        let path = context.resolve_or_defer(reference, self.files.location(id.system.spot()))?;
+        // Going on without a missing module may show that others are missing too.
+        let source = context.load(path.as_deref().map_or(Input::text("<missing>", ""), Input::Path))?;
         self.add_file(source)
     }
 

@@ -22,6 +22,8 @@ index_vec::define_index_type! { pub(super) struct DocumentId = u32; }
 pub(super) struct Document {
     pub id: DocumentId,
     pub tree: Rc<Tree>,
+    /// Its `xs:schema`, which in a WSDL is not the root of the tree.
+    pub root: NodeId,
     pub target: Arc<str>,
     /// Whether it has no namespace of its own, and takes `target` from a file that includes it.
     pub is_chameleon: bool,
@@ -94,7 +96,7 @@ impl Documents {
             loader.start(&Source::read(Input::text("<built-in xml.xsd>", include_str!("xml.xsd")))?)?;
         }
         if later == LaterImports::Skip {
-            let is_read = |file: &PathBuf| loader.trees.contains_key(&identity(file));
+            let is_read = |file: &PathBuf| loader.trees.contains_key(&loader.context.identity(file));
             loader.documents.later_imports.retain(|import| !import.file.as_ref().is_ok_and(is_read));
         }
         Ok(loader.documents)
@@ -131,7 +133,7 @@ struct Loader<'c> {
     documents: Documents,
     later: LaterImports,
     context: &'c mut ReadContext,
-    /// By [`identity`].
+    /// By identity.
     trees: FxHashMap<PathBuf, Rc<Tree>>,
     known: FxHashMap<(Arc<Path>, Arc<str>), DocumentId>,
     /// By namespace.
@@ -143,7 +145,7 @@ struct Loader<'c> {
 
 impl Loader<'_> {
     fn start(&mut self, source: &Source) -> Result<()> {
-        let tree = self.parse(source, identity(&source.path))?;
+        let tree = self.parse(source, self.context.identity(&source.path))?;
         self.enter(declared_target(&tree).into(), tree)?;
         while let Some(task) = self.tasks.pop() {
             match task {
@@ -173,7 +175,7 @@ impl Loader<'_> {
     }
 
     fn open(&mut self, file: &Path) -> Result<Rc<Tree>> {
-        let identity = identity(file);
+        let identity = self.context.identity(file);
         if let Some(tree) = self.trees.get(&identity) {
             return Ok(tree.clone());
         }
@@ -192,6 +194,7 @@ impl Loader<'_> {
         let document = Document {
             id,
             tree: tree.clone(),
+            root: root.id(),
             is_chameleon: *target != *declared_target(&tree),
             target: target.clone(),
             qualifies_elements: setting("elementFormDefault") == "qualified",
@@ -248,8 +251,8 @@ impl Loader<'_> {
         let later = |file, first| LaterImport { namespace: namespace.into(), location: link.location(), file, first };
         let file = match (self.locate(&base, namespace, written), first) {
             (Ok(None), _) => return Ok(()),
-            (Ok(Some(file)), Some(first)) if !self.trees.contains_key(&identity(&file)) => {
-                if is_copy(&file, &first) {
+            (Ok(Some(file)), Some(first)) if !self.trees.contains_key(&self.context.identity(&file)) => {
+                if self.context.is_copy(&file, &first) {
                     return Ok(());
                 }
                 self.documents.later_imports.push(later(Ok(file.clone()), first));
@@ -299,16 +302,6 @@ impl Loader<'_> {
 
 fn declared_target(tree: &Tree) -> &str {
     tree.root().attribute("targetNamespace").map_or("", xml::trim)
-}
-
-/// The same for all spellings of one file.
-fn identity(file: &Path) -> PathBuf {
-    file.canonicalize().unwrap_or_else(|_| file.to_owned())
-}
-
-fn is_copy(a: &Path, b: &Path) -> bool {
-    let size = |file: &Path| file.metadata().ok().map(|metadata| metadata.len());
-    size(a) == size(b) && std::fs::read(a).is_ok_and(|a| std::fs::read(b).is_ok_and(|b| a == b))
 }
 
 fn empty_namespace(attribute: &str, node: xml::Node<'_>) -> Diagnostic {

@@ -80,7 +80,7 @@ pub(super) struct Narrowing {
 }
 
 pub(super) struct Index<'a> {
-    documents: &'a Documents,
+    pub documents: &'a Documents,
     /// By space: the top-level items in document order, then the local ones.
     items: [Vec<Item<'a>>; 7],
     global_elements: usize,

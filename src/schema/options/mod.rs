@@ -1,15 +1,19 @@
 //! How schemas are read and compared.
 
+mod folder;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use self::folder::FolderSchema;
 use super::Schema;
 use crate::automaton::XsiType;
 use crate::compare::Settings;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::formats;
 use crate::limits::Limits;
-use crate::xml::{Input, ReadContext, Source, catalogs_in_environment};
+pub use crate::xml::split_revision;
+use crate::xml::{Input, Places, ReadContext, Store, catalogs_in_environment, system_catalog};
 
 /// How a schema is read, and how operations on it behave.
 ///
@@ -23,7 +27,9 @@ use crate::xml::{Input, ReadContext, Source, catalogs_in_environment};
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
-    catalogs: Vec<PathBuf>,
+    places: Places,
+    /// Only in a [snapshot](Options::snapshot).
+    store: Option<Arc<Store>>,
     pub(super) settings: Settings,
 }
 
@@ -49,13 +55,28 @@ impl Options {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn catalog(mut self, path: impl Into<PathBuf>) -> Self {
-        self.catalogs.push(path.into());
+        self.places.catalogs.push(path.into());
         self
     }
 
-    /// Adds the catalogs that the environment variable `XML_CATALOG_FILES` lists.
+    /// Adds the catalogs that the environment variable `XML_CATALOG_FILES` lists, passing over those that are missing.
+    /// If it is not set, `/etc/xml/catalog` is asked for what nothing else resolves.
     pub fn catalogs_from_environment(mut self) -> Self {
-        self.catalogs.extend(catalogs_in_environment());
+        self.places.environment_catalogs.extend(catalogs_in_environment());
+        self.places.system_catalog = system_catalog();
+        self
+    }
+
+    /// Adds a folder below which to look, by file name and namespace, for a reference that nothing else resolves.
+    /// Two different files that fit are an error.
+    pub fn search(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.places.searched.push(folder.into());
+        self
+    }
+
+    /// Adds an XSD to read beside each XSD or WSDL, for its wildcards and for its imports without a file.
+    pub fn with(mut self, xsd: impl Into<PathBuf>) -> Self {
+        self.places.companions.push(xsd.into());
         self
     }
 
@@ -78,8 +99,13 @@ impl Options {
     }
 
     /// Reads a file. Its language is told by its content; `-` is standard input.
+    ///
+    /// `REV:PATH` is the state of a file in a git revision, unless a file has that name. What it includes and imports
+    /// comes from that revision too. This runs the installed `git`, and changes nothing in the repository.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Schema> {
-        self.read(Input::Path(path.as_ref()))
+        let (store, mut warnings) = (self.store(), Vec::new());
+        let path = store.name(path.as_ref(), &mut warnings)?;
+        self.read(Input::Path(&path), store, warnings)
     }
 
     /// Reads a schema from text. Messages call it `name`, and files that it names are sought from there.
@@ -90,12 +116,22 @@ impl Options {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn parse(&self, name: impl AsRef<Path>, text: &str) -> Result<Schema> {
-        self.read(Input::Text { name: name.as_ref(), text })
+        self.read(Input::Text { name: name.as_ref(), text }, self.store(), Vec::new())
     }
 
-    fn read(&self, input: Input) -> Result<Schema> {
-        let mut context = ReadContext::new(self.settings.limits, &self.catalogs)?;
-        let source: Source = context.load(input)?;
+    /// The same options for a run of calls that should look up each revision once, and see it at one commit.
+    pub(crate) fn snapshot(&self) -> Options {
+        Options { store: Some(self.store()), ..self.clone() }
+    }
+
+    fn store(&self) -> Arc<Store> {
+        self.store.clone().unwrap_or_default()
+    }
+
+    fn read(&self, input: Input, store: Arc<Store>, warnings: Vec<Diagnostic>) -> Result<Schema> {
+        let mut context = ReadContext::around(input.name(), &self.places, store, self.settings.limits)?;
+        context.warnings.extend(warnings);
+        let source = context.load(input)?;
         let (grammar, format, entities) = formats::read(&source, &mut context)?;
         let inputs = context.files().map(Path::to_owned).collect();
         Ok(Schema {
@@ -105,4 +141,10 @@ impl Options {
             ..Schema::new(grammar, format, self.settings)
         })
     }
+}
+
+/// What only a schema that was read from files has. A computed one has the default.
+#[derive(Default)]
+pub(super) struct Sources {
+    choices: Vec<Diagnostic>,
 }
