@@ -1,5 +1,6 @@
 //! A schema as text, and putting it into files.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -8,10 +9,10 @@ use crate::compare::Witness;
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::files::write_atomically;
 
-/// Stands for the stem of the main file's name, which is not known until it is written. It is only replaced in imports.
-pub(super) const STEM: &str = "%stem%";
+/// Stands for the stem of the main file's name, which is not known until it is written. XML forbids its first character.
+pub(super) const STEM: &str = "\u{1}stem";
 /// The same for the whole name.
-pub(super) const MAIN_FILE: &str = "%main%";
+pub(super) const MAIN_FILE: &str = "\u{1}main";
 const IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 /// A place where an [`Export`] accepts more than its schema.
@@ -170,15 +171,7 @@ impl Export {
 
 /// `text` with its imports naming the files beside `main`.
 fn named(text: &str, main: &Path) -> String {
-    let names = [(STEM, main.file_stem()), (MAIN_FILE, main.file_name())].map(|(placeholder, name)| {
-        (
-            format!("Location=\"{placeholder}"),
-            format!("Location=\"{}", utf8_percent_encode(&name.unwrap_or_default().to_string_lossy(), IN_URI)),
-        )
-    });
-    let line = |line: &str| match line.starts_with("  <xs:import ") {
-        true => names.iter().fold(line.to_owned(), |line, (placeholder, name)| line.replace(placeholder, name)),
-        false => line.to_owned(),
-    };
-    text.split_inclusive('\n').map(line).collect()
+    let encoded =
+        |name: Option<&OsStr>| utf8_percent_encode(&name.unwrap_or_default().to_string_lossy(), IN_URI).to_string();
+    text.replace(STEM, &encoded(main.file_stem())).replace(MAIN_FILE, &encoded(main.file_name()))
 }

@@ -17,6 +17,7 @@ mod partition;
 mod rename;
 mod roots;
 mod source;
+mod text_place;
 mod types;
 
 use std::sync::Arc;
@@ -32,6 +33,7 @@ pub(crate) use name_class::NameClass;
 pub(crate) use partition::{Matches, NameIndex};
 pub use roots::NamePattern;
 pub(crate) use source::SourceFile;
+pub(crate) use text_place::TextPlace;
 pub(crate) use types::{Base, Method, Methods, Type, TypeKind};
 
 index_vec::define_index_type! {

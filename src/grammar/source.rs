@@ -3,24 +3,20 @@
 use std::sync::Arc;
 
 use super::Grammar;
-use crate::xml::{Name, Tree};
+use crate::diagnostic::Markup;
+use crate::xml::Name;
 
 /// A file, as read into one namespace.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct SourceFile {
-    pub tree: Tree,
+    /// Its `xs:schema`.
+    pub root: Markup,
     /// The namespace that it was read into.
     pub read_into: Arc<str>,
     /// The same, unless that has been mapped to another since.
     pub namespace: Arc<str>,
     /// Whether the user named it. The files that it leads to follow it.
     pub is_entry: bool,
-}
-
-impl std::fmt::Debug for SourceFile {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.tree.file().fmt(f)
-    }
 }
 
 impl Grammar {

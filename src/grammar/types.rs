@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Head, Model, TypeId};
+use super::{Attribute, Head, Model, TypeId};
 use crate::diagnostic::Origin;
 use crate::xml::{Name, XSD_NAMESPACE};
 
@@ -26,6 +26,9 @@ pub(crate) struct Type {
     pub blocked: Methods,
     /// What a `.tg` file called the rule, or what a writer should call a type that has no name.
     pub label: Option<Arc<str>>,
+    /// What `validate` asks of the four `xsi:` attributes, where the source has them as ordinary ones, as RELAX NG does.
+    /// The algebra does not look at it.
+    pub xsi_attributes: Option<Arc<[Attribute]>>,
     pub origin: Origin,
 }
 
@@ -47,6 +50,7 @@ impl Type {
             is_abstract: false,
             blocked: Methods::NONE,
             label: None,
+            xsi_attributes: None,
             origin: Origin::default(),
         }
     }

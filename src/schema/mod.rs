@@ -64,6 +64,8 @@ pub struct Schema {
     is_inferred: bool,
     /// Whether an operation dropped a key on the way here.
     has_lost_keys: bool,
+    /// What it was read from. A computed schema has none.
+    sources: Arc<options::Sources>,
 }
 
 impl Schema {
@@ -110,6 +112,7 @@ impl Schema {
             is_minimal: false,
             is_inferred: false,
             has_lost_keys: false,
+            sources: Arc::default(),
         }
     }
 

@@ -39,6 +39,7 @@ struct StoredName {
     local: u32,
 }
 
+#[derive(Clone)]
 struct Element {
     name: StoredName,
     parent: Option<NodeId>,
@@ -51,9 +52,12 @@ struct Element {
     /// The nearest element around it that declares a namespace.
     outer_scope: Option<NodeId>,
     position: Position,
+    /// Whether it was taken out after parsing.
+    is_removed: bool,
 }
 
 /// A comment, and the element that follows it among the children of `parent`, unless it comes after them all.
+#[derive(Clone)]
 struct Comment {
     parent: Option<NodeId>,
     next: NodeId,
@@ -64,6 +68,7 @@ struct Comment {
 #[derive(Clone)]
 pub(crate) struct Tree(Arc<Storage>);
 
+#[derive(Clone)]
 struct Storage {
     file: Arc<Path>,
     elements: index_vec::IndexVec<NodeId, Element>,
@@ -93,6 +98,12 @@ impl Tree {
         let mut builder = Builder { tree, open: None };
         Parser::new(limits).parse_source(source, &mut builder)?;
         Ok(Tree(Arc::new(builder.tree)))
+    }
+
+    /// The same tree, in which these elements are no longer the children of any. All ids stay.
+    pub fn without(mut self, nodes: &[NodeId]) -> Tree {
+        nodes.iter().for_each(|&id| Arc::make_mut(&mut self.0).elements[id].is_removed = true);
+        self
     }
 
     pub fn file(&self) -> &Arc<Path> {
@@ -154,6 +165,10 @@ impl<'t> Node<'t> {
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'t>> + Clone {
+        self.children_as_parsed().filter(|child| !child.element().is_removed)
+    }
+
+    fn children_as_parsed(self) -> impl Iterator<Item = Node<'t>> + Clone {
         let inside = move |id: NodeId| (id < self.element().after).then(|| Node { id, ..self });
         std::iter::successors(inside(self.id + 1), move |child| inside(child.element().after))
     }
@@ -179,9 +194,11 @@ impl<'t> Node<'t> {
     /// Its own character data: the pieces before, between and after its children.
     pub fn own_text(self) -> impl Iterator<Item = &'t str> {
         let Span { mut start, end } = self.element().text;
-        self.children().map(|child| child.element().text).chain([Span { start: end, end }]).map(move |child| {
-            &self.tree.text[Span { start: std::mem::replace(&mut start, child.end), end: child.start }.range()]
-        })
+        self.children_as_parsed().map(|child| child.element().text).chain([Span { start: end, end }]).map(
+            move |child| {
+                &self.tree.text[Span { start: std::mem::replace(&mut start, child.end), end: child.start }.range()]
+            },
+        )
     }
 
     /// The comments between it and the sibling before it. Those of the root stand before the document element.
@@ -299,6 +316,7 @@ impl Handler for Builder {
                 if parent.declarations.range().is_empty() { parent.outer_scope } else { Some(id) }
             }),
             position: context.position(),
+            is_removed: false,
         };
         self.open = Some(self.tree.elements.push(element));
         Ok(())

@@ -1,14 +1,27 @@
-//! `xs:documentation` as plain text.
+//! What authors say beside their declarations: `xs:documentation` as plain text, and the files that hold the rest.
 
 use std::sync::Arc;
 
+use super::documents::{Document, Documents};
 use super::tag::Tag;
+use crate::diagnostic::Markup;
+use crate::grammar::SourceFile;
 use crate::xml::{self, Node};
+
+pub(super) fn source_files(documents: &Documents) -> Vec<SourceFile> {
+    let file = |document: &Document| SourceFile {
+        root: Markup::of(document.tree.node(document.root)),
+        read_into: document.target.clone(),
+        namespace: document.target.clone(),
+        is_entry: document.id.index() == 0,
+    };
+    documents.list.iter().map(file).collect()
+}
 
 /// The documentation in the annotations of `node`, in paragraphs.
 pub(super) fn documentation(node: Node<'_>) -> Option<Arc<str>> {
     // Only `xs:schema` has annotations after its first child.
-    let candidates = node.children().take(if node.parent().is_none() { usize::MAX } else { 1 });
+    let candidates = node.children().take(if node.name().local == "schema" { usize::MAX } else { 1 });
     let annotations = candidates.filter(|child| Tag::named(child.name().local) == Tag::Annotation);
     let mut text = String::new();
     for part in annotations.flat_map(Node::children).filter(|part| Tag::named(part.name().local) == Tag::Documentation)

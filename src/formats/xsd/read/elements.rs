@@ -1,5 +1,6 @@
 //! Element declarations and substitution groups.
 
+use super::documentation::source_files;
 use super::index::Space;
 use super::item::Item;
 use super::order::in_dependency_order;
@@ -13,6 +14,7 @@ impl<'a> Reader<'a> {
     /// All that can be said of elements before their types are read.
     pub(super) fn declare_elements(&mut self) -> Result<()> {
         let index = self.index;
+        self.grammar.sources = source_files(index.documents);
         let head_of = |item| index.follow(Space::Element, item, "substitutionGroup");
         let unread = Element::new(NameClass::none(), Typing::Cases(Vec::new()));
         self.grammar.elements.extend(index.items(Space::Element).map(|_| unread.clone()));

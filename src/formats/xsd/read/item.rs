@@ -25,7 +25,7 @@ pub(super) type ItemKey = (DocumentId, NodeId);
 
 impl<'a> Item<'a> {
     pub fn root(document: &'a Document) -> Self {
-        Item { document, node: document.tree.root(), tag: Tag::Schema }
+        Item { document, node: document.tree.node(document.root), tag: Tag::Schema }
     }
 
     pub fn at(document: &'a Document, node: Node<'a>) -> Self {

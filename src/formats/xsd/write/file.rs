@@ -89,15 +89,13 @@ pub(super) fn assemble(
         }
         super::write_documentation(&mut xml, grammar.documentation.as_deref().filter(|_| position == 0));
         for import in &file.imports {
-            xml.start("xs:import");
+            let mut line = Writer::default();
+            line.start("xs:import");
             if !import.is_empty() {
-                xml.attribute("namespace", import);
+                line.attribute("namespace", import);
             }
-            xml.attribute(
-                "schemaLocation",
-                &endings.get(import).map_or(MAIN_FILE.to_owned(), |ending| format!("{STEM}{ending}")),
-            )
-            .end();
+            let file = endings.get(import).map_or(MAIN_FILE.to_owned(), |ending| format!("{STEM}{ending}"));
+            xml.markup(&format!("{} schemaLocation=\"{file}\"/>", line.finish().trim_end().trim_end_matches("/>")));
         }
         xml.markup("");
         let head = xml.finish();
