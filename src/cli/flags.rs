@@ -43,6 +43,9 @@ pub struct LimitFlags {
     /// Bytes in one tag, comment or text value
     #[arg(long, value_name = "N", default_value_t = Limits::default().token_size, hide_short_help = true)]
     max_token_size: usize,
+    /// Bytes that one gzip file or zip member may decompress to
+    #[arg(long, value_name = "N", default_value_t = Limits::default().decompressed, hide_short_help = true)]
+    max_decompressed: usize,
 }
 
 impl LimitFlags {
@@ -53,6 +56,7 @@ impl LimitFlags {
         limits.depth = self.max_depth;
         limits.entity_expansion = self.max_entity_expansion;
         limits.token_size = self.max_token_size;
+        limits.decompressed = self.max_decompressed;
         limits
     }
 }

@@ -38,7 +38,7 @@ pub(crate) struct Links {
 impl Links {
     /// `context` must not have loaded anything.
     pub fn of(source: &Source, mut context: ReadContext) -> Links {
-        let opening = Opening::of_input(Input::Text { name: &source.path, text: &source.text });
+        let opening = Opening::of_input(Input::Text { name: &source.path, text: &source.text }, context.limits);
         if Format::of_path(&source.path) == Some(Format::Dtd) || !opening.is_some_and(|it| has_plain_links(&it)) {
             // In a DTD, for one, only reading it all tells which references count.
             let is_doubtful = super::read(source, &mut context).is_err();

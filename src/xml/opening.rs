@@ -23,17 +23,17 @@ impl Opening {
     /// None unless the file begins as well-formed XML.
     pub fn of(file: &Path, store: &Store) -> Option<Opening> {
         match store.is_on_disk(file) {
-            true => store.is_file(file).then(|| Opening::of_input(Input::Path(file)))?,
+            true => store.is_file(file).then(|| Opening::of_input(Input::Path(file), Limits::default()))?,
             false => {
                 let source = store.load(Input::Path(file), &mut Vec::new()).ok()?;
-                Opening::of_input(Input::Text { name: file, text: &source.text })
+                Opening::of_input(Input::Text { name: file, text: &source.text }, Limits::default())
             }
         }
     }
 
-    pub fn of_input(input: Input<'_>) -> Option<Opening> {
+    pub fn of_input(input: Input<'_>, limits: Limits) -> Option<Opening> {
         let mut first = FirstTag(None);
-        _ = Parser::new(Limits::default()).parse(input, &mut first);
+        _ = Parser::new(limits).parse(input, &mut first);
         first.0
     }
 }
