@@ -70,6 +70,12 @@ pub struct SchemaFlags {
     /// An OASIS catalog that maps URLs and public identifiers to files; repeatable, and XML_CATALOG_FILES counts too
     #[arg(long, value_name = "FILE")]
     catalog: Vec<PathBuf>,
+    /// Look below this folder, by file name and namespace, for references that nothing else resolves; repeatable
+    #[arg(long, value_name = "DIR")]
+    search: Vec<PathBuf>,
+    /// Read this XSD beside each schema, for its wildcards and its imports without a location; repeatable
+    #[arg(long, value_name = "FILE")]
+    with: Vec<PathBuf>,
     /// How documents drawn from a schema use xsi:type
     #[arg(long, value_name = "USE", default_value = "derived")]
     xsi_type: XsiTypeFlag,
@@ -100,6 +106,8 @@ impl SchemaFlags {
             XsiTypeFlag::None => XsiType::None,
         };
         let options = Options::new().limits(self.limits.limits()).xsi_type(xsi_type).ignore_keys(self.ignore_keys);
+        let options = self.search.iter().fold(options, Options::search);
+        let options = self.with.iter().fold(options, Options::with);
         self.catalog.iter().fold(options, |options, catalog| options.catalog(catalog)).catalogs_from_environment()
     }
 
@@ -130,5 +138,6 @@ pub fn check_standard_input(paths: impl IntoIterator<Item = impl AsRef<Path>>) -
 }
 
 pub fn warn_about(schema: &Schema, path: &Path) {
+    schema.choices().iter().for_each(messages::note);
     messages::warn_of(schema.warnings(), &format!("`hedgerow info {}` lists them all", path.display()));
 }

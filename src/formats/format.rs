@@ -4,9 +4,10 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::{dtd, rng, tg, xsd};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use super::{dtd, rng, tg, wsdl, xsd};
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::grammar::Grammar;
+use crate::limits::Limits;
 use crate::xml::{Entities, Input, Opening, ReadContext, Source, is_space};
 
 /// A language in which a schema is read or written.
@@ -83,37 +84,72 @@ impl FromStr for Format {
     }
 }
 
-/// Reads a schema in whichever language it is. A DTD also gives the entities that documents may use.
-pub(crate) fn read(source: &Source, context: &mut ReadContext) -> Result<(Grammar, Format, Option<Entities>)> {
-    let result = read_by_content(source, context);
-    // Whatever else went wrong may come from a missing file.
-    context.check_resolved().and(result)
+/// A schema as it was read.
+pub(crate) struct Loaded {
+    pub grammar: Grammar,
+    pub format: Format,
+    /// Those of a DTD, which documents may use.
+    pub entities: Option<Entities>,
+    /// That of a WSDL.
+    pub service: Option<wsdl::Service>,
 }
 
-fn read_by_content(source: &Source, context: &mut ReadContext) -> Result<(Grammar, Format, Option<Entities>)> {
+/// Reads a schema in whichever language it is.
+pub(crate) fn load(source: &Source, context: &mut ReadContext) -> Result<Loaded> {
+    let format = detect(source, context.limits)?;
+    let (mut entities, mut service) = (None, None);
+    let grammar = match (format, format.relax_ng_syntax()) {
+        (_, Some(syntax)) => rng::read(source, syntax, context),
+        (Format::TGrammar, _) => tg::read(source, &context.limits),
+        (Format::Dtd, _) => dtd::read(source, context).map(|(grammar, own)| {
+            entities = Some(own);
+            grammar
+        }),
+        (Format::Wsdl, _) => wsdl::read(source, context).map(|(grammar, own)| {
+            service = Some(own);
+            grammar
+        }),
+        _ => xsd::read::read(source, context),
+    };
+    // Whatever else went wrong may come from a missing file.
+    context.check_resolved()?;
+    if !context.companions.is_empty() && !matches!(format, Format::Xsd | Format::Wsdl) {
+        let message = format!("--with adds only to an XSD or a WSDL, so {} is read alone", source.path.display());
+        context.warn(Diagnostic::new(message));
+    }
+    Ok(Loaded { grammar: grammar?, format, entities, service })
+}
+
+/// The same without the service.
+pub(crate) fn read(source: &Source, context: &mut ReadContext) -> Result<(Grammar, Format, Option<Entities>)> {
+    load(source, context).map(|loaded| (loaded.grammar, loaded.format, loaded.entities))
+}
+
+fn detect(source: &Source, limits: Limits) -> Result<Format> {
     let start = after_comments(&source.text);
     if tg::looks_like_tg(&source.text) {
-        Ok((tg::read(source, &context.limits)?, Format::TGrammar, None))
+        Ok(Format::TGrammar)
     } else if start.starts_with("<!DOCTYPE") || (start.starts_with('<') && !start.starts_with("<!")) {
-        let opening = Opening::of_input(Input::Text { name: &source.path, text: &source.text }, context.limits);
-        match opening.as_ref().map_or("", |opening| opening.name.namespace()) {
-            namespace if namespace.starts_with("http://relaxng.org/ns/structure/") => {
-                Ok((rng::read(source, rng::Syntax::Xml, context)?, Format::RelaxNg, None))
-            }
-            _ => Ok((xsd::read::read(source, context)?, Format::Xsd, None)),
-        }
+        let opening = Opening::of_input(Input::Text { name: &source.path, text: &source.text }, limits);
+        Ok(match opening.as_ref().map_or("", |opening| opening.name.namespace()) {
+            namespace if namespace.starts_with("http://relaxng.org/ns/structure/") => Format::RelaxNg,
+            namespace if wsdl::is_namespace(namespace) => Format::Wsdl,
+            // The XSD reader says what is wrong with any other XML.
+            _ => Format::Xsd,
+        })
     } else if start.starts_with(['<', '%']) || (start.is_empty() && source.text.contains("<!--")) {
-        dtd::read(source, context).map(|(grammar, entities)| (grammar, Format::Dtd, Some(entities)))
+        Ok(Format::Dtd)
     } else if rng::looks_compact(source) {
-        Ok((rng::read(source, rng::Syntax::Compact, context)?, Format::RelaxNgCompact, None))
+        Ok(Format::RelaxNgCompact)
     } else {
-        let what = if start.is_empty() {
-            "the file is empty"
-        } else {
-            "this is not an XSD, a DTD, RELAX NG, a WSDL or a T-grammar"
+        let what = match start {
+            "" => "the file is empty",
+            _ => "this is not an XSD, a DTD, RELAX NG, a WSDL or a T-grammar",
         };
-        let error = Error::schema(what).at(source.location(source.text.len() - start.len()));
-        Err(error.note("an XSD has the root xs:schema, a DTD begins with a declaration such as <!ELEMENT, compact RELAX NG with a declaration or a pattern, and a T-grammar with its version line"))
+        Err(Error::schema(what).at(source.location(source.text.len() - start.len())).note(
+            "an XSD has the root xs:schema, a DTD begins with a declaration such as <!ELEMENT, compact RELAX NG with a \
+             declaration or a pattern, and a T-grammar with its version line",
+        ))
     }
 }
 

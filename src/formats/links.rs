@@ -2,12 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Format;
+use super::{Format, wsdl};
 use crate::xml::{
     Input, Node, Opening, ReadContext, Reference, Source, Store, Tree, XML_NAMESPACE, XSD_NAMESPACE, trim,
 };
-
-const WSDL_NAMESPACES: [&str; 2] = ["http://schemas.xmlsoap.org/wsdl/", "http://www.w3.org/ns/wsdl"];
 
 /// Whether a file in a folder is a schema: by its extension, or else by its document element.
 pub(crate) fn is_schema(file: &Path, store: &Store) -> bool {
@@ -21,7 +19,7 @@ pub(crate) fn is_schema(file: &Path, store: &Store) -> bool {
 
 fn has_plain_links(opening: &Opening) -> bool {
     let namespace = opening.name.namespace();
-    namespace == XSD_NAMESPACE || WSDL_NAMESPACES.contains(&namespace)
+    namespace == XSD_NAMESPACE || wsdl::is_namespace(namespace)
 }
 
 /// The files that one file refers to.
@@ -41,7 +39,7 @@ impl Links {
         let opening = Opening::of_input(Input::Text { name: &source.path, text: &source.text }, context.limits);
         if Format::of_path(&source.path) == Some(Format::Dtd) || !opening.is_some_and(|it| has_plain_links(&it)) {
             // In a DTD, for one, only reading it all tells which references count.
-            let is_doubtful = super::read(source, &mut context).is_err();
+            let is_doubtful = super::load(source, &mut context).is_err();
             return Links { files: context.loaded().map(Path::to_owned).collect(), is_closed: true, is_doubtful };
         }
         let Ok(tree) = Tree::parse(source, context.limits) else {

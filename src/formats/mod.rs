@@ -12,12 +12,14 @@ mod patterns;
 mod rng;
 mod tg;
 mod write;
+mod wsdl;
 mod xsd;
 mod xsi;
 
 pub(crate) use dtd_output::without_wildcards;
 pub use export::*;
 pub use format::Format;
-pub(crate) use format::read;
+pub(crate) use format::{Loaded, load, read};
 pub(crate) use links::{Links, is_schema};
 pub(crate) use write::*;
+pub(crate) use wsdl::{Message, Operation, Role, Service};

@@ -1,7 +1,10 @@
 //! End-to-end runs on schemas as people have them: in git, in scattered files, and inside WSDL.
 #![cfg(feature = "cli")]
 
+mod conditions;
 mod revisions;
+mod services;
+mod sets;
 
 use std::fs;
 use std::path::{Path, PathBuf};

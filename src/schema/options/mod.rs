@@ -1,16 +1,18 @@
 //! How schemas are read and compared.
 
 mod folder;
+mod sources;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use self::folder::FolderSchema;
+pub(super) use self::sources::Sources;
 use super::Schema;
 use crate::automaton::XsiType;
 use crate::compare::Settings;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::formats;
+use crate::formats::{self, Loaded};
 use crate::limits::Limits;
 pub use crate::xml::split_revision;
 use crate::xml::{Input, Places, ReadContext, Store, catalogs_in_environment, system_catalog};
@@ -132,19 +134,19 @@ impl Options {
         let mut context = ReadContext::around(input.name(), &self.places, store, self.settings.limits)?;
         context.warnings.extend(warnings);
         let source = context.load(input)?;
-        let (grammar, format, entities) = formats::read(&source, &mut context)?;
+        let Loaded { grammar, format, entities, service } = formats::load(&source, &mut context)?;
+        // XSD cannot say which elements are bodies, so an output is checked under their names.
+        let is_narrowed = service.as_ref().is_some_and(|service| !service.operations.is_empty());
+        let root_names = if is_narrowed { grammar.root_names() } else { Vec::new() };
         let inputs = context.files().map(Path::to_owned).collect();
+        let schema = Schema::new(grammar, format, self.settings);
         Ok(Schema {
             entities: entities.map(Arc::new),
             inputs,
+            root_patterns: root_names.into_iter().map(Into::into).collect(),
+            sources: Arc::new(Sources { choices: context.choices, service, grammar: Arc::downgrade(&schema.grammar) }),
             warnings: context.warnings,
-            ..Schema::new(grammar, format, self.settings)
+            ..schema
         })
     }
-}
-
-/// What only a schema that was read from files has. A computed one has the default.
-#[derive(Default)]
-pub(super) struct Sources {
-    choices: Vec<Diagnostic>,
 }

@@ -35,9 +35,12 @@ impl ReadContext {
         })
     }
 
-    /// The same without a word on why there is none.
+    /// The same without a word on how it was found, or why it was not.
     pub fn resolve_quietly(&mut self, reference: Reference<'_>) -> Option<PathBuf> {
-        self.find(reference, None).ok()?.ok()
+        let earlier = self.choices.len();
+        let found = self.find(reference, None);
+        self.choices.truncate(earlier);
+        found.ok()?.ok()
     }
 
     /// The file that a catalog or the location gives, for a reference that the reader can do without.

@@ -277,7 +277,8 @@ impl<'a> Index<'a> {
             _ if !visible => format!("this file must import it: add `<xs:import namespace=\"{namespace}\"/>`"),
             _ if !is_loaded && namespace != XSD_NAMESPACE => {
                 let entry = format!("<uri name=\"{}\" uri=\"FILE\"/>", quick_xml::escape::escape(namespace));
-                format!("its import has no `schemaLocation`: add one, or pass --catalog with: {entry}")
+                let flags = "name its file with --with, its folder with --search, or pass --catalog with";
+                format!("its import has no `schemaLocation`: add one, {flags}: {entry}")
             }
             (_, Some(other)) => format!("only the {} of that name is defined", other.noun()),
             _ => "define it, or include the file that does".into(),

@@ -30,7 +30,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::attributes::Uses;
-use self::documents::{Documents, LaterImports};
+use self::documents::{Documents, Leniency};
+pub(crate) use self::documents::{Link, Part, Start};
 use self::index::{Index, Space};
 use self::item::Item;
 use self::particles::Extent;
@@ -38,30 +39,61 @@ use self::tag::Tag;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grammar::{Attribute, ElementId, Grammar, GroupId, TypeId, Wildcard};
 use crate::limits::Limits;
-use crate::xml::{ReadContext, Source};
+use crate::xml::{Name, ReadContext, Source, Tree};
 
 const ANY_TYPE: TypeId = TypeId::from_raw_unchecked(0);
 const ANY_SIMPLE_TYPE: TypeId = TypeId::from_raw_unchecked(1);
 
+/// The name and the text of the schema for the `xml:` attributes.
+pub(crate) const BUILT_IN_XML_XSD: (&str, &str) = ("<built-in xml.xsd>", include_str!("xml.xsd"));
+
 /// Reads the schema whose entry file is `source`. Its warnings go to `context`.
-///
-/// A namespace is read from its first import only, as validators do. If that leaves a reference unresolved, they would
-/// refuse the schema, and its author must have meant all imports to be read.
 pub(crate) fn read(source: &Source, context: &mut ReadContext) -> Result<Grammar> {
-    let (needs_later_imports, earlier_warnings) = (Cell::new(false), context.warnings.len());
-    match read_with(source, LaterImports::Skip, &needs_later_imports, context) {
-        Err(_) if needs_later_imports.get() => {
-            context.warnings.truncate(earlier_warnings);
-            read_with(source, LaterImports::Read, &needs_later_imports, context)
+    let start = Start::whole(Tree::parse(source, context.limits)?);
+    Ok(read_leniently(&[start], &[], context)?.0)
+}
+
+/// Reads the schemas of a WSDL as one. Its messages are going to ask for the `needed` elements.
+pub(crate) fn read_embedded(
+    starts: &[Start],
+    needed: &[Name],
+    context: &mut ReadContext,
+) -> Result<(Grammar, Vec<Part>)> {
+    let (grammar, documents) = read_leniently(starts, needed, context)?;
+    Ok((grammar, documents.list.iter().map(|document| document.to_part()).collect()))
+}
+
+/// Validators read a namespace from its first import only, and no file that is marked for another version. If that
+/// leaves a reference unresolved, they would refuse the schema, and its author must have meant those files to be read.
+fn read_leniently(starts: &[Start], needed: &[Name], context: &mut ReadContext) -> Result<(Grammar, Documents)> {
+    let (mut leniency, earlier_warnings) = (Leniency::default(), context.warnings.len());
+    // The files for another version may well fail too, and then that is not the fault to report.
+    let mut without_other_versions = None;
+    loop {
+        let documents = Documents::load(starts, leniency, context);
+        let documents = documents.map_err(|error| without_other_versions.clone().unwrap_or(error))?;
+        context.warnings.extend(documents.later_imports.iter().map(|it| it.warning(leniency.reads_later_imports)));
+        let needs_later_imports = Cell::new(false);
+        let grammar = build(&documents, &needs_later_imports, context).map_err(|error| documents.explain(error));
+        let lacks = |name: &Name| {
+            documents.later_imports.iter().any(|import| import.namespace == name.namespace())
+                && grammar.as_ref().is_ok_and(|it| it.declared_roots().all(|root| !root.names.contains(name)))
+        };
+        let wants_later_imports = grammar.is_err() && needs_later_imports.get() || needed.iter().any(lacks);
+        match grammar {
+            _ if wants_later_imports && !leniency.reads_later_imports => leniency.reads_later_imports = true,
+            Ok(grammar) => return Ok((grammar, documents)),
+            Err(error) if documents.has_emptied_files => {
+                (leniency.reads_other_versions, without_other_versions) = (true, Some(error));
+            }
+            Err(error) => return Err(without_other_versions.unwrap_or(error)),
         }
-        result => result,
+        context.warnings.truncate(earlier_warnings);
     }
 }
 
-fn read_with(source: &Source, later: LaterImports, needs: &Cell<bool>, context: &mut ReadContext) -> Result<Grammar> {
-    let documents = Documents::load(source, later, context)?;
-    context.warnings.extend(documents.later_imports.iter().map(|import| import.warning(later)));
-    let index = Index::new(&documents, needs)?;
+fn build(documents: &Documents, needs_later_imports: &Cell<bool>, context: &mut ReadContext) -> Result<Grammar> {
+    let index = Index::new(documents, needs_later_imports)?;
     let mut reader = Reader::new(&index, context.limits);
     reader.grammar.prefixes = documents.prefixes();
     reader.grammar.documentation = documents.list.first().and_then(|entry| Item::root(entry).documentation());
