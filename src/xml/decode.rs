@@ -38,6 +38,7 @@ impl<'a> Decoder<'a> {
         let last = read.map_err(|cause| Error::io("read", self.path, &cause))? < BLOCK;
         let start = text.len();
         let decoded = self.decode(text, last);
+        self.correct(text, start);
         self.normalize(text, start)?;
         decoded.map(|()| last)
     }
@@ -81,6 +82,17 @@ impl<'a> Decoder<'a> {
                 }
             }
         }
+    }
+
+    fn correct(&self, text: &mut String, start: usize) {
+        let Some((Detected { corrections, .. }, _)) =
+            self.encoding.as_ref().filter(|(it, _)| !it.corrections.is_empty())
+        else {
+            return;
+        };
+        let corrected = |c: char| corrections.iter().find(|(given, _)| *given == c).map_or(c, |&(_, right)| right);
+        let block = text.split_off(start);
+        text.extend(block.chars().map(|c| if c.is_ascii() { c } else { corrected(c) }));
     }
 
     fn normalize(&mut self, text: &mut String, start: usize) -> Result<()> {

@@ -17,8 +17,12 @@ pub(super) struct Detected {
     pub charset: Charset,
     /// The length of the byte-order mark.
     pub skip: usize,
+    /// The characters that `encoding_rs` gives where the declared encoding has others, each with that other.
+    pub corrections: Vec<(char, char)>,
     /// The encoding as the declaration spells it.
     pub declared: Option<String>,
+    /// Whether it begins like XML or a DTD, so that it could have a declaration.
+    is_markup: bool,
     /// That the declaration is wrong, where the bytes leave no doubt.
     pub warning: Option<Diagnostic>,
 }
@@ -27,7 +31,11 @@ impl Detected {
     /// For text that is decoded already, whatever its declaration says.
     pub fn utf8(head: &[u8]) -> Detected {
         let skip = if head.starts_with("\u{FEFF}".as_bytes()) { 3 } else { 0 };
-        Detected { charset: Charset::Other(UTF_8), skip, declared: None, warning: None }
+        Detected::undeclared(Charset::Other(UTF_8), skip, true)
+    }
+
+    fn undeclared(charset: Charset, skip: usize, is_markup: bool) -> Detected {
+        Detected { charset, skip, corrections: Vec::new(), declared: None, is_markup, warning: None }
     }
 
     /// The error for `bytes` that this encoding does not have.
@@ -40,9 +48,13 @@ impl Detected {
             }
             (None, _) => ("UTF-8", "the encoding of a file that declares none"),
         };
-        Error::syntax(format!("the file is not in {name}, {why}: it has {bytes}")).note(
-            "save it as UTF-8, or name its real encoding, as in <?xml version=\"1.0\" encoding=\"windows-1252\"?>",
-        )
+        let remedy = match self.is_markup {
+            true => {
+                "save it as UTF-8, or name its real encoding, as in <?xml version=\"1.0\" encoding=\"windows-1252\"?>"
+            }
+            false => "save it as UTF-8",
+        };
+        Error::syntax(format!("the file is not in {name}, {why}: it has {bytes}")).note(remedy)
     }
 }
 
@@ -66,7 +78,8 @@ pub(super) fn detect(head: &[u8]) -> Result<Detected> {
     let head = &head[skip..head.len().min(1024)];
     let start = marked.unwrap_or(UTF_8).decode_without_bom_handling(head).0;
     let Some(label) = declared_encoding(&start) else {
-        return Ok(Detected { charset: Charset::Other(marked.unwrap_or(UTF_8)), skip, declared: None, warning: None });
+        let is_markup = start.trim_start_matches(is_space).starts_with(['<', '%']);
+        return Ok(Detected::undeclared(Charset::Other(marked.unwrap_or(UTF_8)), skip, is_markup));
     };
     let named = charset(label).ok_or_else(|| unsupported(&excerpt(label)))?;
     let is_wide = |charset| [UTF_16LE, UTF_16BE].map(Charset::Other).contains(&charset);
@@ -81,10 +94,11 @@ pub(super) fn detect(head: &[u8]) -> Result<Detected> {
                 .note(format!("declare encoding=\"{remedy}\", or save it as {label}"));
             // Windows tools save as UTF-16 without touching the declaration, and such bytes can be read in one way only.
             let Some(charset) = wide else { return Err(error) };
-            return Ok(Detected { charset, skip, declared: None, warning: Some(error.into()) });
+            return Ok(Detected { warning: Some(error.into()), ..Detected::undeclared(charset, skip, true) });
         }
     };
-    Ok(Detected { charset, skip, declared: Some(label.to_owned()), warning: None })
+    let corrections = corrections(&label.to_ascii_lowercase(), charset);
+    Ok(Detected { corrections, declared: Some(label.to_owned()), ..Detected::undeclared(charset, skip, true) })
 }
 
 fn unsupported(name: &str) -> Error {
@@ -106,6 +120,7 @@ fn charset(label: &str) -> Option<Charset> {
         "utf16" | "utf_16" | "utf-16-le" | "utf-16-be" => "utf-16",
         "utf_8" | "utf-8-sig" => "utf-8",
         "cp932" | "shiftjis" => "shift_jis",
+        "eucjp" | "euc_jp" => "euc-jp",
         "cp936" | "ms936" | "euc-cn" => "gbk",
         "cp949" | "ms949" => "euc-kr",
         "cp950" | "ms950" => "big5",
@@ -118,4 +133,32 @@ fn charset(label: &str) -> Option<Charset> {
         encoding if encoding == WINDOWS_1252 && !label.ends_with("1252") => Charset::Latin1,
         encoding => Charset::Other(encoding),
     })
+}
+
+/// Browsers read several encodings as their Windows supersets, which differ in a few characters. These are the ones on
+/// which Xerces and libxml2 agree.
+fn corrections(label: &str, charset: Charset) -> Vec<(char, char)> {
+    const JIS: [(char, char); 6] = [
+        ('\u{FF5E}', '\u{301C}'),
+        ('\u{2225}', '\u{2016}'),
+        ('\u{FF0D}', '\u{2212}'),
+        ('\u{FFE0}', '\u{A2}'),
+        ('\u{FFE1}', '\u{A3}'),
+        ('\u{FFE2}', '\u{AC}'),
+    ];
+    let Charset::Other(encoding) = charset else { return Vec::new() };
+    let names_the_superset =
+        ["windows", "932", "936", "1254", "874", "gbk", "koi8-ru"].iter().any(|it| label.contains(it));
+    match encoding.name() {
+        _ if names_the_superset => Vec::new(),
+        "Shift_JIS" | "EUC-JP" | "ISO-2022-JP" => JIS.to_vec(),
+        "GBK" => vec![('\u{B7}', '\u{30FB}'), ('\u{2014}', '\u{2015}')],
+        "KOI8-U" => vec![('\u{45E}', '\u{255D}'), ('\u{40E}', '\u{256C}')],
+        // ISO-8859-9 and ISO-8859-11 have control characters where Windows has punctuation.
+        "windows-1254" | "windows-874" => {
+            let in_windows = |byte| encoding.decode_without_bom_handling(&[byte]).0.chars().next();
+            (0x80..=0x9F).filter_map(|byte| Some((in_windows(byte)?, char::from(byte)))).collect()
+        }
+        _ => Vec::new(),
+    }
 }
