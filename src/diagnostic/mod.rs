@@ -2,7 +2,7 @@
 
 mod origin;
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -45,7 +45,7 @@ impl Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.file.display())?;
+        on_one_line(f, &self.file.to_string_lossy())?;
         [self.line(), self.column()].into_iter().map_while(|n| n).try_for_each(|n| write!(f, ":{n}"))
     }
 }
@@ -98,12 +98,23 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
+        on_one_line(f, &self.message)?;
         if let Some(location) = &self.location {
             write!(f, "\n  --> {location}")?;
         }
-        self.notes.iter().try_for_each(|note| write!(f, "\n   = {note}"))
+        for (position, line) in self.notes.iter().flat_map(|note| note.split('\n').enumerate()) {
+            f.write_str(if position == 0 { "\n   = " } else { "\n" })?;
+            on_one_line(f, line)?;
+        }
+        Ok(())
     }
+}
+
+/// Messages quote names and paths, whose control characters must not act on a terminal or a log.
+fn on_one_line(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    text.chars().try_for_each(|c| {
+        if c.is_control() && c != '\t' { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }
+    })
 }
 
 /// The kinds of [`Error`].

@@ -1,21 +1,21 @@
 //! Standard output, standard error and the exit status.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anstyle::{AnsiColor, Style};
 use hedgerow::{Diagnostic, Error, ErrorKind, Limit, Location};
 use serde_json::{Value, json};
 
+mod terminal;
+
+use terminal::harmless;
+pub use terminal::{BOLD, DIM, GREEN, RED, Style, YELLOW};
+
 /// More warnings than this hide the answer. `info` lists them all.
 const MOST_WARNINGS: usize = 5;
-
-pub const RED: Style = AnsiColor::Red.on_default().bold();
-pub const GREEN: Style = AnsiColor::Green.on_default().bold();
-pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 static CLOSED: AtomicBool = AtomicBool::new(false);
@@ -91,12 +91,12 @@ pub fn is_quiet() -> bool {
 
 /// Writes to standard error. If that fails there is nowhere left to say so.
 pub fn say(style: Style, label: &str, message: impl Display) {
-    let _ = anstream::stderr().write_all(format!("{style}{label}{style:#}: {message}\n").as_bytes());
+    let _ = anstream::stderr().write_all(harmless(&format!("{style}{label}{style:#}: {message}\n")).as_bytes());
 }
 
 pub fn note(message: impl Display) {
     if !is_quiet() {
-        say(Style::new().bold(), "note", message);
+        say(BOLD, "note", message);
     }
 }
 
@@ -114,18 +114,18 @@ pub fn warn_of(warnings: &[Diagnostic], rest: &str) {
     }
 }
 
-/// Writes a result exactly as it is.
+/// Writes a result exactly as it is, unless it goes to a terminal.
 pub fn print(text: impl Display) -> Result<(), Failure> {
-    write_to(io::stdout().lock(), text)
+    if io::stdout().is_terminal() { print_styled(text) } else { write_to(io::stdout().lock(), text) }
 }
 
 /// Writes a result whose colours are dropped unless it goes to a terminal and `NO_COLOR` is unset.
 pub fn print_styled(text: impl Display) -> Result<(), Failure> {
-    write_to(anstream::stdout().lock(), text)
+    write_to(anstream::stdout().lock(), harmless(&text.to_string()))
 }
 
 pub fn print_json(value: &Value) -> Result<(), Failure> {
-    print(format_args!("{value:#}\n"))
+    print(terminal::harmless_json(&format!("{value:#}\n")))
 }
 
 /// A reader that has seen enough is no failure, and the exit status stays that of the answer.
