@@ -72,7 +72,10 @@ const TABLE: [(&str, &str, Step); 45] = [
     ("positiveInteger", "nonNegativeInteger", Step::Range("1", "")),
 ];
 
-const DTD_TABLE: [(&str, &str, Step); 5] = [
+const DTD_TABLE: [(&str, &str, Step); 8] = [
+    ("NMTOKEN", "token", Step::Form(Form::DtdNmtoken)),
+    ("NMTOKENS", ROOT, Step::List("NMTOKEN")),
+    ("Name", "token", Step::Form(Form::DtdName)),
     ("ID", "Name", Step::Role(Roles::ID)),
     ("IDREF", "Name", Step::Role(Roles::IDREF)),
     ("ENTITY", "Name", Step::Role(Roles::ENTITY)),
@@ -92,7 +95,7 @@ static BUILTINS: LazyLock<Vec<Datatype>> = LazyLock::new(|| {
 static DTD_TYPES: LazyLock<Vec<Datatype>> = LazyLock::new(|| {
     let mut types = Vec::new();
     for (name, base, step) in DTD_TABLE {
-        types.push(derive(Definition::Dtd(name), Datatype::builtin(base), step, &types));
+        types.push(derive(Definition::Dtd(name), find(&types, base).or_else(|| Datatype::builtin(base)), step, &types));
     }
     types
 });
@@ -140,11 +143,10 @@ impl Datatype {
     }
 
     /// The type of a DTD attribute, for `CDATA`, `ID`, `IDREF(S)`, `ENTITY`, `ENTITIES` and `NMTOKEN(S)`.
-    /// See [`Definition::Dtd`]; `CDATA` and `NMTOKEN(S)` are built-in types.
+    /// See [`Definition::Dtd`]; `CDATA` is a built-in type.
     pub fn dtd(keyword: &str) -> Option<Datatype> {
         match keyword {
             "CDATA" => Datatype::builtin("string"),
-            "NMTOKEN" | "NMTOKENS" => Datatype::builtin(keyword),
             _ => find(&DTD_TYPES, keyword),
         }
     }

@@ -46,7 +46,8 @@ struct Body {
 pub(crate) enum Definition {
     /// A built-in type of XSD, by its local name.
     Builtin(&'static str),
-    /// A DTD's `ID`, `IDREF`, `IDREFS`, `ENTITY` or `ENTITIES`. Unlike the built-in type of that name it allows colons.
+    /// A DTD's `ID`, `IDREF(S)`, `ENTITY`, `ENTITIES` or `NMTOKEN(S)`, or the `Name` that an ID is. Unlike the built-in type
+    /// of that name it allows colons, and the letters that the fifth edition of XML added.
     Dtd(&'static str),
     Restriction {
         base: Datatype,

@@ -63,7 +63,8 @@ impl ValueSet {
 
     /// The same strings, with the types that have one of `roles` turned into plain names.
     pub fn without_roles(&self, roles: Roles) -> ValueSet {
-        self.replace_builtins(roles, &|builtin| match &builtin.rules().kind {
+        self.replace_builtins(&|builtin| match &builtin.rules().kind {
+            _ if !builtin.rules().roles.intersects(roles) => None,
             Kind::List(item) => {
                 let list = Datatype::list(item.base()?.clone()).ok()?;
                 list.restrict(vec![Facet::new(FacetKind::MinLength, "1")]).ok()
@@ -72,27 +73,31 @@ impl ValueSet {
         })
     }
 
-    /// The set with the types of [`Definition::Dtd`] turned into the built-in types of their names. Where namespaces
-    /// are in force, such a name cannot hold a colon anyway.
+    /// The set with the types of [`Definition::Dtd`] turned into the built-in types of their names, which are all that
+    /// XSD and RELAX NG have. Where namespaces are in force, an ID cannot hold a colon anyway.
     pub fn with_namespaces(&self) -> ValueSet {
-        self.replace_builtins(Roles::all(), &|builtin| match builtin.definition() {
+        self.replace_builtins(&|builtin| match builtin.definition() {
             Definition::Dtd(name) => Datatype::builtin(name),
             _ => None,
         })
     }
 
-    /// Changes the built-in types that have one of `roles`.
-    fn replace_builtins(&self, roles: Roles, change: &dyn Fn(&Datatype) -> Option<Datatype>) -> ValueSet {
-        let replace = |set: &ValueSet| set.replace_builtins(roles, change);
+    /// The set with `xs:NMTOKEN`, `xs:NMTOKENS` and `xs:Name` turned into a DTD's.
+    pub fn with_dtd_tokens(&self) -> ValueSet {
+        self.replace_builtins(&|builtin| match builtin.definition() {
+            Definition::Builtin(name @ ("NMTOKEN" | "NMTOKENS" | "Name")) => Datatype::dtd(name),
+            _ => None,
+        })
+    }
+
+    /// Changes the built-in types for which `change` gives another.
+    fn replace_builtins(&self, change: &dyn Fn(&Datatype) -> Option<Datatype>) -> ValueSet {
+        let replace = |set: &ValueSet| set.replace_builtins(change);
         match self.shape() {
-            Shape::Datatype(datatype) | Shape::EqualTo(datatype, _) if !datatype.rules().roles.intersects(roles) => {
-                self.clone()
-            }
+            Shape::Datatype(datatype) | Shape::EqualTo(datatype, _) if !datatype.is_changed_by(change) => self.clone(),
             Shape::Any | Shape::Nothing | Shape::Blank | Shape::Exactly(_) => self.clone(),
-            Shape::Datatype(datatype) => datatype.replace_builtins(roles, change).into(),
-            Shape::EqualTo(datatype, literal) => {
-                ValueSet::from(datatype.replace_builtins(roles, change)).equal_to(literal)
-            }
+            Shape::Datatype(datatype) => datatype.replace_builtins(change).into(),
+            Shape::EqualTo(datatype, literal) => ValueSet::from(datatype.replace_builtins(change)).equal_to(literal),
             Shape::Union(parts) => ValueSet::union_of(parts.iter().map(replace)),
             Shape::Intersection(parts) => ValueSet::intersection_of(parts.iter().map(replace)),
             Shape::Difference(kept, removed) => replace(kept).difference(&replace(removed)),
@@ -152,13 +157,18 @@ impl Datatype {
         }
     }
 
-    fn replace_builtins(&self, roles: Roles, change: &dyn Fn(&Datatype) -> Option<Datatype>) -> Datatype {
-        let replaced = if !self.rules().roles.intersects(roles) {
+    fn is_changed_by(&self, change: &dyn Fn(&Datatype) -> Option<Datatype>) -> bool {
+        (self.keyword().is_some() && change(self).is_some())
+            || self.definition().parts().iter().any(|part| part.is_changed_by(change))
+    }
+
+    fn replace_builtins(&self, change: &dyn Fn(&Datatype) -> Option<Datatype>) -> Datatype {
+        let replaced = if !self.is_changed_by(change) {
             None
         } else if self.keyword().is_some() {
             change(self)
         } else {
-            let rebuilt = self.with_parts(|part| part.replace_builtins(roles, change)).ok();
+            let rebuilt = self.with_parts(|part| part.replace_builtins(change)).ok();
             rebuilt.map(|datatype| datatype.relabeled(self.name().cloned(), self.origin().clone()))
         };
         replaced.unwrap_or_else(|| self.clone())

@@ -82,7 +82,10 @@ impl<'a> Reader<'a> {
             self.warn(definition, &fault, "strict validators refuse this; remove one");
         }
         let facets = listed.iter().unique().map(|&value| Facet::new(FacetKind::Enumeration, dtd.word(value)));
-        named("NMTOKEN")?.restrict(facets.collect())
+        // `xs:NMTOKEN` lacks some letters, and the list must keep them where it is written as XSD.
+        let holds_all = |base: &Datatype| listed.iter().all(|&value| base.contains(dtd.word(value), &NoPrefixes));
+        let mut bases = ["NMTOKEN", "token"].into_iter().filter_map(Datatype::builtin);
+        bases.find(holds_all).map_or_else(|| named("NMTOKEN"), Ok)?.restrict(facets.collect())
     }
 
     fn preset(&mut self, definition: &AttributeDefinition, values: &ValueSet) -> Option<Preset> {

@@ -12,12 +12,18 @@ use crate::values::space::{Float, Form, Primitive, Value};
 use crate::xml::XML_NAMESPACE;
 
 const NCNAME: &str = r"[\i-[:]][\c-[:]]*";
+/// The characters of a name in the fifth edition of XML, for use in a class.
+const DTD_START: &str = ":A-Z_a-z\u{C0}-\u{D6}\u{D8}-\u{F6}\u{F8}-\u{2FF}\u{370}-\u{37D}\u{37F}-\u{1FFF}\u{200C}-\u{200D}\
+    \u{2070}-\u{218F}\u{2C00}-\u{2FEF}\u{3001}-\u{D7FF}\u{F900}-\u{FDCF}\u{FDF0}-\u{FFFD}\u{10000}-\u{EFFFF}";
+const DTD_REST: &str = "\\-.0-9\u{B7}\u{300}-\u{36F}\u{203F}-\u{2040}";
 
 pub(super) fn syntax(terms: &mut Terms, primitive: Primitive, form: Form) -> Formula {
     Formula::Term(match (primitive, form) {
         (_, Form::Integer) => terms.pattern(r"[+\-]?[0-9]+"),
         (_, Form::Nmtoken) => terms.pattern(r"\c+"),
         (_, Form::Name) => terms.pattern(r"\i\c*"),
+        (_, Form::DtdNmtoken) => terms.pattern(&format!("[{DTD_START}{DTD_REST}]+")),
+        (_, Form::DtdName) => terms.pattern(&format!("[{DTD_START}][{DTD_START}{DTD_REST}]*")),
         (_, Form::NcName) => terms.pattern(NCNAME),
         (_, Form::Language) => terms.pattern("[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"),
         (Primitive::String, _) => Term::ANY,

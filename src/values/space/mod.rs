@@ -44,6 +44,9 @@ pub(super) enum Form {
     Name,
     NcName,
     Language,
+    /// With the characters of the fifth edition of XML, as in a DTD. Those of XSD 1.0 are fewer.
+    DtdNmtoken,
+    DtdName,
 }
 
 impl Form {
@@ -56,6 +59,8 @@ impl Form {
             Form::Name => text::is_name(text),
             Form::NcName => text::is_ncname(text),
             Form::Language => text::is_language(text),
+            Form::DtdNmtoken => crate::xml::is_nmtoken(text),
+            Form::DtdName => crate::xml::is_name(text),
         }
     }
 
@@ -64,7 +69,11 @@ impl Form {
         self == other
             || matches!(
                 (self, other),
-                (Free, _) | (Nmtoken, Name | NcName | Language) | (Name, NcName | Language) | (NcName, Language)
+                (Free, _)
+                    | (DtdNmtoken, DtdName | Nmtoken)
+                    | (DtdNmtoken | DtdName | Nmtoken, Name | NcName | Language)
+                    | (Name, NcName | Language)
+                    | (NcName, Language)
             )
     }
 }
