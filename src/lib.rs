@@ -23,6 +23,7 @@ mod files;
 mod formats;
 mod grammar;
 mod infer;
+mod keys;
 mod limits;
 mod regular;
 mod schema;

@@ -8,12 +8,13 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::grammar::{
     Declaration, ElementId, Grammar, GroupId, Model, NameClass, NameIndex, NilSet, Preset, Tags, Term, TypeId,
     TypeKind, Typing,
 };
+use crate::keys::{Constraints, View};
 use crate::regular::{Arena, Expr};
 use crate::values::ValueSet;
 use crate::xml::Name;
@@ -64,6 +65,8 @@ pub(crate) struct Content {
     pub children: Expr,
     /// Whether `xsi:nil` has emptied it.
     pub is_nil: bool,
+    /// Whether `children` lacks the empty word of the type's model, which another content has.
+    pub needs_child: bool,
 }
 
 /// A transition into a state: an element with one of the state's names, these `xsi:` values, and this content.
@@ -78,7 +81,10 @@ pub(crate) struct Branch {
 enum Variation {
     Plain,
     Nil,
-    Preset(Preset),
+    /// With the texts of the declared type, by which a fixed value is compared.
+    Preset(Preset, ValueSet),
+    /// An element that has a default, and children so that it does not apply.
+    BesideDefault,
 }
 
 /// Its expressions belong to one [`Arena`], which every call must pass. Several automata can share that arena.
@@ -95,6 +101,7 @@ pub(crate) struct Automaton<'g> {
     also_drawn: FxHashMap<ElementId, BTreeSet<TypeId>>,
     types_by_name: Option<FxHashMap<&'g Name, SmallVec<[TypeId; 1]>>>,
     derived: Option<IndexVec<TypeId, Vec<TypeId>>>,
+    constraints: FxHashMap<ElementId, Arc<Constraints<'g>>>,
 }
 
 impl std::ops::Index<ContentId> for Automaton<'_> {
@@ -118,6 +125,7 @@ impl<'g> Automaton<'g> {
             also_drawn: FxHashMap::default(),
             types_by_name: None,
             derived: None,
+            constraints: FxHashMap::default(),
         }
     }
 
@@ -145,8 +153,18 @@ impl<'g> Automaton<'g> {
 
     /// The model of a document: one root.
     pub fn start(&self, arena: &mut Arena<ElementId>) -> Expr {
-        let roots: Vec<Expr> = self.grammar.roots.iter().map(|&root| arena.symbol(root)).collect();
-        arena.choice(&roots)
+        arena.one_of(self.grammar.roots.iter().copied())
+    }
+
+    /// The keys of a rule, if it has any.
+    pub fn constraints(&mut self, element: ElementId) -> Option<Arc<Constraints<'g>>> {
+        let keys = Some(&self.grammar[element].keys).filter(|keys| !keys.is_empty())?;
+        Some(self.constraints.entry(element).or_insert_with(|| Arc::new(Constraints::new(keys))).clone())
+    }
+
+    /// What keys and IDs see of an element.
+    pub fn view(&self, element: ElementId, content: ContentId) -> View<'g> {
+        View::new(self.grammar, element, self[content].ty, self[content].is_nil)
     }
 
     pub fn model(&mut self, arena: &mut Arena<ElementId>, model: &Model) -> Expr {
@@ -177,14 +195,11 @@ impl<'g> Automaton<'g> {
                 return fitting.map(|branch| branch.content).collect();
             }
         };
-        let variations = self.variations(element);
-        let Some((_, variation)) = variations.into_iter().find(|(values, _)| values.contains(nil)) else {
-            return SmallVec::new();
-        };
         let allowed =
             |&ty: &TypeId| self.grammar.may_choose(&declaration, ty) && (tag.is_none() || self.draws(&declaration, ty));
-        let ty = types.into_iter().find(allowed);
-        ty.map(|ty| self.content(arena, ty, variation)).into_iter().collect()
+        let Some(ty) = types.into_iter().find(allowed) else { return SmallVec::new() };
+        let variations = self.variations(arena, element, ty).into_iter().filter(|(values, _)| values.contains(nil));
+        variations.map(|(_, variation)| self.content(arena, ty, variation)).collect()
     }
 
     /// One rule for all that get their types as `element` does, and so have the same branches. Hundreds of elements of
@@ -220,7 +235,7 @@ impl<'g> Automaton<'g> {
             }
         }
         for (tags, ty) in self.choices(element) {
-            for (nil, variation) in self.variations(element) {
+            for (nil, variation) in self.variations(arena, element, ty) {
                 branches.push(Branch { tags: tags.clone(), nil, content: self.content(arena, ty, variation) });
             }
         }
@@ -280,12 +295,19 @@ impl<'g> Automaton<'g> {
         }
     }
 
-    fn variations(&self, element: ElementId) -> SmallVec<[(NilSet, Variation); 2]> {
+    fn variations(
+        &mut self,
+        arena: &mut Arena<ElementId>,
+        element: ElementId,
+        ty: TypeId,
+    ) -> SmallVec<[(NilSet, Variation); 2]> {
         let mut variations = SmallVec::new();
         match &self.grammar[element].typing {
-            Typing::Declared(Declaration { nillable, preset, .. }) => {
+            Typing::Declared(Declaration { nillable, preset, ty: declared, .. }) => {
                 let filled = if *nillable { NilSet::ABSENT | NilSet::FALSE } else { NilSet::ABSENT };
-                variations.push((filled, preset.clone().map_or(Variation::Plain, Variation::Preset)));
+                let unchanged = SmallVec::from_elem(Variation::Plain, 1);
+                let ways = preset.as_ref().map_or(unchanged, |preset| self.with_preset(arena, preset, *declared, ty));
+                variations.extend(ways.into_iter().map(|variation| (filled, variation)));
                 if *nillable && !preset.as_ref().is_some_and(|preset| preset.fixed) {
                     variations.push((NilSet::TRUE, Variation::Nil));
                 }
@@ -294,6 +316,26 @@ impl<'g> Automaton<'g> {
             Typing::Cases(_) => {}
         }
         variations
+    }
+
+    /// A preset applies only to an element without children, and a fixed one allows none.
+    fn with_preset(
+        &mut self,
+        arena: &mut Arena<ElementId>,
+        preset: &Preset,
+        declared: TypeId,
+        ty: TypeId,
+    ) -> SmallVec<[Variation; 2]> {
+        let (text, declared) = (&self.grammar[ty].head.text, &self.grammar[declared].head.text);
+        let (model, applied) =
+            (self.model(arena, &self.grammar[ty].children), Variation::Preset(preset.clone(), declared.clone()));
+        if preset.fixed || model == Expr::EMPTY {
+            smallvec![applied]
+        } else if !arena.is_nullable(model) || preset.applied_to_text(text, declared) == *text {
+            smallvec![Variation::Plain]
+        } else {
+            smallvec![applied, Variation::BesideDefault]
+        }
     }
 
     fn types_named(&mut self, name: &Name) -> SmallVec<[TypeId; 1]> {
@@ -321,13 +363,17 @@ impl<'g> Automaton<'g> {
         let (text, children) = match &key.1 {
             Variation::Plain => (text.clone(), self.model(arena, model)),
             Variation::Nil => (ValueSet::empty_string(), Expr::EMPTY),
-            Variation::Preset(preset) => {
+            Variation::Preset(preset, declared) => {
                 let children = self.model(arena, model);
-                let children = if preset.fixed { arena.both(children, Expr::EMPTY) } else { children };
-                (preset.applied_to_text(text), children)
+                (preset.applied_to_text(text, declared), arena.both(children, Expr::EMPTY))
+            }
+            Variation::BesideDefault => {
+                let children = self.model(arena, model);
+                (text.clone(), arena.without_empty(children))
             }
         };
-        let id = self.contents.push(Content { ty, text, children, is_nil: key.1 == Variation::Nil });
+        let (is_nil, needs_child) = (key.1 == Variation::Nil, key.1 == Variation::BesideDefault);
+        let id = self.contents.push(Content { ty, text, children, is_nil, needs_child });
         self.content_ids.insert(key, id);
         id
     }

@@ -4,11 +4,11 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::product::add_keys;
 use super::region::{Images, Regions};
 use super::{Automaton, ModelId, PairId, Pairing, Reading, Workspace, XsiType, brainerd, trimmed};
 use crate::diagnostic::Result;
 use crate::grammar::{Element, ElementId, Grammar, Group, Link, Matches, Model, NameClass, Role, Term, Typing};
+use crate::keys::add_keys;
 use crate::regular::Regex;
 
 index_vec::define_index_type! { pub(super) struct StateId = u32; }

@@ -15,9 +15,10 @@ use super::value_classes::ValueClasses;
 use super::{Automaton, Reading, Workspace, XsiType};
 use crate::diagnostic::Result;
 use crate::grammar::{
-    Case, ElementId, Grammar, Head, KeyKind, KeyPath, Link, Method, Methods, NameClass, Preset, TypeId, TypeKind,
+    Case, ElementId, Grammar, Head, Key, KeyKind, KeyPath, Link, Method, Methods, NameClass, Preset, TypeId, TypeKind,
     Typing,
 };
+use crate::keys::{IdSources, has_constraints, has_simple_content, is_declared};
 use crate::regular::Expr;
 use crate::values::Solver;
 use crate::xml::Name;
@@ -110,20 +111,24 @@ pub(crate) fn merge_found(
     grammar.pruned(|ty| links.contains(&ty))
 }
 
+/// What a head accepts, and what keys and IDs see of it.
 #[derive(PartialEq, Eq, Hash)]
 struct HeadKey<'g> {
-    attributes: Vec<(&'g Name, usize, bool, Option<&'g Preset>)>,
+    attributes: Vec<(&'g Name, usize, bool, Option<&'g Preset>, bool)>,
     others: &'g NameClass,
     text: usize,
+    id_sources: IdSources<'g>,
 }
 
 impl<'g> HeadKey<'g> {
-    fn of(head: &'g Head, classes: &mut ValueClasses, solver: &mut Solver) -> Self {
-        let attributes = head.attributes.iter().sorted_by_key(|attribute| &attribute.name);
-        let attributes = attributes
-            .map(|own| (&own.name, classes.of(&own.values, solver), own.required, own.preset.as_ref()))
-            .collect();
-        HeadKey { attributes, others: &head.others, text: classes.of(&head.text, solver) }
+    fn of(head: &'g Head, has_constraints: bool, classes: &mut ValueClasses, solver: &mut Solver) -> Self {
+        let attributes = head.attributes.iter().sorted_by_key(|attribute| &attribute.name).map(|own| {
+            let is_declared = has_constraints && is_declared(own);
+            (&own.name, classes.of(&own.values, solver), own.required, own.preset.as_ref(), is_declared)
+        });
+        let attributes = attributes.collect();
+        let id_sources = IdSources::of(head);
+        HeadKey { attributes, others: &head.others, text: classes.of(&head.text, solver), id_sources }
     }
 }
 
@@ -136,7 +141,7 @@ enum TypingKey<'g> {
     Itself(ElementId),
 }
 
-type KeyShape<'g> = (&'g Name, &'g KeyKind, &'g [KeyPath], &'g [Vec<KeyPath>]);
+type Meaning<'g> = (&'g Name, &'g KeyKind, &'g [KeyPath], &'g [Vec<KeyPath>]);
 
 /// What must be equal in a block besides the language: the blocks of the base and of the derived types, and a few
 /// facts of the language that are quick to compare.
@@ -152,7 +157,7 @@ struct Partition<'g> {
     block: IndexVec<TypeId, usize>,
     members: Vec<BTreeSet<TypeId>>,
     element_block: IndexVec<ElementId, ElementId>,
-    element_keys: IndexSet<(&'g NameClass, TypingKey<'g>, Vec<KeyShape<'g>>), FxBuildHasher>,
+    element_keys: IndexSet<(&'g NameClass, TypingKey<'g>, Vec<Meaning<'g>>), FxBuildHasher>,
     in_boolean_models: FxHashSet<ElementId>,
     elements_of: IndexVec<TypeId, Vec<ElementId>>,
     parents_of: IndexVec<ElementId, Vec<TypeId>>,
@@ -189,6 +194,7 @@ impl<'g> Partition<'g> {
         let skipped: FxHashSet<TypeId> = grammar.elements.iter().filter_map(|element| element.skipped_type()).collect();
         let (mut classes, mut blocks) =
             (ValueClasses::new(grammar.has_keys()), IndexSet::<_, FxBuildHasher>::default());
+        let (has_keys, has_constraints) = (grammar.has_keys(), has_constraints(grammar));
         for (id, ty) in grammar.types.iter_enumerated() {
             let is_pinned = links.contains(&id) || !partition.derived[id].is_empty() || xsi_type == XsiType::All;
             let name = ty.name.as_ref().filter(|name| {
@@ -203,11 +209,10 @@ impl<'g> Partition<'g> {
                 .unless
                 .iter()
                 .chain([&ty.head])
-                .map(|head| HeadKey::of(head, &mut classes, &mut space.solver))
+                .map(|head| HeadKey::of(head, has_constraints, &mut classes, &mut space.solver))
                 .collect();
-            let block = blocks
-                .insert_full((heads, ty.kind == TypeKind::Any, skipped.contains(&id), ty.is_abstract, name, derivation))
-                .0;
+            let kind = (ty.kind == TypeKind::Any, skipped.contains(&id), has_keys && has_simple_content(ty));
+            let block = blocks.insert_full((heads, kind, ty.is_abstract, name, derivation)).0;
             partition.block.push(block);
             partition.members.resize_with(blocks.len(), BTreeSet::new);
             partition.members[block].insert(id);
@@ -251,7 +256,7 @@ impl<'g> Partition<'g> {
                 cases.iter().map(|case| Case { ty: TypeId::from_usize(self.block[case.ty]), ..case.clone() }).collect(),
             ),
         };
-        let keys = element.keys.iter().map(|key| (&key.name, &key.kind, &key.selector[..], &key.fields[..])).collect();
+        let keys = element.keys.iter().map(Key::meaning).collect();
         self.element_block[id] = ElementId::from_usize(self.element_keys.insert_full((&element.names, typing, keys)).0);
     }
 

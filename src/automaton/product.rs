@@ -7,8 +7,9 @@ use super::region::{Images, Regions};
 use super::{Automaton, Mode, ModelId, PairId, Pairing, Reading, Workspace, XsiType};
 use crate::diagnostic::Result;
 use crate::grammar::{
-    Case, Element, ElementId, Grammar, Head, Key, Model, NameClass, Naming, NilSet, Tags, Term, Type, TypeKind, Typing,
+    Case, Element, ElementId, Grammar, Head, Model, NameClass, Naming, NilSet, Tags, Term, Type, TypeKind, Typing,
 };
+use crate::keys::{add_keys, shared_keys};
 use crate::values::ValueSet;
 
 /// Which documents of the first operand are kept.
@@ -104,20 +105,6 @@ pub(crate) fn select(
     }
     (result.types, result.groups) = (regions.types, regions.groups);
     Ok(result.pruned(|_| false))
-}
-
-fn shared_keys<'g>(grammar: &'g Grammar, elements: &[ElementId]) -> impl Iterator<Item = &'g Key> {
-    let keys = elements.first().map_or(&[][..], |&first| &grammar[first].keys);
-    keys.iter().filter(|key| elements.iter().all(|&other| grammar[other].keys.iter().any(|own| own.is_same_as(key))))
-}
-
-/// Adds the keys that are not there yet.
-pub(crate) fn add_keys<'a>(keys: &mut Vec<Key>, more: impl IntoIterator<Item = &'a Key>) {
-    for key in more {
-        if !keys.iter().any(|own| own.is_same_as(key)) {
-            keys.push(key.clone());
-        }
-    }
 }
 
 /// The documents that `grammar` rejects, but for those whose `xsi:type` names a type that is never drawn from it.

@@ -222,6 +222,7 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
         let mut source = match content.children {
             Expr::EMPTY => Regex::EMPTY,
             Expr::NOTHING => Regex::NOTHING,
+            _ if content.needs_child => space.arena.to_regex(content.children),
             _ => automaton.grammar.expand(&ty.children, &mut Regex::Symbol),
         };
         // Substitution distributes over `Both` and `Except` only if no two symbols share an image.

@@ -74,6 +74,11 @@ pub(crate) struct Confirmer<'g> {
     must_reject: Validator<'g>,
     /// Why the latest attempt was not valid where it should be.
     obstacle: Option<Diagnostic>,
+    /// The rejecting side without its keys, once it is needed.
+    structure: Option<Validator<'g>>,
+    /// How many attempts were no witness for that reason.
+    pub(super) accepted_by_both: usize,
+    pub(super) failed_breaches: usize,
 }
 
 impl<'g> Confirmer<'g> {
@@ -86,6 +91,9 @@ impl<'g> Confirmer<'g> {
             must_accept: accepting.validator(settings),
             must_reject,
             obstacle: None,
+            structure: None,
+            accepted_by_both: 0,
+            failed_breaches: 0,
         }
     }
 
@@ -117,6 +125,14 @@ impl<'g> Confirmer<'g> {
         Err(error.at(self.accepting.grammar[draft.nodes[place].element].origin.location.clone()).note(obstacle))
     }
 
+    /// Whether the rejecting side finds more faults in a witness with its keys and IDs than without.
+    pub(super) fn breaks_a_constraint(&mut self, witness: &Witness) -> Result<bool> {
+        let input = Input::text("witness.xml", witness.document.as_str());
+        let structure = self.structure.get_or_insert_with(|| self.rejecting.validator(self.settings).ignore_keys(true));
+        let faults = structure.validate(input)?.problems().len();
+        Ok(faults == 0 || self.must_reject.validate(input)?.problems().len() > faults)
+    }
+
     /// One try, with `edit` changing the draft before its keys are repaired.
     pub fn attempt(
         &mut self,
@@ -146,6 +162,7 @@ impl<'g> Confirmer<'g> {
             }
             let validation = self.must_reject.validate(input)?;
             let problems = validation.problems();
+            self.accepted_by_both += usize::from(problems.is_empty());
             if let Some(first) =
                 problems.first().filter(|_| best.as_ref().is_none_or(|(fewest, _)| problems.len() < *fewest))
             {

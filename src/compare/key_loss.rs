@@ -9,6 +9,7 @@ use super::subsumes::pairing;
 use crate::automaton::{Mode, Workspace};
 use crate::diagnostic::{Diagnostic, Location, Result};
 use crate::grammar::{ElementId, Grammar, TypeId};
+use crate::keys::{has_constraints, has_references};
 use crate::values::{Roles, ValueSet};
 use crate::xml::Name;
 
@@ -56,7 +57,7 @@ pub(crate) fn drop_unsupported_keys(
     settings: Settings,
 ) -> Result<Vec<Diagnostic>> {
     let mut notices = Vec::new();
-    while gaps::has_constraints(result) {
+    while has_constraints(result) {
         let mut space = Workspace::new(settings.limits);
         let mut gaps = Vec::new();
         for source in sources {
@@ -85,7 +86,7 @@ pub(crate) fn drop_unsupported_keys(
         for removal in removals {
             changed |= remove(result, removal);
         }
-        if !changed || !gaps::has_references(result) {
+        if !changed || !has_references(result) {
             break;
         }
     }
@@ -129,7 +130,7 @@ pub(crate) fn unchecked_keys(
     subtracted: &Grammar,
     settings: Settings,
 ) -> Result<Vec<Diagnostic>> {
-    if settings.ignore_keys || !gaps::has_constraints(subtracted) {
+    if settings.ignore_keys || !has_constraints(subtracted) {
         return Ok(Vec::new());
     }
     let why = "keys are beyond tree automata; pass --ignore-keys to leave them out of the question";
@@ -151,7 +152,7 @@ pub(crate) fn keys_beyond(
     wide: &Grammar,
     settings: Settings,
 ) -> Result<Vec<(String, Option<Location>)>> {
-    if settings.ignore_keys || !gaps::has_constraints(wide) {
+    if settings.ignore_keys || !has_constraints(wide) {
         return Ok(Vec::new());
     }
     let mut space = Workspace::new(settings.limits);

@@ -1,15 +1,15 @@
 //! Does one schema accept every document of another?
 
+use rustc_hash::FxHashSet;
+
 use super::gaps::{self, Gap};
-use super::{Confirmer, Operand, Settings, Verdict, Witness, breach};
-use crate::automaton::{Automaton, Mode, Pairing, Reading, Tree, Workspace};
+use super::{Confirmer, Operand, Settings, Verdict, Witness};
+use crate::automaton::{Automaton, Mode, PairId, Pairing, Reading, Workspace};
 use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::grammar::{ElementId, Grammar};
 
 /// Places at which a witness is sought before the answer is "undecided".
 const MOST_PLACES: usize = 40;
-/// Random attempts to break one identity constraint.
-const ATTEMPTS_AT_A_GAP: u64 = 32;
 
 pub(crate) fn subsumes(wide: Operand, narrow: Operand, settings: Settings) -> Result<Verdict> {
     let verdict = decide(wide, narrow, settings)?;
@@ -78,17 +78,21 @@ impl<'g> Search<'g> {
         }
         let doubt = pairing.doubts.first().cloned();
         if !self.settings.ignore_keys && gaps::has_constraints(self.wide.grammar) {
-            if !pairing.is_aligned() {
+            if !pairing.is_aligned() || self.wide.grammar.has_keys() {
                 pairing = self.pairing(Mode::Aligned)?;
             }
-            let gaps = gaps::find(&pairing, &mut self.space);
-            if !gaps.is_empty() && !self.one_operand_suffices()? {
-                for gap in gaps.iter().take(MOST_PLACES) {
-                    if let Some(witness) = self.confirmer.breach(gap, &mut pairing, &mut self.space)? {
-                        return Ok(Some(witness));
-                    }
+            let mut gaps = gaps::find(&pairing, &mut self.space);
+            if !gaps.is_empty() {
+                let open = pairing.below(self.roots_that_no_layer_subsumes()?);
+                gaps.retain(|gap| open.contains(&gap.pair));
+            }
+            for gap in gaps.iter().take(MOST_PLACES) {
+                if let Some(witness) = self.confirmer.breach(gap, &mut pairing, &mut self.space)? {
+                    return Ok(Some(witness));
                 }
-                return Err(doubt.unwrap_or_else(|| unguaranteed(&gaps[0], self.wide.grammar)));
+            }
+            if let Some(gap) = gaps.first() {
+                return Err(doubt.unwrap_or_else(|| unguaranteed(gap, self.wide.grammar)));
             }
         }
         doubt.map_or(Ok(None), Err)
@@ -103,28 +107,30 @@ impl<'g> Search<'g> {
             .find_map(|(_, document)| self.confirmer.witness(document, &mut pairing, &mut self.space).ok()))
     }
 
-    /// In a union, the keys of one operand do not bind the documents of another. Whether the narrow roots are subsumed,
-    /// keys and all, by single operands.
-    fn one_operand_suffices(&mut self) -> Result<bool> {
-        let operands = self.wide.grammar.operands();
-        if operands.len() < 2 {
-            return Ok(false);
+    /// In a union, the keys of one operand do not bind the documents of another. So a narrow root is settled if one
+    /// layer of the wide roots accepts all its documents, keys and all.
+    fn roots_that_no_layer_subsumes(&mut self) -> Result<Vec<ElementId>> {
+        let layers = self.wide.grammar.root_layers();
+        if layers.len() < 2 {
+            return Ok(self.narrow.grammar.roots.clone());
         }
         let (mut wide, mut narrow) = (self.wide.grammar.clone(), self.narrow.grammar.clone());
-        let mut left: Vec<&[ElementId]> = self.narrow.grammar.operands();
-        for operand in operands {
-            wide.roots = operand.to_vec();
-            for roots in std::mem::take(&mut left) {
-                narrow.roots = roots.to_vec();
-                let included = pairing(&narrow, &wide, Mode::Inclusion, self.settings, &mut self.space)?;
-                let holds = included.rejected_document().is_none() && included.doubts.is_empty() && {
-                    let aligned = pairing(&narrow, &wide, Mode::Aligned, self.settings, &mut self.space)?;
-                    gaps::find(&aligned, &mut self.space).is_empty()
-                };
-                left.extend((!holds).then_some(roots));
+        for layer in layers {
+            wide.roots = layer;
+            let walk = pairing(&narrow, &wide, Mode::Failures, self.settings, &mut self.space)?;
+            if !walk.doubts.is_empty() {
+                continue;
             }
+            let fails = |&id: &PairId| walk.pairs[id].failure.is_some();
+            let mut open: FxHashSet<ElementId> = walk.roots_above(walk.pairs.indices().filter(fails)).collect();
+            let unmatched =
+                walk.models[Pairing::START].slots.iter().filter(|slot| walk.pairs[slot.pair].wides.is_empty());
+            open.extend(unmatched.map(|slot| slot.symbol));
+            let aligned = pairing(&narrow, &wide, Mode::Aligned, self.settings, &mut self.space)?;
+            open.extend(aligned.roots_above(gaps::find(&aligned, &mut self.space).iter().map(|gap| gap.pair)));
+            narrow.roots.retain(|root| open.contains(root));
         }
-        Ok(left.is_empty())
+        Ok(narrow.roots)
     }
 }
 
@@ -135,25 +141,4 @@ pub(super) fn unguaranteed(gap: &Gap, wide: &Grammar) -> Error {
     ))
     .at(gap.location.clone())
     .note("no document was found that breaks it; pass --ignore-keys to compare without keys and IDs")
-}
-
-impl<'g> Confirmer<'g> {
-    /// A document that breaks the constraint of `gap`, if a few random attempts find one.
-    pub(super) fn breach(
-        &mut self,
-        gap: &Gap,
-        pairing: &mut Pairing<'g>,
-        space: &mut Workspace,
-    ) -> Result<Option<Witness>> {
-        let pair = &pairing.pairs[gap.pair];
-        let Some(case) = pair.cases.get(gap.case) else { return Ok(None) };
-        let children = pairing.smallest.children(&pairing.narrow, pairing.models[case.model].narrow, space)?;
-        let Some((head, children)) = pairing.smallest.head(case.content).zip(children) else { return Ok(None) };
-        let tree = Tree::new(case.opening(pair.narrow), head, children, &space.trees).marked();
-        let tree = space.trees.push(tree);
-        let Some(document) = pairing.document_around(gap.pair, tree, space)? else { return Ok(None) };
-        let attempt =
-            |seed| self.attempt(&document, seed, pairing, space, |editor| breach::aim(editor, gap)).ok().flatten();
-        Ok((0..ATTEMPTS_AT_A_GAP).filter_map(attempt).take(4).min_by_key(|witness| witness.document.as_str().len()))
-    }
 }

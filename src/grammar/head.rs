@@ -33,7 +33,7 @@ impl Head {
 
     /// What it says of one name, listed or not.
     pub fn use_of(&self, name: &Name) -> Attribute {
-        let unlisted = || if self.others.contains(name) { ValueSet::any() } else { ValueSet::nothing() };
+        let unlisted = || if self.allows_unlisted(name) { ValueSet::any() } else { ValueSet::nothing() };
         self.attribute(name).cloned().unwrap_or_else(|| Attribute::new(name.clone(), unlisted(), false))
     }
 }
@@ -90,9 +90,18 @@ pub(crate) struct Preset {
 }
 
 impl Preset {
-    /// The texts that an element with this preset may have, if its type allows `text`. The empty one stands for the value.
-    pub fn applied_to_text(&self, text: &ValueSet) -> ValueSet {
-        let written = if self.fixed { text.equal_to(&self.value) } else { text.clone() };
+    /// The texts that a childless element with this preset may have, if its type allows `text`. The empty one stands for
+    /// the value. A fixed value is that which the `declared` type gives it, whatever type `xsi:type` chooses.
+    pub fn applied_to_text(&self, text: &ValueSet, declared: &ValueSet) -> ValueSet {
+        let written = match self.fixed {
+            // White space in element-only content is no text to compare.
+            true if *text == ValueSet::blank() => text.clone(),
+            true if text.reads_like(declared) && text.contains(self.value.text(), &self.value) => {
+                text.equal_to(&self.value)
+            }
+            true => text.intersection(&declared.equal_to(&self.value)),
+            false => text.clone(),
+        };
         match text.contains(self.value.text(), &self.value) {
             true => written.union(&ValueSet::empty_string()),
             false => written.difference(&ValueSet::empty_string()),

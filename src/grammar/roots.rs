@@ -96,22 +96,17 @@ impl Grammar {
         }
     }
 
-    /// The roots in runs within which no two compete for a name. Those of a union fall into its operands.
-    pub fn operands(&self) -> Vec<&[ElementId]> {
-        let (mut runs, mut start, mut seen) = (Vec::new(), 0, FxHashSet::default());
-        for (position, &root) in self.roots.iter().enumerate() {
-            let ends_an_xsd =
-                position > start && matches!(self[self.roots[position - 1]].typing, Typing::Undeclared { .. });
-            let is_declared = !matches!(self[root].typing, Typing::Undeclared { .. });
-            if ends_an_xsd || (is_declared && seen.contains(&self[root].names)) {
-                runs.push(&self.roots[start..position]);
-                seen.clear();
-                start = position;
-            }
-            seen.insert(&self[root].names);
+    /// The roots in layers, within which no two compete for a name. A union has one for each operand that shares a root
+    /// with the others, and a single XSD or DTD has just one.
+    pub fn root_layers(&self) -> Vec<Vec<ElementId>> {
+        let mut layers: Vec<Layer> = Vec::new();
+        for &root in &self.roots {
+            let names = &self[root].names;
+            let free = layers.iter().position(|layer| !layer.competes_for(names)).unwrap_or(layers.len());
+            layers.resize_with(layers.len().max(free + 1), Layer::default);
+            layers[free].add(root, names);
         }
-        runs.extend((start < self.roots.len()).then(|| &self.roots[start..]));
-        runs
+        layers.into_iter().map(|layer| layer.roots).collect()
     }
 
     pub fn root_names(&self) -> Vec<Name> {
@@ -121,5 +116,30 @@ impl Grammar {
     /// The rules for the document element, without XSD's allowance for an undeclared one that has an `xsi:type`.
     pub fn declared_roots(&self) -> impl Iterator<Item = &Element> {
         self.roots.iter().map(|&root| &self[root]).filter(|root| !matches!(root.typing, Typing::Undeclared { .. }))
+    }
+}
+
+#[derive(Default)]
+struct Layer<'g> {
+    roots: Vec<ElementId>,
+    names: FxHashSet<&'g Name>,
+    open_classes: Vec<&'g NameClass>,
+}
+
+impl<'g> Layer<'g> {
+    fn competes_for(&self, class: &NameClass) -> bool {
+        let shares_name = match class.as_finite() {
+            Some(names) => names.iter().any(|name| self.names.contains(name)),
+            None => self.names.iter().any(|name| class.contains(name)),
+        };
+        shares_name || self.open_classes.iter().any(|open| open.overlaps(class))
+    }
+
+    fn add(&mut self, root: ElementId, class: &'g NameClass) {
+        self.roots.push(root);
+        match class.as_finite() {
+            Some(names) => self.names.extend(names),
+            None => self.open_classes.push(class),
+        }
     }
 }

@@ -117,10 +117,15 @@ impl<S: Symbol> Arena<S> {
         self.is(expr, Traits::COUNTED)
     }
 
+    /// Any one of `symbols`.
+    pub fn one_of(&mut self, symbols: impl IntoIterator<Item = S>) -> Expr {
+        let symbols: Vec<Expr> = symbols.into_iter().map(|symbol| self.symbol(symbol)).collect();
+        self.choice(&symbols)
+    }
+
     /// Any number of any of `symbols`.
     pub fn any_of(&mut self, symbols: impl IntoIterator<Item = S>) -> Expr {
-        let symbols: Vec<Expr> = symbols.into_iter().map(|symbol| self.symbol(symbol)).collect();
-        let choice = self.choice(&symbols);
+        let choice = self.one_of(symbols);
         self.repeat(choice, Count::STAR)
     }
 

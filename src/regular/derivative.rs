@@ -66,6 +66,16 @@ impl<S: Symbol> Arena<S> {
         self.choice(&nexts)
     }
 
+    /// The words of `expr` but the empty one.
+    pub fn without_empty(&mut self, expr: Expr) -> Expr {
+        let begun = |&(symbol, rest): &(S, Expr), arena: &mut Self| {
+            let first = arena.symbol(symbol);
+            arena.then(first, rest)
+        };
+        let words: Vec<Expr> = self.steps(expr).iter().map(|step| begun(step, self)).collect();
+        self.choice(&words)
+    }
+
     #[cfg(test)]
     pub fn accepts(&mut self, expr: Expr, word: impl IntoIterator<Item = S>) -> bool {
         let end = word.into_iter().fold(expr, |expr, symbol| self.step(expr, symbol));

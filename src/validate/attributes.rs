@@ -6,18 +6,34 @@ use itertools::Itertools;
 
 use super::explain::{declared_at, listing, why_not};
 use super::machine::{Machine, StateId};
-use super::plan::{AttributeTest, Plan, is_for_validator};
+use super::plan::{AttributeTest, Plan};
 use super::report::MOST_PROBLEMS;
 use crate::diagnostic::Diagnostic;
+use crate::grammar::TextPlace;
 use crate::xml::{Context, Name, Tag, TagName, XML_NAMESPACE, excerpt};
 
 /// The problems under the type that comes closest. There is at least one.
 #[cold]
-pub(super) fn problems(machine: &Machine<'_>, state: StateId, tag: &Tag<'_>, context: &Context<'_>) -> Vec<Diagnostic> {
+pub(super) fn problems(
+    machine: &Machine<'_>,
+    state: StateId,
+    follows_text: bool,
+    tag: &Tag<'_>,
+    context: &Context<'_>,
+) -> Vec<Diagnostic> {
     let each = machine.plans_of(state).map(|(_, plan)| problems_under(plan, tag, context));
     let closest = each.filter(|problems| !problems.is_empty()).min_by_key(Vec::len);
-    let excluded = || format!("`{}` may not have this combination of attributes", tag.name.written);
-    let mut problems = closest.unwrap_or_else(|| vec![Diagnostic::new(excluded())]);
+    let name = tag.name.written;
+    let is_misplaced = |(_, plan): (_, &Plan<'_>)| {
+        !plan.attributes.allow_text(TextPlace::Before, follows_text)
+            && plan.attributes.accept(tag.attributes(), context)
+    };
+    let mut problems = match (machine.plans_of(state).any(is_misplaced), closest) {
+        (true, _) if follows_text => return vec![Diagnostic::new(format!("there may be no text before `{name}`"))],
+        (true, _) => return vec![Diagnostic::new(format!("there must be text before `{name}`"))],
+        (false, Some(closest)) => closest,
+        (false, None) => vec![Diagnostic::new(format!("`{name}` may not have this combination of attributes"))],
+    };
     if machine[state].len() > 1 {
         problems[0] = problems[0].clone().note("the other types that it may have here do not fit either");
     }
@@ -27,7 +43,7 @@ pub(super) fn problems(machine: &Machine<'_>, state: StateId, tag: &Tag<'_>, con
 fn problems_under(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Vec<Diagnostic> {
     let (element, tests) = (tag.name.written, &plan.attributes);
     let mut problems = Vec::new();
-    for attribute in tag.attributes().filter(|attribute| !is_for_validator(attribute.name)) {
+    for attribute in tag.attributes().filter(|attribute| !tests.passes_over(attribute.name)) {
         let (name, value) = (attribute.name, attribute.value);
         match tests.find(name.namespace, name.local) {
             Some(test) if test.allows(value, context) => {}
@@ -44,7 +60,7 @@ fn problems_under(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Vec<
         }
     }
     let given: HashSet<_> = tag.attributes().map(|given| (given.name.namespace, given.name.local)).collect();
-    for attribute in tests.head.attributes.iter().filter(|attribute| attribute.required) {
+    for attribute in tests.tests.iter().map(|test| test.attribute).filter(|attribute| attribute.required) {
         if !given.contains(&(attribute.name.namespace(), attribute.name.local())) {
             let message = format!("`{element}` lacks the required attribute {}", shown(&attribute.name));
             problems.push(declared_at(Diagnostic::new(message), &attribute.origin));
@@ -55,7 +71,13 @@ fn problems_under(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Vec<
 
 fn unknown(plan: &Plan<'_>, element: &str, name: TagName<'_>) -> Diagnostic {
     let head = plan.attributes.head;
-    let allowed = head.attributes.iter().filter(|attribute| !attribute.values.is_nothing()).map(|it| &it.name);
+    let allowed = plan
+        .attributes
+        .tests
+        .iter()
+        .map(|test| test.attribute)
+        .filter(|attribute| !attribute.values.is_nothing())
+        .map(|it| &it.name);
     let mut names = allowed.clone().map(shown).collect_vec();
     names.extend((!head.others.is_empty()).then(|| head.others.to_string()));
     let note = match allowed.clone().find(|allowed| allowed.local() == name.local) {

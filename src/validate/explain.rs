@@ -173,6 +173,10 @@ fn untyped(grammar: &Grammar, element: &Element, edge: &Edge, tag: &Tag<'_>) -> 
     })
 }
 
+pub(super) fn text_at_end(context: &Context<'_>) -> Diagnostic {
+    Diagnostic::new(format!("there may be no text at the end of `{}`", innermost(context)))
+}
+
 /// For an element that ends in `state`, where `expected` must still come.
 pub(super) fn incomplete(
     machine: &Machine<'_>,

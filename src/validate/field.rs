@@ -1,4 +1,4 @@
-//! The nodes that the paths of a key select, and their typed values.
+//! The values that the fields of a key find in a document.
 
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::sync::LazyLock;
@@ -7,18 +7,13 @@ use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::machine::{Machine, StateId};
-use super::plan::{Plan, PlanId};
-use crate::grammar::{ElementId, FieldKind, KeyPath};
-use crate::values::{KeyValue, ValueSet};
-use crate::xml::{Context, Name, Prefixes, Tag};
+use super::plan::{Plan, PlanId, is_for_validator};
+use crate::grammar::ElementId;
+use crate::keys::{Sight, Typed, View};
+use crate::values::KeyValue;
+use crate::xml::{Context, Prefixes, Tag};
 
-/// Whether the child steps of `path` lead along `names`, the elements below its starting point.
-pub(super) fn leads_along(path: &KeyPath, names: &[Name]) -> bool {
-    let fits = if path.descendants { names.len() >= path.steps.len() } else { names.len() == path.steps.len() };
-    fits && path.steps.iter().rev().zip(names.iter().rev()).all(|(step, name)| step.contains(name))
-}
-
-/// What a field finds at a node.
+/// What a field finds at a node: its [`Sight`], with the value.
 #[derive(Clone, PartialEq)]
 pub(super) enum FieldValue {
     Value {
@@ -28,70 +23,76 @@ pub(super) enum FieldValue {
         is_nillable: bool,
     },
     Nil,
-    /// An attribute that only a wildcard lets in. It is there, but has no type and so no value.
-    Undeclared,
-    /// An element whose content is no value.
+    Untyped,
     Complex,
-    /// The node is invalid, or the types that it may have disagree.
+    /// The node is invalid, or the rules that it may have disagree.
     Unknown,
 }
 
+type Written<'a> = Option<(&'a str, &'a dyn Prefixes)>;
+
 impl FieldValue {
-    fn of(values: &ValueSet, text: &str, prefixes: &dyn Prefixes, is_nillable: bool) -> FieldValue {
-        if !values.contains(text, prefixes) {
-            return FieldValue::Unknown;
+    /// `None` if there is no node.
+    fn of(sight: Sight, written: Written) -> Option<FieldValue> {
+        match sight {
+            Sight::Nothing => None,
+            Sight::Untyped => Some(FieldValue::Untyped),
+            Sight::Complex => Some(FieldValue::Complex),
+            Sight::Nil => Some(FieldValue::Nil),
+            Sight::Value(typed) => FieldValue::typed(typed, written),
         }
-        let shown = text.char_indices().nth(64).map_or(text, |(end, _)| &text[..end]).into();
-        FieldValue::Value { value: values.key_value(text, prefixes), shown, is_nillable }
     }
 
+    fn typed(typed: Typed, written: Written) -> Option<FieldValue> {
+        let (text, prefixes) = typed.effective(written)?;
+        let shown = text.char_indices().nth(64).map_or(text, |(end, _)| &text[..end]).into();
+        let known = |value| FieldValue::Value { value, shown, is_nillable: typed.is_nillable };
+        Some(typed.key_value(text, prefixes).map_or(FieldValue::Unknown, known))
+    }
+
+    /// That of an element which fits each of `candidates`.
     pub fn of_element(
         machine: &Machine<'_>,
-        plans: &[PlanId],
-        rules: &[ElementId],
+        candidates: impl Iterator<Item = (ElementId, PlanId)>,
         text: &str,
         context: &Context<'_>,
-    ) -> FieldValue {
-        let is_nillable = rules.iter().all(|&rule| machine.grammar[rule].declaration().is_some_and(|it| it.nillable));
-        let Some(&rule) = rules.first() else { return FieldValue::Unknown };
-        let value = |plan: &Plan<'_>| match machine.grammar.field_kind(rule, plan.type_id, plan.is_nil) {
-            FieldKind::Complex => FieldValue::Complex,
-            FieldKind::Nil => FieldValue::Nil,
-            FieldKind::Value => {
-                let (text, prefixes) = plan.value(text, context);
-                FieldValue::of(&plan.ty.head.text, text, prefixes, is_nillable)
-            }
+    ) -> Option<FieldValue> {
+        let value = |(rule, plan): (ElementId, PlanId)| {
+            let view = View::new(machine.grammar, rule, machine.plans[plan].type_id, machine.plans[plan].is_nil);
+            FieldValue::of(view.sight_of_text(), Some((text, context)))
         };
-        plans.iter().map(|&plan| value(&machine.plans[plan])).all_equal_value().unwrap_or(FieldValue::Unknown)
+        candidates.map(value).all_equal_value().unwrap_or(Some(FieldValue::Unknown))
     }
 
-    /// The values of the attributes whose names pass `is_selected`, defaults included.
+    /// Those of the attributes whose names pass `is_selected`, defaults included.
     pub fn of_attributes(
         machine: &Machine<'_>,
+        candidates: &[(ElementId, PlanId)],
         state: StateId,
         is_selected: impl Fn(&str, &str) -> bool,
         tag: &Tag<'_>,
         context: &Context<'_>,
     ) -> SmallVec<[FieldValue; 1]> {
-        let under = |(_, plan): (PlanId, &Plan<'_>)| {
-            let mut values = SmallVec::new();
-            for given in tag.attributes().filter(|given| is_selected(given.name.namespace, given.name.local)) {
-                let test = plan.attributes.find(given.name.namespace, given.name.local);
-                let value = test.map(|test| FieldValue::of(&test.attribute.values, given.value, context, false));
-                values.push(value.unwrap_or(FieldValue::Undeclared));
+        let under = |rule: ElementId, plan: &Plan<'_>| {
+            let (view, mut values) = (View::new(machine.grammar, rule, plan.type_id, plan.is_nil), SmallVec::new());
+            for given in tag.attributes().filter(|given| !is_for_validator(given.name)) {
+                if is_selected(given.name.namespace, given.name.local) {
+                    let listed =
+                        plan.attributes.find(given.name.namespace, given.name.local).map(|test| test.attribute);
+                    values.extend(FieldValue::of(view.sight_of_attribute(listed), Some((given.value, context))));
+                }
             }
             for attribute in plan.attributes.defaults().map(|test| test.attribute) {
                 let (namespace, local) = (attribute.name.namespace(), attribute.name.local());
-                if let Some(preset) = &attribute.preset
-                    && is_selected(namespace, local)
-                    && tag.attribute(namespace, local).is_none()
-                {
-                    values.push(FieldValue::of(&attribute.values, preset.value.text(), &preset.value, false));
+                if is_selected(namespace, local) && tag.attribute(namespace, local).is_none() {
+                    values.extend(FieldValue::of(view.sight_of_attribute(Some(attribute)), None));
                 }
             }
             values
         };
-        machine.plans_of(state).map(under).all_equal_value().unwrap_or_else(|_| [FieldValue::Unknown].into())
+        let alive = candidates.iter().filter(|&&(_, plan)| machine.plans_of(state).any(|(own, _)| own == plan));
+        let mut each = alive.map(|&(rule, plan)| under(rule, &machine.plans[plan]));
+        each.all_equal_value().unwrap_or_else(|_| [FieldValue::Unknown].into())
     }
 }
 

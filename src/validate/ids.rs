@@ -12,9 +12,9 @@ use super::machine::{Machine, StateId};
 use super::plan::{AttributeTest, Plan, PlanId};
 use super::report::Report;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::grammar::Scope;
+use crate::keys::Typed;
 use crate::values::{Roles, ValueSet};
-use crate::xml::{Context, Position, Prefixes, Tag, excerpt};
+use crate::xml::{Context, Name, Position, Prefixes, Tag, excerpt};
 
 #[derive(Clone, Copy)]
 struct Mention {
@@ -62,9 +62,14 @@ impl Ids {
         context: &Context<'_>,
     ) -> Result<()> {
         let plans = machine.plans_of(state).map(|(_, plan)| plan);
-        if self.enforced.contains(Roles::ID) && plans.clone().all(|plan| has_second_id(plan, tag)) {
+        let is_present = |name: &Name| tag.attribute(name.namespace(), name.local()).is_some();
+        let has_second_id = |plan: &Plan<'_>| plan.attributes.id_sources.forbid(is_present);
+        if self.enforced.contains(Roles::ID) && plans.clone().any(has_second_id) {
             let message = format!("a wildcard may not give `{}` a second attribute of type ID", tag.name.written);
-            report.element(Diagnostic::new(message), context)?;
+            match plans.clone().all(has_second_id) {
+                true => report.element(Diagnostic::new(message), context)?,
+                false => report.doubt(|| format!("the IDs of `{}`", tag.name.written), context.element_position()),
+            }
         }
         let checks_defaults = self.checks_defaults;
         let names: Names<'_, '_> = &|plan, found| {
@@ -75,10 +80,10 @@ impl Ids {
                 }
             }
             for AttributeTest { attribute, .. } in plan.attributes.defaults().filter(|test| !test.roles.is_empty()) {
-                if let Some(preset) = attribute.preset.as_ref().filter(|_| checks_defaults)
-                    && tag.attribute(attribute.name.namespace(), attribute.name.local()).is_none()
+                if let Some(filler) =
+                    Typed::of(attribute).filler.filter(|_| checks_defaults && !is_present(&attribute.name))
                 {
-                    roles_in(&attribute.values, preset.value.text(), &preset.value, found);
+                    roles_in(&attribute.values, filler.text(), filler, found);
                 }
             }
         };
@@ -188,19 +193,5 @@ impl Ids {
             }
         }
         Ok(())
-    }
-}
-
-/// XSD lets a wildcard supply an attribute of type ID only to a type that has no other.
-fn has_second_id(plan: &Plan<'_>, tag: &Tag<'_>) -> bool {
-    if plan.attributes.head.wildcard.is_none() {
-        return false;
-    }
-    let given = tag.attributes().filter_map(|given| plan.attributes.find(given.name.namespace, given.name.local));
-    let is_id = |test: &&AttributeTest<'_>| test.roles == Roles::ID;
-    match given.filter(is_id).filter(|test| test.attribute.scope == Scope::Wildcard).count() {
-        0 => false,
-        1 => plan.attributes.tests.iter().filter(is_id).any(|test| test.attribute.scope != Scope::Wildcard),
-        _ => true,
     }
 }

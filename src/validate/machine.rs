@@ -5,17 +5,21 @@
 //! grow too large they are dropped, and the states of the open elements move to new ones.
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::plan::{Plan, PlanId, TextMode, same};
 use crate::automaton::{Automaton, Reading};
 use crate::diagnostic::Result;
-use crate::grammar::{Case, ElementId, Grammar, Matches, NameIndex, NilSet, Preset, TypeId, Typing};
+use crate::grammar::{ElementId, Grammar, Matches, NameIndex, NilSet, Preset, TypeId};
+use crate::keys::Constraints;
 use crate::limits::Limits;
-use crate::regular::{Arena, Count, Expr};
+use crate::regular::{Arena, Expr};
+use crate::values::ValueSet;
 use crate::xml::Name;
 
 /// The size of the tables at which they are dropped, in the units of [`Arena::weight`]: about 12 MB.
@@ -82,8 +86,9 @@ impl Edge {
 pub(super) struct Machine<'g> {
     pub grammar: &'g Grammar,
     pub limits: Limits,
+    pub places_text: bool,
     pub plans: IndexVec<PlanId, Plan<'g>>,
-    plan_ids: FxHashMap<(TypeId, bool, Option<&'g Preset>), PlanId>,
+    plan_ids: FxHashMap<(TypeId, bool, Option<&'g Preset>, ValueSet), PlanId>,
     by_name: NameIndex<'g, ElementId>,
     tables: Tables<'g>,
     capacity: usize,
@@ -145,16 +150,34 @@ impl<'g> Machine<'g> {
     pub fn new(grammar: &'g Grammar, limits: Limits) -> Self {
         let (plans, plan_ids) = Default::default();
         let by_name = NameIndex::new(grammar.elements.iter_enumerated().map(|(id, element)| (&element.names, id)));
-        Machine { grammar, limits, plans, plan_ids, by_name, tables: Tables::new(grammar), capacity: CAPACITY }
+        Machine {
+            grammar,
+            limits,
+            places_text: grammar.places_text(),
+            plans,
+            plan_ids,
+            by_name,
+            tables: Tables::new(grammar),
+            capacity: CAPACITY,
+        }
     }
 
-    /// The state before the document element.
-    pub fn start(&mut self) -> StateId {
-        self.tables.start.unwrap_or_else(|| {
-            let roots = self.tables.automaton.start(&mut self.tables.arena);
-            let start = self.state([(None, roots)]);
-            *self.tables.start.insert(start)
-        })
+    /// The state before the document element, which has one of `roots` or else of the grammar's.
+    pub fn start(&mut self, roots: Option<&[ElementId]>) -> StateId {
+        if let (Some(start), None) = (self.tables.start, roots) {
+            return start;
+        }
+        let document = self.tables.arena.one_of(roots.unwrap_or(&self.grammar.roots).iter().copied());
+        let start = self.state([(None, document)]);
+        self.tables.start = self.tables.start.or(roots.is_none().then_some(start));
+        start
+    }
+
+    /// The rules of an edge that have keys, each with those.
+    pub fn constraints(&mut self, edge: EdgeId) -> SmallVec<[(ElementId, Arc<Constraints<'g>>); 1]> {
+        let Tables { automaton, edges, .. } = &mut self.tables;
+        let rules = edges[edge].candidates.iter().filter(|_| edges[edge].has_keys).map(|&(rule, _)| rule).dedup();
+        rules.filter_map(|rule| Some((rule, automaton.constraints(rule)?))).collect()
     }
 
     /// The types that an element in `state` may still have.
@@ -209,9 +232,8 @@ impl<'g> Machine<'g> {
                 Some(plan) if !plan.is_nil => automaton.model(arena, &plan.ty.children),
                 _ => Expr::EMPTY,
             };
-            let symbols: Vec<Expr> = arena.symbols(model).iter().map(|&rule| arena.symbol(rule)).collect();
-            let any = arena.choice(&symbols);
-            (thread.plan, arena.repeat(any, Count::STAR))
+            let symbols = arena.symbols(model);
+            (thread.plan, arena.any_of(symbols.iter().copied()))
         };
         let threads: Vec<_> = states[state].iter().map(thread).collect();
         self.state(threads)
@@ -244,8 +266,8 @@ impl<'g> Machine<'g> {
             for content in automaton.contents(arena, rule, tag.as_ref(), label.nil) {
                 let content = &automaton[content];
                 let preset = grammar[rule].declaration().and_then(|it| it.preset.as_ref()).filter(|_| !content.is_nil);
-                let plan = *(self.plan_ids.entry((content.ty, content.is_nil, preset)))
-                    .or_insert_with(|| self.plans.push(Plan::new(grammar, content, preset)));
+                let plan = *(self.plan_ids.entry((content.ty, content.is_nil, preset, content.text.clone())))
+                    .or_insert_with(|| self.plans.push(Plan::new(grammar, rule, content)));
                 candidates.push((rule, plan));
                 threads.push((Some(plan), content.children));
                 rules.extend((rules.last() != Some(&rule)).then_some(rule));
@@ -308,13 +330,6 @@ impl<'g> Machine<'g> {
         }
         self.capacity = CAPACITY + 2 * self.tables.weight();
         self.limits.check_states("validating the document", self.tables.arena.weight() / ENTRY_WEIGHT)
-    }
-
-    /// Whether the rule is that of a wildcard that skips, under which keys see nothing.
-    pub fn is_skipped(&self, rule: ElementId) -> bool {
-        let skips = |case: &Case| case.nil == NilSet::ANY && case.tags.names.is_open();
-        matches!(&self.grammar[rule].typing, Typing::Cases(cases) if matches!(&cases[..], [only] if skips(only)))
-            && self.grammar[rule].names.as_finite().is_none()
     }
 }
 

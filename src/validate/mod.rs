@@ -13,6 +13,7 @@ mod machine;
 mod plan;
 mod report;
 mod run;
+mod scope;
 #[cfg(test)]
 mod tests;
 
@@ -22,7 +23,7 @@ use std::sync::{Arc, Mutex};
 use rayon::prelude::*;
 
 use crate::diagnostic::{Error, ErrorKind, Result};
-use crate::grammar::{Grammar, Naming};
+use crate::grammar::{ElementId, Grammar, Naming};
 use crate::limits::Limits;
 use crate::xml::{Entities, Input, Parser};
 pub(crate) use machine::Label;
@@ -36,6 +37,8 @@ pub(crate) struct Validator<'g> {
     machine: Machine<'g>,
     entities: Option<&'g Entities>,
     checks: Checks,
+    /// The [layers](Grammar::root_layers) of the roots, once they are needed.
+    layers: Option<Vec<Vec<ElementId>>>,
 }
 
 /// Which of the constraints beyond the automaton are enforced.
@@ -51,6 +54,7 @@ impl<'g> Validator<'g> {
             machine: Machine::new(grammar, limits),
             entities: None,
             checks: Checks { keys: true, defaulted_references: true },
+            layers: None,
         }
     }
 
@@ -108,17 +112,15 @@ impl<'g> Validator<'g> {
 
     /// The operands of a union may disagree on what is an ID or a key, and in one run the key of one would see the types
     /// and tables of another. The document is valid if it is for one of them.
-    fn by_operands(&self, input: Input<'_>) -> Result<Validation> {
-        let mut operand = self.machine.grammar.clone();
-        let mut verdict = Ok(Validation::VALID);
-        for (position, roots) in self.machine.grammar.operands().into_iter().enumerate() {
-            operand.roots = roots.to_vec();
-            match (Validator { machine: Machine::new(&operand, self.machine.limits), ..*self })
-                .run(input.name().into(), |run| self.parser().parse(input, run))
-                .0
-            {
+    fn by_operands(&mut self, input: Input<'_>) -> Result<Validation> {
+        let (mut verdict, parser) = (Ok(Validation::VALID), self.parser());
+        for roots in self.layers.iter().flatten() {
+            let mut run = Run::new(&mut self.machine, Some(roots), input.name().into(), self.checks);
+            let parsed = parser.parse(input, &mut run);
+            match run.finish(parsed) {
                 Ok(validation) if validation.is_valid() => return Ok(validation),
-                Ok(_) if position > 0 => {}
+                // A doubt outweighs a fault, and the first fault a later one.
+                Ok(_) if !verdict.as_ref().is_ok_and(Validation::is_valid) => {}
                 other => verdict = other,
             }
         }
@@ -131,18 +133,19 @@ impl<'g> Validator<'g> {
         file: Arc<Path>,
         feed: impl FnOnce(&mut Run<'_, 'g>) -> Result<()>,
     ) -> (Result<Validation>, bool) {
-        let mut run = Run::new(&mut self.machine, file, self.checks);
+        let mut run = Run::new(&mut self.machine, None, file, self.checks);
         let parsed = feed(&mut run);
         let met_keys = run.has_met_keys();
         let result = run.finish(parsed);
         let is_doubtful = result.as_ref().map_or_else(|error| error.kind() == ErrorKind::Undecided, |_| met_keys);
-        (result, is_doubtful && self.machine.grammar.operands().len() > 1)
+        let grammar = self.machine.grammar;
+        (result, is_doubtful && self.layers.get_or_insert_with(|| grammar.root_layers()).len() > 1)
     }
 
     /// Validates files in parallel, and gives the results in their order.
     pub fn validate_files(&self, files: &[impl AsRef<Path> + Sync]) -> Vec<Result<Validation>> {
         let (grammar, limits) = (self.machine.grammar, self.machine.limits);
-        let fresh = || Validator { machine: Machine::new(grammar, limits), ..*self };
+        let fresh = || Validator { machine: Machine::new(grammar, limits), layers: None, ..*self };
         if let [only] = files {
             return vec![fresh().validate(Input::Path(only.as_ref()))];
         }

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::automaton::Content;
-use crate::grammar::{Attribute, Grammar, Head, Naming, Preset, Scope, Type, TypeId};
+use crate::grammar::{Attribute, ElementId, Grammar, Head, Naming, Preset, TextPlace, Type, TypeId};
+use crate::keys::{IdSources, Typed, View};
 use crate::values::{Roles, Shape, ValueSet};
 use crate::xml::{Name, Prefixes, TagAttribute, TagName, XSI_NAMESPACE};
 
@@ -49,17 +50,20 @@ pub(super) struct Plan<'g> {
     /// The texts that it allows, with the preset applied.
     pub text: ValueSet,
     pub mode: TextMode,
+    typed: Option<Typed<'g>>,
     pub text_roles: Roles,
     pub attributes: AttributeTests<'g>,
     pub unless: Vec<AttributeTests<'g>>,
 }
 
 impl<'g> Plan<'g> {
-    pub fn new(grammar: &'g Grammar, content: &Content, preset: Option<&'g Preset>) -> Self {
-        let ty = &grammar[content.ty];
-        let text_roles = if content.is_nil { Roles::empty() } else { ty.head.text.roles() };
+    pub fn new(grammar: &'g Grammar, rule: ElementId, content: &Content) -> Self {
+        let (ty, typed) = (&grammar[content.ty], View::new(grammar, rule, content.ty, content.is_nil).text());
+        let preset = grammar[rule].declaration().and_then(|own| own.preset.as_ref()).filter(|_| !content.is_nil);
+        let text_roles = typed.map_or(Roles::empty(), |typed| typed.values.roles());
         let exceptions = ty.unless.iter().map(|head| TextMode::of(&head.text).max(TextMode::Digest));
         let own = if text_roles.is_empty() { TextMode::of(&content.text) } else { TextMode::Collect };
+        let xsi = ty.xsi_attributes.as_deref();
         Plan {
             ty,
             type_id: content.ty,
@@ -67,23 +71,28 @@ impl<'g> Plan<'g> {
             preset,
             text: content.text.clone(),
             mode: exceptions.fold(own, TextMode::join),
+            typed,
             text_roles,
-            attributes: AttributeTests::new(&ty.head, grammar.naming),
-            unless: ty.unless.iter().map(|head| AttributeTests::new(head, grammar.naming)).collect(),
+            attributes: AttributeTests::new(&ty.head, grammar.naming, xsi),
+            unless: ty
+                .unless
+                .iter()
+                .map(|head| AttributeTests::new(head, grammar.naming, xsi.and(Some(&[]))))
+                .collect(),
         }
     }
 
     /// The value of an element with this text, which is the preset's if it is empty.
     pub fn value<'a>(&'a self, text: &'a str, prefixes: &'a dyn Prefixes) -> (&'a str, &'a dyn Prefixes) {
-        match self.preset {
-            Some(preset) if text.is_empty() => (preset.value.text(), &preset.value),
-            _ => (text, prefixes),
-        }
+        self.typed.and_then(|typed| typed.effective(Some((text, prefixes)))).unwrap_or((text, prefixes))
     }
 
     /// Whether testing its attributes, its text and its children is all that there is to do.
     pub fn is_plain(&self) -> bool {
-        self.unless.is_empty() && self.text_roles.is_empty() && self.attributes.roles.is_empty()
+        self.unless.is_empty()
+            && self.text_roles.is_empty()
+            && self.attributes.roles.is_empty()
+            && !self.attributes.places_text
     }
 }
 
@@ -112,10 +121,14 @@ pub(super) struct AttributeTests<'g> {
     defaults: Vec<usize>,
     /// Those of all the attributes.
     pub roles: Roles,
+    pub id_sources: IdSources<'g>,
+    /// Whether the four `xsi:` attributes are the validator's own, as in XSD.
+    skips_xsi: bool,
+    pub places_text: bool,
 }
 
 impl<'g> AttributeTests<'g> {
-    fn new(head: &'g Head, naming: Naming) -> Self {
+    fn new(head: &'g Head, naming: Naming, xsi: Option<&'g [Attribute]>) -> Self {
         let test = |attribute: &'g Attribute| AttributeTest {
             attribute,
             allowed: Some(attribute.allowed()).filter(|allowed| !allowed.is_any()),
@@ -124,16 +137,34 @@ impl<'g> AttributeTests<'g> {
                 && attribute.values.as_datatype().is_some(),
             roles: attribute.values.roles(),
         };
-        let tests: Vec<_> = head.attributes.iter().map(test).collect();
+        let listed = head.attributes.iter().filter(|attribute| TextPlace::of(&attribute.name).is_none());
+        let tests: Vec<_> = listed.chain(xsi.unwrap_or_default()).map(test).collect();
         let mut by_local_name: FxHashMap<_, SmallVec<_>> = FxHashMap::default();
-        for (index, attribute) in head.attributes.iter().enumerate() {
-            by_local_name.entry(attribute.name.local()).or_default().push(index);
+        for (index, test) in tests.iter().enumerate() {
+            by_local_name.entry(test.attribute.name.local()).or_default().push(index);
         }
-        let required = head.attributes.iter().filter(|attribute| attribute.required).count();
-        let roles = tests.iter().map(|test| test.roles).collect();
-        let defaults =
-            head.attributes.iter().positions(|it| it.preset.is_some() && it.scope != Scope::Wildcard).collect();
-        AttributeTests { head, tests, by_local_name, required, defaults, roles }
+        AttributeTests {
+            head,
+            by_local_name,
+            required: tests.iter().filter(|test| test.attribute.required).count(),
+            defaults: tests.iter().positions(|test| Typed::of(test.attribute).filler.is_some()).collect(),
+            roles: tests.iter().map(|test| test.roles).collect(),
+            id_sources: IdSources::of(head),
+            skips_xsi: xsi.is_none(),
+            places_text: head.places_text(),
+            tests,
+        }
+    }
+
+    /// Whether the attribute is none of its business.
+    #[inline]
+    pub fn passes_over(&self, name: TagName<'_>) -> bool {
+        self.skips_xsi && is_for_validator(name)
+    }
+
+    /// Whether it allows an element that has text at `place`, or one that has none there.
+    pub fn allow_text(&self, place: TextPlace, has_text: bool) -> bool {
+        !self.places_text || self.head.allows_text(place, has_text)
     }
 
     /// The attributes that take their preset where they are absent.
@@ -155,7 +186,7 @@ impl<'g> AttributeTests<'g> {
     #[inline]
     pub fn accept<'a>(&self, attributes: impl Iterator<Item = TagAttribute<'a>>, prefixes: &dyn Prefixes) -> bool {
         let mut required = 0;
-        for TagAttribute { name, value } in attributes.filter(|attribute| !is_for_validator(attribute.name)) {
+        for TagAttribute { name, value } in attributes.filter(|attribute| !self.passes_over(attribute.name)) {
             match self.find(name.namespace, name.local) {
                 Some(test) if test.allows(value, prefixes) => required += usize::from(test.attribute.required),
                 None if self.head.others.contains_parts(name.namespace, name.local) => {}

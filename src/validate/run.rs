@@ -10,13 +10,12 @@ use super::field::FieldValue;
 use super::ids::Ids;
 use super::keys::Keys;
 use super::machine::{Edge, EdgeId, Label, Machine, Rules, StateId, Thread};
-use super::plan::{Plan, PlanId, TextMode};
+use super::plan::{AttributeTests, Plan, PlanId, TextMode};
 use super::report::{Report, Validation};
 use super::{Checks, attributes, explain};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::grammar::{ElementId, Naming, NilSet, TypeId};
+use crate::grammar::{ElementId, Head, Naming, NilSet, TextPlace, TypeId};
 use crate::limits::Limit;
-use crate::values::ValueSet;
 use crate::xml::{Aside, Context, Handler, Position, Prefixes, Tag, XSI_NAMESPACE, is_blank, split_qname, trim};
 
 /// Types that an element may still have.
@@ -43,17 +42,26 @@ pub(crate) struct Run<'a, 'g> {
     skipping: usize,
     /// What has been kept of the open elements' text, joined.
     text: String,
-    /// The texts that would rule out a type of an open element, given the attributes that it has.
-    exceptions: Vec<(PlanId, &'g ValueSet)>,
+    /// The heads whose text would rule out a type of an open element, given the attributes that it has.
+    exceptions: Vec<(PlanId, &'g Head)>,
+    /// Whether there is text since the latest tag, and whether there was before it. Kept only if the grammar asks.
+    has_text: bool,
+    had_text: bool,
     ids: Ids,
     keys: Keys<'g>,
     checks_keys: bool,
 }
 
 impl<'a, 'g> Run<'a, 'g> {
-    pub(super) fn new(machine: &'a mut Machine<'g>, file: Arc<Path>, checks: Checks) -> Self {
+    /// Without `roots`, it takes all of the grammar's.
+    pub(super) fn new(
+        machine: &'a mut Machine<'g>,
+        roots: Option<&[ElementId]>,
+        file: Arc<Path>,
+        checks: Checks,
+    ) -> Self {
         Run {
-            document: machine.start(),
+            document: machine.start(roots),
             keys: Keys::new(machine.limits),
             machine,
             report: Report::new(file),
@@ -61,6 +69,8 @@ impl<'a, 'g> Run<'a, 'g> {
             skipping: 0,
             text: String::new(),
             exceptions: Vec::new(),
+            has_text: false,
+            had_text: false,
             ids: Ids::new(checks),
             checks_keys: checks.keys,
         }
@@ -121,15 +131,15 @@ impl<'a, 'g> Run<'a, 'g> {
         }
         let exceptions = self.exceptions.len();
         let state = self.attributes(self.machine[edge].inside, tag, context)?;
-        let machine = &*self.machine;
-        if machine.plans_of(state).any(|(_, plan)| !plan.attributes.roles.is_empty()) {
-            self.ids.attributes(machine, state, tag, &mut self.report, context)?;
+        if self.machine.plans_of(state).any(|(_, plan)| !plan.attributes.roles.is_empty()) {
+            self.ids.attributes(self.machine, state, tag, &mut self.report, context)?;
         }
-        let mut mode = machine[edge].mode;
-        if (self.keys.is_active() || machine[edge].has_keys && self.checks_keys)
-            && self.keys.start(machine, &machine[edge], state, tag, &mut self.report, context)?
-        {
-            mode = TextMode::Collect;
+        let mut mode = self.machine[edge].mode;
+        if self.keys.is_active() || (self.machine[edge].has_keys && self.checks_keys) {
+            self.keys.open(self.machine.constraints(edge));
+            if self.keys.start(self.machine, &self.machine[edge], state, tag, &self.report, context)? {
+                mode = TextMode::Collect;
+            }
         }
         self.frames.push(Frame { edge, state, mode, text: self.text.len(), exceptions });
         Ok(())
@@ -190,21 +200,20 @@ impl<'a, 'g> Run<'a, 'g> {
     /// Tests the attributes, and gives the state with only the types that they fit.
     fn attributes(&mut self, state: StateId, tag: &Tag<'_>, context: &Context<'_>) -> Result<StateId> {
         let mut fitting = Plans::new();
-        for (id, plan) in self.machine.plans_of(state) {
-            if !plan.attributes.accept(tag.attributes(), context) {
-                continue;
-            }
+        let accepts = |tests: &AttributeTests<'_>| {
+            tests.accept(tag.attributes(), context) && tests.allow_text(TextPlace::Before, self.had_text)
+        };
+        for (id, plan) in self.machine.plans_of(state).filter(|(_, plan)| accepts(&plan.attributes)) {
             let before = self.exceptions.len();
-            let exceptions = plan.unless.iter().filter(|exception| exception.accept(tag.attributes(), context));
-            self.exceptions.extend(exceptions.map(|exception| (id, &exception.head.text)));
-            if self.exceptions[before..].iter().any(|(_, text)| text.is_any()) {
+            self.exceptions.extend(plan.unless.iter().filter(|tests| accepts(tests)).map(|tests| (id, tests.head)));
+            if self.exceptions[before..].iter().any(|(_, head)| head.text.is_any() && !head.places_text()) {
                 self.exceptions.truncate(before);
             } else {
                 fitting.push(id);
             }
         }
         if fitting.is_empty() {
-            let problems = attributes::problems(self.machine, state, tag, context);
+            let problems = attributes::problems(self.machine, state, self.had_text, tag, context);
             problems.into_iter().try_for_each(|problem| self.report.element(problem, context))?;
             return Ok(state);
         }
@@ -214,10 +223,14 @@ impl<'a, 'g> Run<'a, 'g> {
     /// The types that the element fits, now that it has ended. If there is none, that is reported, and all are given.
     fn content(&mut self, frame: &Frame, context: &Context<'_>) -> Result<Plans> {
         let (text, exceptions) = (&self.text[frame.text..], &self.exceptions[frame.exceptions..]);
+        let excepts =
+            |head: &Head| head.text.contains(text, context) && head.allows_text(TextPlace::Last, self.had_text);
         let fits = |&id: &PlanId| {
-            frame.mode < TextMode::Digest
-                || self.machine.plans[id].text.contains(text, context)
-                    && !exceptions.iter().any(|&(of, texts)| of == id && texts.contains(text, context))
+            let plan = &self.machine.plans[id];
+            plan.attributes.allow_text(TextPlace::Last, self.had_text)
+                && (frame.mode < TextMode::Digest
+                    || plan.text.contains(text, context)
+                        && !exceptions.iter().any(|&(of, head)| of == id && excepts(head)))
         };
         let ended = self.machine[frame.state].iter().filter(|thread| thread.may_end).filter_map(|thread| thread.plan);
         let fitting: Plans = ended.filter(fits).collect();
@@ -231,6 +244,8 @@ impl<'a, 'g> Run<'a, 'g> {
         if ended.is_empty() {
             let expected = self.machine.expected(frame.state);
             self.report.here(explain::incomplete(self.machine, frame.state, &expected, context), context)?;
+        } else if self.had_text && !ended.iter().any(|plan| plan.attributes.allow_text(TextPlace::Last, true)) {
+            self.report.here(explain::text_at_end(context), context)?;
         } else {
             let text = Some(&self.text[frame.text..]).filter(|_| frame.mode == TextMode::Collect);
             self.report.element(explain::wrong_value(&ended, text, context), context)?;
@@ -241,12 +256,13 @@ impl<'a, 'g> Run<'a, 'g> {
     /// Gives the rules that remain once the element's own keys are checked.
     fn end_keys(&mut self, frame: &Frame, plans: &Plans, rules: Rules, context: &Context<'_>) -> Result<Rules> {
         let (machine, text) = (&*self.machine, &self.text[frame.text..]);
+        let fitting = || machine[frame.edge].candidates.iter().copied().filter(|(_, plan)| plans.contains(plan));
         let value = || match frame.mode {
-            TextMode::Collect => FieldValue::of_element(machine, plans, &rules, text, context),
-            _ => FieldValue::Unknown,
+            TextMode::Collect => FieldValue::of_element(machine, fitting(), text, context),
+            _ => Some(FieldValue::Unknown),
         };
-        self.keys.fill(value, &mut self.report, context);
-        self.keys.end(machine.grammar, rules, &mut self.report, context)
+        self.keys.fill(value, &self.report, context);
+        self.keys.end(rules, &mut self.report, context)
     }
 
     /// Reports what may not stand in the open element, and lets the rest of its text pass.
@@ -290,6 +306,7 @@ impl Handler for Run<'_, '_> {
             self.skipping += 1;
             return Ok(());
         }
+        self.had_text = std::mem::take(&mut self.has_text);
         let label = label(tag, context);
         let edge = self.edge(&label)?;
         let Edge { inside: state, mode, plain, .. } = self.machine[edge];
@@ -305,6 +322,7 @@ impl Handler for Run<'_, '_> {
     #[inline(always)]
     fn text(&mut self, text: &str, context: &Context<'_>) -> Result<()> {
         let Some(frame) = self.frames.last().filter(|_| self.skipping == 0) else { return Ok(()) };
+        self.has_text = self.has_text || (self.machine.places_text && !is_blank(text));
         match frame.mode {
             TextMode::Ignore => {}
             TextMode::Blank if is_blank(text) => {}
@@ -332,6 +350,7 @@ impl Handler for Run<'_, '_> {
             return Ok(());
         }
         let Some(frame) = self.frames.pop() else { return Ok(()) };
+        self.had_text = std::mem::take(&mut self.has_text);
         let Edge { next, plain, .. } = self.machine[frame.edge];
         let fits = |plan: PlanId| {
             matches!(self.machine[frame.state], [Thread { may_end: true, .. }])

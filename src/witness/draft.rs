@@ -4,7 +4,8 @@ use index_vec::IndexVec;
 
 use crate::automaton::{Child, ContentId, Value, Workspace};
 use crate::diagnostic::Result;
-use crate::grammar::{ElementId, KeyPath, NilSet};
+use crate::grammar::{ElementId, NilSet};
+use crate::keys::Paths;
 use crate::limits::Limit;
 use crate::xml::Name;
 
@@ -30,7 +31,7 @@ pub(crate) struct Place {
     pub attribute: Option<Name>,
 }
 
-/// Invariant: the first node is the root, and every other is among the children of its parent.
+/// Invariant: the first node is the root, and the document is what lies below it. An edit may leave other nodes over.
 #[derive(Clone, Default)]
 pub(crate) struct Draft {
     pub nodes: IndexVec<NodeId, Node>,
@@ -91,13 +92,16 @@ impl Draft {
         found
     }
 
-    /// The elements that the element steps of `path` lead to.
-    pub fn select(&self, from: NodeId, path: &KeyPath) -> Vec<NodeId> {
-        let start = if path.descendants { self.subtree(from) } else { vec![from] };
-        path.steps.iter().fold(start, |nodes, step| {
-            let children = nodes.iter().flat_map(|&node| &self.nodes[node].children).copied();
-            children.filter(|&child| step.contains(&self.nodes[child].name)).collect()
-        })
+    /// Each element at or below `from`, in document order, with each label of `paths` that matches it.
+    pub fn matches<L: Copy>(&self, from: NodeId, paths: &Paths<L>) -> Vec<(NodeId, L)> {
+        let (mut found, mut pending) = (Vec::new(), vec![(from, paths.start())]);
+        while let Some((node, state)) = pending.pop() {
+            found.extend(paths.matches(&state).map(|&label| (node, label)));
+            let Some(state) = paths.onward(&state) else { continue };
+            let children = self.nodes[node].children.iter().rev();
+            pending.extend(children.map(|&child| (child, paths.step(&state, &self.nodes[child].name))));
+        }
+        found
     }
 
     pub fn places(&self, node: NodeId) -> impl Iterator<Item = Place> {

@@ -8,6 +8,7 @@ use super::{Draft, NodeId, Place};
 use crate::automaton::{Automaton, Branch, Child, ContentId, Opening, Smallest, Tree, Value, Workspace};
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, KeyPath, NameClass, Preset};
+use crate::keys::{Typed, View};
 use crate::regular::{Expr, Goal, Letter, Question};
 use crate::values::{Literal, ValueSet};
 use crate::xml::Name;
@@ -25,6 +26,8 @@ pub(crate) struct Editor<'a, 'g> {
     pub rng: fastrand::Rng,
     /// The members of each cell that were handed out as fresh, and how many of them are used up.
     fresh: FxHashMap<ValueSet, (Vec<Literal>, usize)>,
+    /// The elements that the document is about or that an edit has used. The others may give way to a new sibling.
+    needed: FxHashSet<NodeId>,
 }
 
 /// One level of a way down from an element.
@@ -43,7 +46,37 @@ impl<'a, 'g> Editor<'a, 'g> {
         space: &'a mut Workspace,
         seed: u64,
     ) -> Self {
-        Editor { draft, automaton, smallest, space, rng: fastrand::Rng::with_seed(seed), fresh: FxHashMap::default() }
+        let marked = draft.marked.unwrap_or(Draft::ROOT);
+        let needed = draft.ancestry(marked).chain(draft.subtree(marked)).collect();
+        let (rng, fresh) = (fastrand::Rng::with_seed(seed), FxHashMap::default());
+        Editor { draft, automaton, smallest, space, rng, fresh, needed }
+    }
+
+    /// Lets edits replace what is inside an element.
+    pub fn release_below(&mut self, node: NodeId) {
+        self.draft.subtree(node).iter().skip(1).for_each(|below| _ = self.needed.remove(below));
+    }
+
+    fn need(&mut self, node: NodeId) {
+        self.draft.ancestry(node).take_while(|&node| self.needed.insert(node)).for_each(drop);
+    }
+
+    /// What keys and IDs see of an element.
+    pub fn view(&self, node: NodeId) -> View<'g> {
+        self.automaton.view(self.draft.nodes[node].element, self.draft.nodes[node].content)
+    }
+
+    /// How a place is read, if it has a datatype.
+    pub fn typed(&self, place: &Place) -> Option<Typed<'g>> {
+        let view = self.view(place.node);
+        place.attribute.as_ref().map_or_else(|| view.text(), |name| view.attribute(name))
+    }
+
+    /// The places of an element that a validator reads, written or filled in.
+    pub fn seen_places(&self, node: NodeId) -> impl Iterator<Item = Place> {
+        let filled = self.view(node).head().attributes.iter().filter(|own| Typed::of(own).filler.is_some());
+        let filled = filled.map(move |own| Place { node, attribute: Some(own.name.clone()) });
+        self.draft.places(node).chain(filled.filter(|place| self.draft.value(place).is_none()))
     }
 
     /// The declared type of a place, and its preset.
@@ -66,11 +99,10 @@ impl<'a, 'g> Editor<'a, 'g> {
 
     /// The value that a validator sees at a place, presets applied.
     pub fn effective(&self, place: &Place) -> Option<Literal> {
-        let preset = self.declared(place)?.1.map(|preset| preset.value.clone());
-        match self.draft.value(place).map(|value| &value.literal) {
-            Some(literal) if place.attribute.is_some() || !literal.text().is_empty() => Some(literal.clone()),
-            written => preset.or(written.cloned()),
-        }
+        let written = self.draft.value(place).map(|value| &value.literal);
+        let Some(typed) = self.typed(place) else { return written.filter(|_| place.attribute.is_some()).cloned() };
+        let (text, prefixes) = typed.effective(written.map(|literal| (literal.text(), literal as _)))?;
+        Some(written.filter(|literal| literal.text() == text).cloned().unwrap_or_else(|| Literal::new(text, prefixes)))
     }
 
     /// The strings that may be put at a place: those of its cell, or all that an absent attribute allows.
@@ -89,6 +121,7 @@ impl<'a, 'g> Editor<'a, 'g> {
         let fits = cell.contains(literal.text(), literal);
         if fits {
             self.draft.set(place, Value { literal: literal.clone(), cell });
+            self.need(place.node);
         }
         fits
     }
@@ -125,13 +158,28 @@ impl<'a, 'g> Editor<'a, 'g> {
         path: &KeyPath,
         wanted: impl Fn(&Automaton, ContentId) -> bool,
     ) -> Result<Option<Vec<Step>>> {
+        Ok(self.routes(from, path, 1, wanted)?.pop())
+    }
+
+    /// The shortest `most` such ways that end at different rules or contents.
+    pub fn routes(
+        &mut self,
+        from: NodeId,
+        path: &KeyPath,
+        most: usize,
+        wanted: impl Fn(&Automaton, ContentId) -> bool,
+    ) -> Result<Vec<Vec<Step>>> {
         let start = (self.draft.nodes[from].content, 0);
-        let mut steps: Vec<(Option<usize>, Step)> = Vec::new();
-        let (mut pending, mut seen) = (VecDeque::from([(start, None)]), FxHashSet::from_iter([start]));
-        while let Some(((content, done), last)) = pending.pop_front() {
+        let (mut steps, mut ways) = (Vec::<(Option<usize>, Step)>::new(), Vec::new());
+        let mut pending = VecDeque::from([(start, None)]);
+        let (mut seen, mut opened) = (FxHashSet::default(), FxHashSet::default());
+        while let Some(((content, done), last)) = pending.pop_front().filter(|_| ways.len() < most) {
             if done == path.steps.len() && wanted(self.automaton, content) {
                 let way: Vec<usize> = std::iter::successors(last, |&step: &usize| steps[step].0).collect();
-                return Ok(Some(way.into_iter().rev().map(|step| steps[step].1.clone()).collect()));
+                ways.push(way.into_iter().rev().map(|step| steps[step].1.clone()).collect());
+            }
+            if ways.len() == most || !opened.insert((self.automaton[content].children, done)) {
+                continue;
             }
             let model = self.smallest.trim(self.automaton[content].children, self.space);
             let mut symbols = self.space.arena.symbols(model).to_vec();
@@ -147,7 +195,7 @@ impl<'a, 'g> Editor<'a, 'g> {
                 {
                     for branch in self.automaton.branches(&mut self.space.arena, element).iter() {
                         let next = (branch.content, done);
-                        if seen.insert(next)
+                        if seen.insert((next, (done == path.steps.len()).then_some(element)))
                             && self.smallest.is_inhabited(self.automaton, branch.content, self.space)?
                         {
                             steps.push((last, Step { name: name.clone(), element, branch: branch.clone() }));
@@ -157,16 +205,16 @@ impl<'a, 'g> Editor<'a, 'g> {
                 }
             }
         }
-        Ok(None)
+        Ok(ways)
     }
 
-    /// The same down to any depth, `from` itself included.
+    /// One way down to any depth, `from` itself included.
     pub fn route_anywhere(
         &mut self,
         from: NodeId,
         wanted: impl Fn(&Automaton, ContentId) -> bool,
     ) -> Result<Option<Vec<Step>>> {
-        self.route(from, &KeyPath { descendants: true, steps: Vec::new(), attribute: None }, wanted)
+        self.route(from, &KeyPath::ANYWHERE, wanted)
     }
 
     /// The way from the root down to an element that is there already.
@@ -199,6 +247,7 @@ impl<'a, 'g> Editor<'a, 'g> {
                 return Ok(None);
             };
             node = next;
+            self.need(node);
         }
         Ok(Some(node))
     }
@@ -208,19 +257,29 @@ impl<'a, 'g> Editor<'a, 'g> {
         let mut levels: Vec<usize> = (0..way.len()).collect();
         self.rng.shuffle(&mut levels);
         for level in levels {
-            let before = self.draft.clone();
+            let before = (self.draft.clone(), self.needed.clone());
             match self.follow(from, way, Some(level))? {
                 Some(node) => return Ok(Some(node)),
-                None => self.draft = before,
+                None => (self.draft, self.needed) = before,
             }
         }
         Ok(None)
     }
 
-    /// Adds the smallest such child to `parent`, with the siblings that it needs. The children there keep their order.
+    /// Adds the smallest such child to `parent`. If it cannot stand beside all the children there, as in a choice, those
+    /// that nothing needs give way.
     fn graft(&mut self, parent: NodeId, step: &Step) -> Result<Option<NodeId>> {
-        let model = self.automaton[self.draft.nodes[parent].content].children;
         let present = self.draft.nodes[parent].children.clone();
+        let needed: Vec<NodeId> = present.iter().copied().filter(|child| self.needed.contains(child)).collect();
+        match self.graft_beside(parent, &present, step)? {
+            None if needed.len() < present.len() => self.graft_beside(parent, &needed, step),
+            added => Ok(added),
+        }
+    }
+
+    /// Gives `parent` the children `present` in their order, the new one, and the siblings that they all need.
+    fn graft_beside(&mut self, parent: NodeId, present: &[NodeId], step: &Step) -> Result<Option<NodeId>> {
+        let model = self.automaton[self.draft.nodes[parent].content].children;
         let children =
             self.smallest.children(self.automaton, self.automaton[step.branch.content].children, self.space)?;
         let (Some(children), Some(head), true) =
@@ -284,11 +343,19 @@ impl<'a, 'g> Editor<'a, 'g> {
         arena.sequence(&[&[gap], &parts[..]].concat())
     }
 
-    /// An attribute among `names` that the element may have, one that its type lists if possible.
-    pub fn attribute_among(automaton: &Automaton, content: ContentId, names: &NameClass) -> Option<Name> {
+    /// The attributes among `names` that the element may have: those that its type lists, and one other.
+    pub fn attributes_among<'b>(
+        automaton: &'b Automaton,
+        content: ContentId,
+        names: &'b NameClass,
+    ) -> impl Iterator<Item = Name> + use<'b> {
         let head = automaton.head(content).head;
-        let listed =
-            head.attributes.iter().find(|attribute| names.contains(&attribute.name) && !attribute.values.is_nothing());
-        listed.map(|attribute| attribute.name.clone()).or_else(|| head.others.intersection(names).example("other"))
+        let listed = head.attributes.iter().filter(|own| names.contains(&own.name) && !own.values.is_nothing());
+        let other = std::iter::once_with(|| head.others.intersection(names).example("other")).flatten();
+        listed.map(|own| own.name.clone()).chain(other.filter(|name| head.attribute(name).is_none()))
+    }
+
+    pub fn attribute_among(automaton: &Automaton, content: ContentId, names: &NameClass) -> Option<Name> {
+        Self::attributes_among(automaton, content, names).next()
     }
 }

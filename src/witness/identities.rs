@@ -2,14 +2,14 @@
 
 use indexmap::IndexMap;
 
-use super::{Draft, Editor, NodeId, Place};
+use super::{Draft, Editor, Place};
 use crate::automaton::{Automaton, ContentId};
 use crate::diagnostic::Result;
 use crate::values::{Literal, Roles};
 use crate::xml::Name;
 
 /// The attribute of a content that has `role`, or `Some(None)` if its text has.
-pub(crate) fn holder(automaton: &Automaton, content: ContentId, role: Roles) -> Option<Option<Name>> {
+fn holder(automaton: &Automaton, content: ContentId, role: Roles) -> Option<Option<Name>> {
     let view = automaton.head(content);
     let attribute = view.head.attributes.iter().find(|attribute| attribute.values.roles().contains(role));
     attribute.map(|attribute| Some(attribute.name.clone())).or_else(|| view.text.roles().contains(role).then_some(None))
@@ -19,11 +19,11 @@ impl Editor<'_, '_> {
     /// Each name that has `role` in the document, with its place.
     pub fn names_with(&self, role: Roles) -> Vec<(String, Place)> {
         let mut found = Vec::new();
-        for place in self.draft.nodes.indices().flat_map(|node| self.draft.places(node)) {
-            if let Some((values, _)) = self.declared(&place).filter(|(values, _)| values.roles().contains(role))
+        for place in self.draft.subtree(Draft::ROOT).into_iter().flat_map(|node| self.seen_places(node)) {
+            if let Some(typed) = self.typed(&place).filter(|typed| typed.values.roles().contains(role))
                 && let Some(literal) = self.effective(&place)
             {
-                values.for_each_role(literal.text(), &literal, &mut |own, name| {
+                typed.values.for_each_role(literal.text(), &literal, &mut |own, name| {
                     found.extend((own == role).then(|| (name.to_owned(), place.clone())))
                 });
             }
@@ -67,8 +67,8 @@ impl Editor<'_, '_> {
     }
 
     /// Puts `literal` where it has `role`: into an attribute that is absent so far, or else into a new element.
-    pub fn plant(&mut self, role: Roles, literal: &Literal) -> Result<Option<Place>> {
-        let mut nodes: Vec<NodeId> = self.draft.nodes.indices().collect();
+    fn plant(&mut self, role: Roles, literal: &Literal) -> Result<Option<Place>> {
+        let mut nodes = self.draft.subtree(Draft::ROOT);
         self.rng.shuffle(&mut nodes);
         nodes.sort_by_key(|&node| Some(node) == self.draft.marked);
         for &node in &nodes {

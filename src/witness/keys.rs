@@ -2,34 +2,47 @@
 //!
 //! This is a search by local repairs, and it can fail. The validator has the last word.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::{Editor, NodeId, Place};
+use super::{Draft, Editor, NodeId, Place};
 use crate::diagnostic::Result;
-use crate::grammar::{Key, KeyKind, KeyPath};
-use crate::values::{KeyValue, Literal};
+use crate::grammar::{ElementId, Key, KeyKind, KeyPath};
+use crate::keys::{Constraints, Sight, is_skipped};
+use crate::values::{KeyValue, Literal, ValueSet};
+use crate::xml::Name;
 
 const MOST_ROUNDS: usize = 16;
 
 /// The places of the fields of one selected element, under their values.
 type Table = IndexMap<Vec<KeyValue>, Vec<Place>>;
 
+/// One constraint at one element of the draft.
+#[derive(Clone)]
+struct Instance<'g> {
+    scope: NodeId,
+    constraints: Arc<Constraints<'g>>,
+    position: usize,
+}
+
+impl<'g> Instance<'g> {
+    fn key(&self) -> &'g Key {
+        &self.constraints.keys[self.position]
+    }
+}
+
 impl<'g> Editor<'_, 'g> {
     /// Changes values, and adds what is missing, until IDs and keys hold or nothing more helps.
     pub fn repair(&mut self) -> Result<()> {
         for _ in 0..MOST_ROUNDS {
-            let grammar = self.automaton.grammar;
             let mut changed = self.repair_identities()?;
-            for scope in self.draft.nodes.indices().rev() {
-                for key in grammar[self.draft.nodes[scope].element]
-                    .keys
-                    .iter()
-                    .sorted_by_key(|key| matches!(key.kind, KeyKind::Reference(_)))
-                {
-                    changed |= match &key.kind {
-                        KeyKind::Reference(_) => self.resolve_references(scope, key)?,
-                        KeyKind::Key | KeyKind::Unique => self.make_distinct(scope, key)?,
+            for scope in self.draft.subtree(Draft::ROOT).into_iter().rev() {
+                for (instance, selected) in self.selections(scope) {
+                    changed |= match &instance.key().kind {
+                        KeyKind::Reference(target) => self.resolve_references(&instance, &selected, target)?,
+                        KeyKind::Key | KeyKind::Unique => self.make_distinct(&instance, &selected)?,
                     };
                 }
             }
@@ -40,41 +53,54 @@ impl<'g> Editor<'_, 'g> {
         Ok(())
     }
 
-    fn selected(&self, scope: NodeId, key: &Key) -> Vec<NodeId> {
-        key.selector.iter().flat_map(|path| self.draft.select(scope, path)).unique().collect()
+    /// The constraints of an element that select something, each with that. Keyrefs come last.
+    fn selections(&mut self, scope: NodeId) -> Vec<(Instance<'g>, Vec<NodeId>)> {
+        let Some(constraints) = self.automaton.constraints(self.draft.nodes[scope].element) else { return Vec::new() };
+        let is_seen =
+            |&(node, _): &(NodeId, usize)| !is_skipped(&self.automaton.grammar[self.draft.nodes[node].element]);
+        let matches = self.draft.matches(scope, &constraints.selectors).into_iter().filter(is_seen).unique();
+        let by_key = matches.map(|(node, position)| (position, node)).into_group_map().into_iter();
+        let in_order =
+            |&(position, _): &(usize, _)| (matches!(constraints.keys[position].kind, KeyKind::Reference(_)), position);
+        let instance = |position| Instance { scope, constraints: constraints.clone(), position };
+        by_key.sorted_by_key(in_order).map(|(position, selected)| (instance(position), selected)).collect()
     }
 
-    /// The place of a field's value, if it has one.
-    fn field(&self, selected: NodeId, field: &[KeyPath]) -> Option<Place> {
-        let mut ends =
-            field.iter().flat_map(|path| self.draft.select(selected, path).into_iter().map(move |node| (node, path)));
-        ends.find_map(|(node, path)| {
-            let listed = self.automaton.head(self.draft.nodes[node].content).head.attributes.iter();
-            let mut places = self
-                .draft
-                .places(node)
-                .chain(listed.map(|attribute| Place { node, attribute: Some(attribute.name.clone()) }));
-            places.find(|place| match (&place.attribute, &path.attribute) {
-                (Some(name), Some(names)) => names.contains(name) && self.effective(place).is_some(),
-                (name, names) => name.is_none() && names.is_none() && self.effective(place).is_some(),
-            })
-        })
-    }
-
-    fn row(&self, selected: NodeId, key: &Key) -> Option<(Vec<KeyValue>, Vec<Place>)> {
-        let cell = |field: &Vec<KeyPath>| {
-            let place = self.field(selected, field)?;
-            let literal = self.effective(&place)?;
-            Some((self.declared(&place)?.0.key_value(literal.text(), &literal), place))
-        };
-        key.fields.iter().map(cell).collect()
-    }
-
-    /// Gives a field a value if it has none, and returns its place.
-    pub fn fill_field(&mut self, selected: NodeId, field: &[KeyPath]) -> Result<Option<Place>> {
-        if let Some(place) = self.field(selected, field) {
-            return Ok(Some(place));
+    /// The first node with a value that each field finds, with that value.
+    fn fields(&self, instance: &Instance<'g>, selected: NodeId) -> Vec<Option<(KeyValue, Place)>> {
+        let mut fields = vec![None; instance.key().fields.len()];
+        for (node, end) in self.draft.matches(selected, instance.constraints.fields(instance.position)) {
+            let view = self.view(node);
+            let value = |place: Place| {
+                let sight = match (&place.attribute, end.attribute) {
+                    (Some(name), Some(names)) if names.contains(name) => {
+                        view.sight_of_attribute(view.head().attribute(name))
+                    }
+                    (None, None) => view.sight_of_text(),
+                    _ => Sight::Nothing,
+                };
+                let (Sight::Value(typed), Some(literal)) = (sight, self.effective(&place)) else { return None };
+                Some((typed.key_value(literal.text(), &literal)?, place))
+            };
+            fields[end.field] = fields[end.field].take().or_else(|| self.seen_places(node).find_map(value));
         }
+        fields
+    }
+
+    fn row(&self, instance: &Instance<'g>, selected: NodeId) -> Option<(Vec<KeyValue>, Vec<Place>)> {
+        self.fields(instance, selected).into_iter().collect()
+    }
+
+    /// Gives a value to each field that has none. Returns whether it did so to any.
+    fn fill_fields(&mut self, instance: &Instance<'g>, selected: NodeId) -> Result<bool> {
+        let mut changed = false;
+        for (found, paths) in self.fields(instance, selected).iter().zip(&instance.key().fields) {
+            changed |= found.is_none() && self.fill_field(selected, paths)?;
+        }
+        Ok(changed)
+    }
+
+    fn fill_field(&mut self, selected: NodeId, field: &[KeyPath]) -> Result<bool> {
         for path in field {
             let way = self.route(selected, path, |automaton, content| match &path.attribute {
                 Some(names) => Self::attribute_among(automaton, content, names).is_some(),
@@ -82,95 +108,118 @@ impl<'g> Editor<'_, 'g> {
             })?;
             let Some(node) = way.map_or(Ok(None), |way| self.follow(selected, &way, None))? else { continue };
             let content = self.draft.nodes[node].content;
-            let place = Place {
-                node,
-                attribute: path
-                    .attribute
-                    .as_ref()
-                    .and_then(|names| Self::attribute_among(self.automaton, content, names)),
-            };
-            if self.put_fresh(&place)? {
-                return Ok(Some(place));
+            let attribute =
+                path.attribute.as_ref().and_then(|names| Self::attribute_among(self.automaton, content, names));
+            if self.put_fresh(&Place { node, attribute })? {
+                return Ok(true);
             }
         }
-        Ok(None)
+        Ok(false)
     }
 
-    /// An element that `key` selects: a new one if `anew`, and else one that is there if possible.
-    pub fn add_selected(&mut self, scope: NodeId, key: &Key, anew: bool) -> Result<Option<NodeId>> {
-        let Some(path) = self.rng.choice(&key.selector) else { return Ok(None) };
-        let own_attributes = key.fields.iter().filter_map(|field| match &field[..] {
-            [KeyPath { descendants: false, steps, attribute }] if steps.is_empty() => attribute.as_ref(),
-            _ => None,
-        });
-        let own_attributes: Vec<_> = own_attributes.collect();
-        let mut way = self.route(scope, path, |automaton, content| {
-            own_attributes.iter().all(|names| Self::attribute_among(automaton, content, names).is_some())
-        })?;
-        if way.is_none() || (!anew && key.kind == KeyKind::Key && self.rng.u8(..4) == 0) {
-            way = self.route(scope, path, |_, _| true)?;
-        }
-        way.map_or(Ok(None), |way| if anew { self.follow_anew(scope, &way) } else { self.follow(scope, &way, None) })
-    }
-
-    fn make_distinct(&mut self, scope: NodeId, key: &Key) -> Result<bool> {
-        let (mut table, mut changed) = (Table::new(), false);
-        for selected in self.selected(scope, key) {
-            for field in key.fields.iter().filter(|_| key.kind == KeyKind::Key) {
-                changed |= self.field(selected, field).is_none() && self.fill_field(selected, field)?.is_some();
-            }
-            let Some((values, places)) = self.row(selected, key) else { continue };
+    fn make_distinct(&mut self, instance: &Instance<'g>, selected: &[NodeId]) -> Result<bool> {
+        let (mut table, mut changed, kind) = (Table::new(), false, &instance.key().kind);
+        for &selected in selected {
+            changed |= *kind == KeyKind::Key && self.fill_fields(instance, selected)?;
+            let Some((values, places)) = self.row(instance, selected) else { continue };
             let Some(mut rivals) = table.insert(values, places.clone()) else { continue };
             self.rng.shuffle(&mut rivals);
             let mut mended = false;
             for place in rivals.iter().chain(&places) {
                 mended = mended || self.put_fresh(place)?;
             }
-            changed |= mended || (key.kind == KeyKind::Unique && rivals.iter().any(|place| self.remove(place)));
+            changed |= mended || (*kind == KeyKind::Unique && rivals.iter().any(|place| self.remove(place)));
         }
         Ok(changed)
     }
 
-    fn resolve_references(&mut self, scope: NodeId, key: &Key) -> Result<bool> {
-        let rows: Vec<_> =
-            self.selected(scope, key).into_iter().filter_map(|selected| self.row(selected, key)).collect();
-        let (grammar, KeyKind::Reference(name), false) = (self.automaton.grammar, &key.kind, rows.is_empty()) else {
+    fn resolve_references(&mut self, instance: &Instance<'g>, selected: &[NodeId], target: &Name) -> Result<bool> {
+        let rows = selected.iter().filter_map(|&selected| self.row(instance, selected)).collect_vec();
+        if rows.is_empty() {
             return Ok(false);
-        };
-        let target_at = |node: NodeId| {
-            Some((node, grammar[self.draft.nodes[node].element].keys.iter().find(|key| key.name == *name)?))
-        };
-        let targets: Vec<(NodeId, &'g Key)> = self.draft.subtree(scope).into_iter().filter_map(target_at).collect();
-        let rows_of = |&(scope, target): &(NodeId, &Key)| {
-            self.selected(scope, target).into_iter().filter_map(|node| self.row(node, target)).collect_vec()
-        };
-        let table: Table = targets.iter().flat_map(rows_of).collect();
+        }
+        let mut table = Table::new();
+        for scope in self.draft.subtree(instance.scope) {
+            for (own, selected) in self.selections(scope).iter().filter(|(own, _)| own.key().name == *target) {
+                table.extend(selected.iter().filter_map(|&selected| self.row(own, selected)));
+            }
+        }
         let mut changed = false;
         for (_, places) in rows.into_iter().filter(|(values, _)| !table.contains_key(values)) {
-            if table.values().take(50).any(|row| self.copy_row(row, &places))
+            if table.values().take(50).any(|row| self.make_equal(row, &places))
                 || places.iter().any(|place| self.remove(place))
             {
                 changed = true;
-            } else if let Some(&(scope, target)) = targets.first()
-                && let Some(selected) = self.add_selected(scope, target, !table.is_empty())?
-            {
-                let row = target
-                    .fields
-                    .iter()
-                    .map(|field| self.fill_field(selected, field))
-                    .collect::<Result<Option<Vec<_>>>>()?;
-                return Ok(row.is_some_and(|row| self.copy_row(&places, &row) || self.copy_row(&row, &places)));
+            } else if let Some(row) = self.add_row(instance.scope, target, !table.is_empty())? {
+                return Ok(self.make_equal(&places, &row)
+                    || self.make_equal(&row, &places)
+                    || self.meet(&row, &places)?);
             }
         }
         Ok(changed)
     }
 
+    /// The places of a row of the key `name` within `scope`. It is a new element if `anew` and there can be one.
+    fn add_row(&mut self, scope: NodeId, name: &Name, anew: bool) -> Result<Option<Vec<Place>>> {
+        let Some(instance) = self.instance_within(scope, name)? else { return Ok(None) };
+        let key = instance.key();
+        let own_attributes = key.fields.iter().filter_map(|field| match &field[..] {
+            [KeyPath { descendants: false, steps, attribute }] if steps.is_empty() => attribute.as_ref(),
+            _ => None,
+        });
+        let own_attributes = own_attributes.collect_vec();
+        let mut paths = key.selector.iter().collect_vec();
+        self.rng.shuffle(&mut paths);
+        for path in paths {
+            let way = self.route(instance.scope, path, |automaton, content| {
+                own_attributes.iter().all(|names| Self::attribute_among(automaton, content, names).is_some())
+            })?;
+            let Some(way) = way else { continue };
+            let new = if anew { self.follow_anew(instance.scope, &way)? } else { None };
+            if let Some(selected) = new.map_or_else(|| self.follow(instance.scope, &way, None), |new| Ok(Some(new)))? {
+                self.fill_fields(&instance, selected)?;
+                return Ok(self.row(&instance, selected).map(|(_, places)| places));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The key `name` at `scope` or below it. An element that has it is added if there is none.
+    fn instance_within(&mut self, scope: NodeId, name: &Name) -> Result<Option<Instance<'g>>> {
+        let grammar = self.automaton.grammar;
+        let has_it = |rule: ElementId| grammar[rule].keys.iter().any(|key| key.name == *name);
+        let mut holder = self.draft.subtree(scope).into_iter().find(|&node| has_it(self.draft.nodes[node].element));
+        if holder.is_none() {
+            let types = grammar.elements.indices().filter(|&rule| has_it(rule)).flat_map(|rule| grammar[rule].types());
+            let types = types.collect_vec();
+            let ways =
+                self.routes(scope, &KeyPath::ANYWHERE, 8, |automaton, own| types.contains(&automaton[own].ty))?;
+            let way = ways.iter().find(|way| way.last().is_some_and(|step| has_it(step.element)));
+            holder = way.map_or(Ok(None), |way| self.follow(scope, way, None))?;
+        }
+        Ok(holder.and_then(|scope| {
+            let constraints = self.automaton.constraints(self.draft.nodes[scope].element)?;
+            Some(Instance { scope, position: constraints.table_named(name)?, constraints })
+        }))
+    }
+
     /// Gives the places `to` the values at `from`, if all fit.
-    pub fn copy_row(&mut self, from: &[Place], to: &[Place]) -> bool {
+    fn make_equal(&mut self, from: &[Place], to: &[Place]) -> bool {
         let Some(values) = from.iter().map(|place| self.effective(place)).collect::<Option<Vec<Literal>>>() else {
             return false;
         };
         to.iter().zip(&values).all(|(place, value)| self.cell(place).contains(value.text(), value))
             && to.iter().zip(&values).all(|(place, value)| self.put(place, value))
+    }
+
+    /// Gives two rows values that fit both, where neither takes those of the other.
+    fn meet(&mut self, a: &[Place], b: &[Place]) -> Result<bool> {
+        for (a, b) in a.iter().zip(b) {
+            let shared = ValueSet::intersection_of([self.cell(a), self.cell(b)]);
+            let Some(value) = self.space.solver.example(&shared)? else { return Ok(false) };
+            self.put(a, &value);
+            self.put(b, &value);
+        }
+        Ok(true)
     }
 }

@@ -11,6 +11,7 @@ mod sample;
 mod write;
 
 pub(crate) use draft::{Draft, NodeId, Place};
-pub(crate) use grow::Editor;
-pub(crate) use sample::Sampler;
+pub(crate) use grow::{Editor, Step};
+#[allow(unused_imports)]
+pub use sample::*;
 pub(crate) use write::{Spelling, Written};

@@ -10,6 +10,7 @@
 mod cases;
 mod flow;
 mod graph;
+mod reach;
 mod slots;
 
 use std::cmp::Reverse;
@@ -116,7 +117,7 @@ impl<'g> Pairing<'g> {
         space: &mut Workspace,
     ) -> Result<Self> {
         let mut smallest = Smallest::find(&mut narrow, space)?;
-        let needs_every_case = mode == Mode::Exact || wide.grammar.has_keys();
+        let needs_every_case = mode == Mode::Exact || (mode == Mode::Aligned && wide.grammar.has_keys());
         let mut pairing = Pairing {
             doubts: std::mem::take(&mut smallest.doubts),
             narrow,
