@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod conditions;
+mod mutations;
 mod revisions;
 mod services;
 mod sets;

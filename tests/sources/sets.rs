@@ -68,7 +68,8 @@ fn an_import_without_a_location_is_met_by_with_or_search() {
         ("r.xml", "<r><a xmlns='urn:a'/></r>"),
     ]);
     desk.expect("info main.xsd", 2, &["--with", "--search"]);
-    desk.expect("info by-url.xsd", 2, &["--with"]);
+    desk.expect("info by-url.xsd", 2, &["--search"]);
+    desk.expect("validate by-url.xsd r.xml --search lib", 0, &["lib/all.xsd is read"]);
     desk.expect("validate main.xsd r.xml --with lib/a.xsd", 0, &[]);
     desk.expect("validate by-url.xsd r.xml --with lib/a.xsd --with lib/all.xsd", 0, &[]);
     desk.expect("validate main.xsd r.xml --search lib", 0, &["lib/all.xsd is read"]);

@@ -12,7 +12,8 @@ use crate::xml::input::Input;
 use crate::xml::name::XSD_NAMESPACE;
 use crate::xml::opening::Opening;
 use crate::xml::store::Store;
-use crate::xml::uri::comparable;
+use crate::xml::tree::Tree;
+use crate::xml::uri::{Target, comparable};
 
 /// What is known of a missing file.
 pub(super) struct Wanted<'a> {
@@ -27,6 +28,12 @@ pub(super) struct Wanted<'a> {
 impl<'a> Wanted<'a> {
     pub fn of(reference: Reference<'a>) -> Self {
         Wanted { location: Some(trim(reference.location)), namespace: reference.namespace, base: reference.base }
+    }
+
+    /// None if only the namespace tells. A service hands out its schemas as `Orders.svc?xsd=2`, which is no file name.
+    fn file_name(&self) -> Option<String> {
+        let name = file_name(self.location.filter(|location| self.namespace.is_none() || !location.contains('?'))?);
+        (self.namespace.is_none() || name.contains('.')).then_some(name)
     }
 }
 
@@ -93,10 +100,12 @@ impl Rank {
 
 /// The files that have the wanted name and can serve for the wanted namespace.
 fn candidates(files: &[PathBuf], wanted: &Wanted<'_>, store: &Store) -> Vec<PathBuf> {
-    let name = wanted.location.map(file_name);
+    let name = wanted.file_name();
+    let extension = if wanted.location.is_some_and(|location| location.contains("?wsdl")) { "wsdl" } else { "xsd" };
+    // Schemas that were written on Windows are often careless of case.
     let has_name = |file: &&PathBuf| match &name {
-        Some(name) => store.on_disk(file).file_name().is_some_and(|own| *own == **name),
-        None => file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xsd")),
+        Some(name) => store.on_disk(file).file_name().is_some_and(|own| own.eq_ignore_ascii_case(name)),
+        None => file.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)),
     };
     let own = Opening::of(wanted.base, store).and_then(|opening| opening.target);
     let fits = |file: &&PathBuf| {
@@ -118,7 +127,7 @@ fn distinct(mut files: Vec<PathBuf>, wanted: &Wanted<'_>, store: &Store) -> Vec<
     if files.len() < 2 {
         return files;
     }
-    if wanted.location.is_none() {
+    if wanted.file_name().is_none() {
         let included: Vec<PathBuf> = files.iter().flat_map(|file| included_by(file, store)).collect();
         let is_top = |file: &PathBuf| !included.contains(&store.identity(file));
         if files.iter().any(is_top) {
@@ -130,7 +139,6 @@ fn distinct(mut files: Vec<PathBuf>, wanted: &Wanted<'_>, store: &Store) -> Vec<
 }
 
 fn included_by(file: &Path, store: &Store) -> Vec<PathBuf> {
-    use crate::xml::{Tree, uri::Target};
     let source = store.load(Input::Path(file), &mut Vec::new());
     let Ok(tree) = source.and_then(|source| Tree::parse(&source, Default::default())) else { return Vec::new() };
     let locations = tree.root().children().filter_map(|link| link.attribute("schemaLocation"));
