@@ -78,6 +78,6 @@ pub fn run(args: Args) -> Outcome {
     rows.extend(states.into_iter().flat_map(|(all, minimal)| {
         [("deterministic states", all.to_string()), ("minimal states", minimal.to_string())]
     }));
-    messages::print(rows.iter().map(|(label, value)| format!("{label:<22}{value}\n")).join(""))?;
+    messages::print_styled(rows.iter().map(|(label, value)| format!("{label:<22}{value}\n")).join(""))?;
     Ok(Status::Yes)
 }
