@@ -131,10 +131,26 @@ pub struct Tuning {
     pub repeat_weight: f64,
     /// What a parenthesis costs in `xtract`.
     pub group_weight: f64,
+    /// The copies in a row that `xtract` takes for a repeat, at least 2. By default it tries 2, 3 and 4.
+    pub least_repeats: Option<usize>,
+    /// Within what share of a sequence a child must come again for `xtract` to make a repeated choice, from 0 to 1.
+    /// By default it tries 0.1, 0.5 and 1.
+    pub choice_distance: Option<f64>,
+    /// How many sets of candidates `xtract` grows from a seed, and then factors.
+    pub factor_sets: usize,
+    /// The share of their sequences, above 0 and up to 1, at which two candidates of `xtract` no longer go into one set.
+    pub overlap: f64,
+    /// The tree distance, from 0 to 1, below which `miner` always gives two elements of one name one type.
+    pub near: f64,
+    /// The distance above which it never does, from `near` to 1.
+    pub far: f64,
+    /// Between those, the most that the ranks of two trees among each other's neighbours may add up to.
+    pub neighbours: usize,
 }
 
 impl Default for Tuning {
-    /// The weights are those that the authors of DTDXtract recommend.
+    /// The weights are those that the authors of DTDXtract recommend. Schema Miner's thesis gives no distances, but
+    /// says that groups join when they share about half of their children, which is 0.4 for four children each.
     fn default() -> Self {
         Tuning {
             k: 2,
@@ -148,6 +164,13 @@ impl Default for Tuning {
             option_weight: 0.5,
             repeat_weight: 1.0,
             group_weight: 1.0,
+            least_repeats: None,
+            choice_distance: None,
+            factor_sets: 3,
+            overlap: 0.1,
+            near: 0.2,
+            far: 0.45,
+            neighbours: 4,
         }
     }
 }
@@ -163,6 +186,16 @@ impl Tuning {
             (self.alpha > 0.0 && self.alpha < 1.0, "alpha must be between 0 and 1"),
             (self.ants > 0, "there must be at least one ant"),
             (weights.iter().all(|weight| (0.0..=1e6).contains(weight)), "a weight must be from 0 to 1000000"),
+            (self.least_repeats.is_none_or(|copies| copies >= 2), "a repeat has at least 2 copies"),
+            (
+                self.choice_distance.is_none_or(|share| (0.0..=1.0).contains(&share)),
+                "the choice distance must be from 0 to 1",
+            ),
+            (self.overlap > 0.0 && self.overlap <= 1.0, "the overlap must be above 0 and at most 1"),
+            (
+                self.near >= 0.0 && self.near <= self.far && self.far <= 1.0,
+                "near and far must be from 0 to 1, and near at most far",
+            ),
         ];
         rules.iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, rule)| Err(Error::new(ErrorKind::Usage, *rule)))
     }

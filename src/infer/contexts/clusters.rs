@@ -8,16 +8,11 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{ClassId, Classes};
+use crate::infer::Tuning;
 use crate::infer::learners::{Spent, Work};
 
-/// Nearer trees are always merged, and farther ones never. The thesis gives no values, but says that its groups join
-/// when they share about half of their children, which is a distance of 0.4 for four children each.
-const NEAR: f64 = 0.2;
-const FAR: f64 = 0.45;
-/// Between those, the most that the ranks of two trees among each other's neighbours may add up to.
-const MUTUAL: usize = 4;
-
-pub(super) fn merge_near(classes: &mut Classes<'_>, work: &mut Work) -> Result<(), Spent> {
+pub(super) fn merge_near(classes: &mut Classes<'_>, tuning: &Tuning, work: &mut Work) -> Result<(), Spent> {
+    let Tuning { near, far, neighbours, .. } = *tuning;
     for same_name in classes.by_name().into_values() {
         let groups = same_name.into_iter().map(|class| classes.find(class)).unique().collect_vec();
         if groups.iter().all(|&class| classes.steps(class).next().is_none()) {
@@ -36,7 +31,7 @@ pub(super) fn merge_near(classes: &mut Classes<'_>, work: &mut Work) -> Result<(
         // A tree is its own nearest neighbour, so the ranks of the others count from 1.
         let rank = |of: usize, from: usize| sorted[from].partition_point(|&nearer| nearer < distances[from][of]);
         for (a, b) in pairs() {
-            if distances[a][b] < NEAR || (distances[a][b] <= FAR && rank(a, b) + rank(b, a) <= MUTUAL) {
+            if distances[a][b] < near || (distances[a][b] <= far && rank(a, b) + rank(b, a) <= neighbours) {
                 classes.merge(groups[a], groups[b]);
             }
         }

@@ -58,7 +58,7 @@ impl<'a> Classes<'a> {
             Method::XsdInfer => classes.fold_recursion(),
             Method::Miner => {
                 classes.fold_recursion();
-                if clusters::merge_near(&mut classes, &mut Work::new(settings.budget)).is_err() {
+                if clusters::merge_near(&mut classes, &settings.tuning, &mut Work::new(settings.budget)).is_err() {
                     let warning =
                         Diagnostic::new("`miner` ran out of work while clustering, so each name has one type");
                     warnings.push(warning.note("raise the budget with --budget"));

@@ -1,4 +1,4 @@
-//! Replaces `*` and `+` by the counts that were seen.
+//! Replaces `*`, `+` and a learner's own ranges by the counts that were seen.
 //!
 //! Only outermost loops get counts, and only where their names occur nowhere else in the model, so that it stays
 //! deterministic. A count within a loop would allow any multiple of itself, and validators disagree about such models.
@@ -16,14 +16,13 @@ pub(super) fn exact(model: Expr, sample: &Sample) -> Expr {
 
 fn with_counts(part: &Expr, sample: &Sample, is_single: &impl Fn(Symbol) -> bool) -> Expr {
     match part.as_repeat() {
-        (body, Count { min, max: None }) => match laps(body, sample) {
+        (body, count @ Count { min, .. }) if !Count::OPTIONAL.includes(count) => match laps(body, sample) {
             Some(laps) if body.symbols().into_iter().all(|&symbol| is_single(symbol)) => {
                 let counted = body.clone().repeat(Count { min: laps.min.max(1), ..laps });
                 if min == 0 { counted.optional() } else { counted }
             }
             _ => part.clone(),
         },
-        (_, count) if !Count::OPTIONAL.includes(count) => part.clone(),
         _ => part.with_parts(part.parts().map(|part| with_counts(part, sample, is_single))),
     }
 }
@@ -70,6 +69,7 @@ mod tests {
     fn counts_outermost_loops() {
         for (model, words, expected) in [
             ("a+b", "aab aaaaaaaab", "a{2,8}b"),
+            ("aaa?b", "aab aaab", "aaa?b"),
             ("a*b", "b aab aaab", "(a{2,3})?b"),
             ("(ab+)+", "abab abbabab", "(ab+){2,3}"),
             ("(a|b)+", "ab baa", "(a|b){2,3}"),

@@ -1,10 +1,9 @@
 //! The content models of Vošta's Schema Miner: an ant colony over k,h-context, sk-string and permutation moves, scored
 //! by description length. Its clustering of elements is in `contexts::clusters`.
 //!
-//! The thesis lets whole subexpressions permute, and notes that XSD needs single elements, as here. A block is then a
-//! state from which all paths of some length spell the same symbols in several orders, and it becomes one edge. XSD has
-//! `xs:all` only for a whole model, so a block inside one is later spelled out, and is kept small for that reason. The
-//! thesis does not charge for the order in which a permutation is used, so that any would pay; here it costs its bits.
+//! A block is a state from which all paths spell the orders of one [`Permutation`], and it becomes one edge. XSD has
+//! `xs:all` only for a whole model of single elements, so any other block is later spelled out, and is kept small for
+//! that reason. The thesis does not charge for the order in which a permutation is used; here it costs its bits.
 
 use fastrand::Rng;
 use indexmap::IndexSet;
@@ -12,11 +11,15 @@ use itertools::Itertools;
 
 use super::colony::{CHOICES, Colony, Terrain, Trail, merged};
 use super::kh_context::KhContext;
-use super::prefix_tree::{Automaton, Edge, StateId};
+use super::permutation::{Permutation, shows_enough};
+use super::prefix_tree::{Automaton, Edge, Path, StateId};
 use super::sk_strings::SkStrings;
 use super::{Expr, Learner, Sample, Spent, Symbol, Work, log2_gamma, unordered};
 
-const LARGEST_BLOCK: usize = 4;
+/// The parts of a block, and the children on one path through it.
+const MOST_PARTS: usize = 4;
+const LONGEST_BLOCK: usize = 10;
+const MOST_PATHS: usize = 200;
 
 pub(super) struct Miner {
     pub context: KhContext,
@@ -28,13 +31,13 @@ impl Learner for Miner {
     fn learn(&self, sample: &Sample, work: &mut Work) -> Result<Expr, Spent> {
         let mut rules = Rules { miner: self, symbols: sample.size(), blocks: IndexSet::new() };
         let found = self.colony.search(&Automaton::prefix_tree(sample), &mut rules, work);
-        if let Some(all) = unordered::learn(sample)
+        if let Some(all) = unordered::learn(sample).filter(|_| has_most_orders(sample))
             && found.as_ref().ok().is_none_or(|automaton| cost_of_all(sample) <= rules.cost(automaton))
         {
             return Ok(all);
         }
         Ok(found?.expression(work)?.substitute(&mut |&symbol| match rules.block(symbol) {
-            Some(block) => Expr::all(block.iter().copied().map(Expr::Symbol)),
+            Some(block) => block.expression(),
             None => Expr::Symbol(symbol),
         }))
     }
@@ -44,8 +47,8 @@ impl Learner for Miner {
 struct Rules<'a> {
     miner: &'a Miner,
     symbols: usize,
-    /// The symbols from `symbols` on stand for the permutations of these.
-    blocks: IndexSet<Vec<Symbol>>,
+    /// The symbols from `symbols` on stand for these.
+    blocks: IndexSet<Permutation>,
 }
 
 impl Terrain for Rules<'_> {
@@ -59,9 +62,9 @@ impl Terrain for Rules<'_> {
             bits += automaton.visits(state) as f64 * choice_bits(automaton.edges(state).len() + ends);
             (size, states) = (size + ends, states + 1);
             for edge in automaton.edges(state) {
-                let members = self.block(edge.symbol).map_or(1, Vec::len);
-                size += members + 1;
-                bits += edge.uses as f64 * order_bits(members);
+                let block = self.block(edge.symbol);
+                size += block.map_or(1, |block| block.parts().flatten().map(Vec::len).sum()) + 1;
+                bits += edge.uses as f64 * block.map_or(0.0, bits_of_one_use);
             }
         }
         bits + size as f64 * choice_bits(self.symbols + states)
@@ -80,7 +83,7 @@ impl Terrain for Rules<'_> {
 }
 
 impl Rules<'_> {
-    fn block(&self, symbol: Symbol) -> Option<&Vec<Symbol>> {
+    fn block(&self, symbol: Symbol) -> Option<&Permutation> {
         self.blocks.get_index(symbol.checked_sub(self.symbols)?)
     }
 
@@ -91,30 +94,70 @@ impl Rules<'_> {
         state: StateId,
         work: &mut Work,
     ) -> Result<Option<(Trail, Automaton)>, Spent> {
-        for length in 2..=LARGEST_BLOCK {
-            let paths = from.paths(state, length, work)?;
-            let ends_inside =
-                from.paths(state, length - 1, work)?.iter().flatten().any(|edge| from.ends(edge.target) > 0);
-            if ends_inside {
-                break;
-            }
-            let sets = paths.iter().map(|path| path.iter().map(|edge| edge.symbol).sorted().collect_vec());
-            let Ok(members) = sets.dedup().exactly_one() else { continue };
-            if !members.iter().all_unique() || members.iter().any(|&symbol| symbol >= self.symbols) {
-                break;
-            }
-            let target = paths[0][length - 1].target;
+        for paths in stretches(from, state, work)? {
+            let words = paths.iter().map(|path| path.iter().map(|edge| edge.symbol).collect_vec()).collect_vec();
+            work.spend(words.len().pow(2))?;
+            let is_plain = words.iter().flatten().all(|&symbol| symbol < self.symbols);
+            let block = Permutation::of(&words).filter(|block| is_plain && block.parts().len() <= MOST_PARTS);
+            let ends = paths.iter().filter_map(|path| Some(path.last()?.target)).collect_vec();
+            let (Some(block), Some(&target)) = (block, ends.first()) else { continue };
             let mut automaton = from.clone();
-            let symbol = self.symbols + self.blocks.insert_full(members).0;
+            let symbol = self.symbols + self.blocks.insert_full(block).0;
             automaton.cut_edges(state, Edge { symbol, target, uses: from.visits(state) });
-            for path in &paths {
-                automaton.merge(target, path[length - 1].target);
-            }
+            ends.into_iter().for_each(|end| _ = automaton.merge(target, end));
             automaton.drop_unreachable();
             return Ok(Some(((state, state), automaton)));
         }
         Ok(None)
     }
+}
+
+/// Sets of paths, of which every word through `state` takes one: those of each length, and those that lead to where
+/// words end, less what they all end in. No word ends inside a path, and no path has a symbol twice.
+fn stretches(automaton: &Automaton, state: StateId, work: &mut Work) -> Result<Vec<Vec<Path>>, Spent> {
+    let (mut found, mut open, mut ended) = (Vec::new(), vec![Path::new()], Vec::new());
+    for _ in 0..LONGEST_BLOCK {
+        let longer = |path: &Path| {
+            let edges = automaton.edges(path.last().map_or(state, |edge| edge.target));
+            edges.map(|edge| path.iter().copied().chain([edge]).collect::<Path>()).collect_vec()
+        };
+        let paths = open.iter().flat_map(longer).collect_vec();
+        work.spend(1 + 4 * paths.len())?;
+        if paths.len() > MOST_PATHS || !paths.iter().all(|path| path.iter().map(|edge| edge.symbol).all_unique()) {
+            break;
+        }
+        found.extend((ended.is_empty() && paths.first().is_some_and(|path| path.len() > 1)).then(|| paths.clone()));
+        let (done, rest): (Vec<_>, Vec<_>) =
+            paths.into_iter().partition(|path| path.last().is_some_and(|edge| automaton.ends(edge.target) > 0));
+        ended.extend(done);
+        open = rest;
+        if open.is_empty() {
+            while ended
+                .iter()
+                .map(|path| path.last().map(|edge| edge.symbol))
+                .all_equal_value()
+                .is_ok_and(|last| last.is_some())
+            {
+                ended.iter_mut().for_each(|path| _ = path.pop());
+            }
+            found.push(ended);
+            break;
+        }
+    }
+    Ok(found)
+}
+
+/// Whether the words show most orders of the sets of symbols that they have.
+fn has_most_orders(sample: &Sample) -> bool {
+    let words = sample.words.iter().map(|word| &word.symbols).filter(|word| word.len() > 1);
+    let sets = words.clone().map(|word| word.iter().sorted().collect_vec()).unique();
+    // With so many sequences that some were dropped, there is no telling, and no other model could list them.
+    !sample.complete || shows_enough(words.count(), sets.map(|set| set.len()))
+}
+
+/// Those of the order, and of the alternative in each part.
+fn bits_of_one_use(block: &Permutation) -> f64 {
+    order_bits(block.parts().len()) + block.parts().map(|part| choice_bits(part.len())).sum::<f64>()
 }
 
 /// As [`Rules::cost`], for the one rule in which all symbols permute and some are optional.
@@ -148,13 +191,30 @@ mod tests {
 
     /// The thesis's table 33 has `xs:all` for certain from 80% of the permutations of three to five elements.
     #[test]
-    fn finds_all_from_half_of_the_permutations() {
-        for (size, percent, seed) in itertools::iproduct!(3..=5, [50, 80, 100], 0..2) {
+    fn finds_all_from_most_of_the_permutations() {
+        for (size, percent, seed) in itertools::iproduct!(3..=5, [80, 100], 0..2) {
             let mut words = ('a'..).take(size).permutations(size).map(String::from_iter).collect_vec();
             Rng::with_seed(seed).shuffle(&mut words);
             words.truncate((words.len() * percent).div_ceil(100));
             assert_eq!(text(&learned(&miner(), &words.join(" "))), ('a'..).take(size).join("&"), "{words:?}");
         }
+    }
+
+    #[test]
+    fn a_few_orders_give_no_all() {
+        for (percent, seed) in itertools::iproduct!([2, 10, 20], 0..2) {
+            let mut words = ('a'..='e').permutations(5).map(String::from_iter).collect_vec();
+            Rng::with_seed(seed).shuffle(&mut words);
+            words.truncate(words.len() * percent / 100);
+            assert!(!matches!(learned(&miner(), &words.join(" ")), Expr::All(_)), "{words:?}");
+        }
+    }
+
+    /// The thesis's figure 29.
+    #[test]
+    fn permutes_groups() {
+        assert_learns(&miner(), "abx cdx xab", "(ab|cd)x|x(ab|cd)");
+        assert_learns(&miner(), "habxz hcxz hxabz", "h((ab|c)x|x(ab|c))z");
     }
 
     #[test]

@@ -14,6 +14,7 @@ mod fred;
 mod graph;
 mod kh_context;
 mod miner;
+mod permutation;
 mod positions;
 mod prefix_tree;
 mod repeats;

@@ -11,26 +11,24 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::choose::Candidate;
+use crate::infer::Tuning;
 use crate::infer::learners::{Expr, Spent, Work};
 
-/// The paper's k: how many sets are grown from a seed.
-const SEEDS: usize = 3;
-/// The paper's δ: candidates that share this much of their words do not go into one set.
-const OVERLAP: f64 = 0.1;
-
-pub(super) fn candidates(known: &[Candidate], work: &mut Work) -> Result<Vec<Expr>, Spent> {
+pub(super) fn candidates(known: &[Candidate], tuning: &Tuning, work: &mut Work) -> Result<Vec<Expr>, Spent> {
+    let overlap = tuning.overlap;
     let mut ratings = Ratings::new(known);
     (0..known.len()).for_each(|index| ratings.add(index));
-    let seeds = apart(known, None, SEEDS, work, |_, left| {
+    let seeds = apart(known, overlap, None, tuning.factor_sets, work, |_, left| {
         left.iter().copied().min_by_key(|&index| Reverse(ratings.of(index)))
     })?;
     let widest = |&index: &usize| (Reverse(known[index].covered.iter().count()), known[index].expr.size());
     let ranks = (0..known.len()).map(|index| widest(&index)).collect_vec();
-    let mut sets =
-        vec![apart(known, None, usize::MAX, work, |_, left| left.iter().copied().min_by_key(|&index| ranks[index]))?];
+    let mut sets = vec![apart(known, overlap, None, usize::MAX, work, |_, left| {
+        left.iter().copied().min_by_key(|&index| ranks[index])
+    })?];
     for seed in seeds {
         ratings.support.fill(0);
-        sets.push(apart(known, Some(seed), usize::MAX, work, |last, left| {
+        sets.push(apart(known, overlap, Some(seed), usize::MAX, work, |last, left| {
             last.into_iter().for_each(|last| ratings.add(last));
             left.iter().copied().min_by_key(|&index| Reverse(ratings.of(index)))
         })?);
@@ -47,6 +45,7 @@ pub(super) fn candidates(known: &[Candidate], work: &mut Work) -> Result<Vec<Exp
 /// Up to `most` candidates that hardly overlap. `next` picks among those left, and is told the one picked last.
 fn apart(
     known: &[Candidate],
+    overlap: f64,
     seed: Option<usize>,
     most: usize,
     work: &mut Work,
@@ -59,7 +58,7 @@ fn apart(
     {
         work.spend(16 * left.len())?;
         let (words, overlaps) =
-            (&known[picked].covered, |shared: usize, all: usize| shared as f64 >= OVERLAP * all as f64);
+            (&known[picked].covered, |shared: usize, all: usize| shared as f64 >= overlap * all as f64);
         left.retain(|&index| {
             let other = &known[index].covered;
             words.is_disjoint(other) || !overlaps(words.intersection(other).count(), words.union(other).count())

@@ -5,16 +5,19 @@
 
 use itertools::Itertools;
 
+use crate::infer::Tuning;
 use crate::infer::learners::{Expr, Spent, Symbol, Work, repeats};
 use crate::regular::Count;
 
-pub(super) fn candidates(word: &[Symbol], work: &mut Work) -> Result<Vec<Expr>, Spent> {
+pub(super) fn candidates(word: &[Symbol], tuning: &Tuning, work: &mut Work) -> Result<Vec<Expr>, Spent> {
     let items = word.iter().copied().map(Expr::Symbol).collect_vec();
     let mut found = vec![Expr::sequence(items.clone())];
-    for least in 2..=4 {
+    for least in tuning.least_repeats.map_or(2..=4, |only| only..=only) {
         let folded = repeats::fold(items.clone(), least, work)?;
         work.spend(folded.len().pow(2))?;
-        found.extend([folded.len() / 10, folded.len() / 2, folded.len()].map(|distance| or_pattern(&folded, distance)));
+        let shares =
+            if tuning.choice_distance.is_some() { tuning.choice_distance.as_slice() } else { &[0.1, 0.5, 1.0] };
+        found.extend(shares.iter().map(|share| or_pattern(&folded, (folded.len() as f64 * share) as usize)));
     }
     found.extend(plus_pattern(word));
     Ok(found)

@@ -21,13 +21,13 @@ impl Learner for Xtract {
     fn learn(&self, sample: &Sample, work: &mut Work) -> Result<Expr, Spent> {
         let mut general = IndexSet::new();
         for word in &sample.words {
-            general.extend(generalize::candidates(&word.symbols, work)?);
+            general.extend(generalize::candidates(&word.symbols, &self.0, work)?);
         }
         let mut candidates = Vec::new();
         for expr in &general {
             candidates.push(Candidate::new(expr.clone(), sample, &self.0, work)?);
         }
-        for expr in factor::candidates(&candidates, work)? {
+        for expr in factor::candidates(&candidates, &self.0, work)? {
             if general.insert(expr.clone()) {
                 candidates.push(Candidate::new(expr, sample, &self.0, work)?);
             }
