@@ -3,6 +3,7 @@
 mod compare;
 mod concat;
 mod convert;
+mod documents;
 mod flags;
 mod infer;
 mod info;
@@ -17,6 +18,7 @@ mod validate;
 
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, Parser, Subcommand};
 use messages::{Failure, Outcome, Status};
 
@@ -45,7 +47,9 @@ enum Command {
     #[command(after_help = "Example:\n  hedgerow subsumes order-2.xsd order-1.xsd --witness rejected.xml")]
     Subsumes(subsumes::Args),
     /// Every difference between two versions, each with a document that shows it
-    #[command(after_help = "Example:\n  hedgerow compare order-1.xsd order-2.xsd --require backward --breaking-only")]
+    #[command(
+        after_help = "Examples:\n  hedgerow compare order-1.xsd order-2.xsd\n  hedgerow compare origin/main:schemas schemas --accept accepted.txt --format github"
+    )]
     Compare(compare::Args),
     /// The documents of any of the schemas
     #[command(after_help = "Example:\n  hedgerow union acme.xsd globex.dtd -o merged.xsd")]
@@ -93,10 +97,24 @@ enum Command {
     },
 }
 
+/// Commands as other tools call them, with ours.
+const OTHER_NAMES: [(&str, &str); 2] = [("diff", "compare"), ("merge", "union")];
+
 pub fn run() -> ExitCode {
-    let cli = Cli::parse();
-    messages::set_quiet(cli.quiet);
-    dispatch(cli.command).unwrap_or_else(Failure::report).into()
+    let outcome = parse().and_then(|cli| {
+        messages::set_quiet(cli.quiet);
+        dispatch(cli.command)
+    });
+    outcome.unwrap_or_else(Failure::report).into()
+}
+
+fn parse() -> Result<Cli, Failure> {
+    Cli::try_parse().map_err(|error| {
+        let is_given =
+            |name| matches!(error.get(ContextKind::InvalidSubcommand), Some(ContextValue::String(given)) if given == name);
+        let Some((theirs, ours)) = OTHER_NAMES.into_iter().find(|&(theirs, _)| is_given(theirs)) else { error.exit() };
+        Failure::usage(format!("there is no command `{theirs}`"), format!("use `hedgerow {ours}`"))
+    })
 }
 
 fn dispatch(command: Command) -> Outcome {

@@ -3,52 +3,75 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
-use serde_json::json;
+use hedgerow::FileValidation;
+use serde_json::{Value, json};
 
-use super::flags::{Report, SchemaFlags, check_standard_input};
-use super::messages::{self, Failure, GREEN, Outcome, RED, Status};
+use super::documents::{DocumentFlags, load_schema};
+use super::flags::{Report, SchemaFlags};
+use super::messages::{self, Failure, GREEN, Outcome, RED, Status, counted};
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The schema
     schema: PathBuf,
-    /// Documents, and folders of them
-    #[arg(value_name = "FILE|DIR", required = true)]
-    documents: Vec<PathBuf>,
     /// How to print the verdicts
     #[arg(long, default_value = "text")]
     format: Report,
+    #[command(flatten)]
+    documents: DocumentFlags,
     #[command(flatten)]
     flags: SchemaFlags,
 }
 
 pub fn run(args: Args) -> Outcome {
-    check_standard_input(args.documents.iter().chain([&args.schema]))?;
-    let schema = args.flags.load(&args.schema)?;
-    let (mut status, mut text, mut entries) = (Status::Yes, String::new(), Vec::new());
-    for (path, result) in schema.validate_all(&args.documents) {
-        let file = path.to_string_lossy();
-        let validation = match result {
-            Ok(validation) => validation,
-            Err(error) => {
-                entries
-                    .push(json!({"file": file, "valid": null, "error": messages::diagnostic_json(error.diagnostic())}));
-                status = status.and(Failure::from(error).report());
-                continue;
-            }
-        };
-        validation.warnings().iter().for_each(messages::warn);
-        if validation.is_valid() {
-            let _ = writeln!(text, "{GREEN}valid{GREEN:#}: {file}");
-        } else {
-            status = status.and(Status::No);
-            validation.problems().iter().for_each(|problem| _ = writeln!(text, "{RED}invalid{RED:#}: {problem}"));
-        }
-        entries.push(json!({"file": file, "valid": validation.is_valid(), "problems": messages::diagnostics_json(validation.problems())}));
+    let documents = args.documents.load(&args.flags.options(), Some(&args.schema))?;
+    let schema = load_schema(&args.schema, &args.documents, &args.flags)?;
+    let verdicts = schema.validate_documents(&documents);
+    let mut status = Status::Yes;
+    for verdict in &verdicts {
+        verdict.warnings.iter().for_each(messages::warn);
+        status = status.and(if verdict.problems.is_empty() { Status::Yes } else { Status::No });
+        status = status.and(verdict.error.clone().map_or(Status::Yes, |error| Failure::from(error).report()));
     }
     match args.format {
-        Report::Text => messages::print_styled(text)?,
-        Report::Json => messages::print_json(&json!({"valid": status == Status::Yes, "documents": entries}))?,
+        Report::Text => {
+            let texts = verdicts.iter().map(|verdict| text(verdict, args.documents.splits_files()));
+            messages::print_styled(texts.collect::<String>())?;
+        }
+        Report::Json => {
+            let entries: Vec<Value> = verdicts.iter().map(entry).collect();
+            messages::print_json(&json!({"valid": status == Status::Yes, "documents": entries}))?;
+        }
     }
     Ok(status)
+}
+
+fn text(verdict: &FileValidation, with_counts: bool) -> String {
+    let (mut text, file) = (String::new(), verdict.path.display());
+    verdict.problems.iter().for_each(|problem| _ = writeln!(text, "{RED}invalid{RED:#}: {problem}"));
+    let documents = counted(verdict.documents as usize, "document");
+    _ = match (verdict.is_valid(), with_counts) {
+        (true, false) => writeln!(text, "{GREEN}valid{GREEN:#}: {file}"),
+        (true, true) => writeln!(text, "{GREEN}valid{GREEN:#}: {file} ({documents})"),
+        (false, true) if verdict.invalid > 0 => {
+            writeln!(text, "{RED}invalid{RED:#}: {file} ({} of {documents})", verdict.invalid)
+        }
+        (false, _) => Ok(()),
+    };
+    text
+}
+
+fn entry(verdict: &FileValidation) -> Value {
+    let is_known = verdict.error.is_none() || !verdict.problems.is_empty();
+    let mut entry = json!({
+        "file": verdict.path.to_string_lossy(),
+        "valid": is_known.then(|| verdict.is_valid()),
+        "problems": messages::diagnostics_json(&verdict.problems),
+        "count": verdict.documents,
+        "invalid": verdict.invalid,
+    });
+    if let Some(error) = &verdict.error {
+        entry["error"] = messages::diagnostic_json(error.diagnostic());
+    }
+    entry
 }

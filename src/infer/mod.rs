@@ -21,14 +21,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 pub use corpus::Progress;
+pub(crate) use corpus::{Corpus, FileReading};
 pub(crate) use labels::label_types;
 pub(crate) use settings::Settings;
 pub use settings::{Method, Tuning};
+pub(crate) use summary::Summary as Observations;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grammar::Grammar;
-use crate::xml::Input;
 use learners::Shortfall;
+use summary::Summary;
 
 pub(crate) struct Inferred {
     pub grammar: Grammar,
@@ -37,13 +39,12 @@ pub(crate) struct Inferred {
     pub has_builtin_tags: bool,
 }
 
-/// A grammar that accepts `inputs`. Their order does not matter.
-pub(crate) fn infer(inputs: &[Input<'_>], settings: &Settings, report: &(dyn Fn(Progress) + Sync)) -> Result<Inferred> {
+/// A grammar that accepts the documents of `summary`, which must be [finished](Summary::finish).
+pub(crate) fn infer(summary: &Summary, settings: &Settings) -> Result<Inferred> {
     settings.tuning.check()?;
-    let (summary, mut warnings) = corpus::read(inputs, settings, report)?;
-    warnings.extend(summary.faults.warnings());
-    let (classes, families) = contexts::Classes::of(&summary, settings, &mut warnings);
-    let learned = models::learn(&summary, &classes, settings)?;
+    let mut warnings = summary.faults.warnings().collect();
+    let (classes, families) = contexts::Classes::of(summary, settings, &mut warnings);
+    let learned = models::learn(summary, &classes, settings)?;
     let mut shortfalls: BTreeMap<Shortfall, BTreeSet<&str>> = BTreeMap::new();
     for (&class, learned) in &learned {
         if let (Some(shortfall), Some(step)) = (learned.shortfall, summary.last_step(class)) {
@@ -51,7 +52,7 @@ pub(crate) fn infer(inputs: &[Input<'_>], settings: &Settings, report: &(dyn Fn(
         }
     }
     warnings.extend(shortfalls.iter().map(|(&shortfall, names)| shortfall_warning(settings.method, shortfall, names)));
-    let grammar = build::grammar(&summary, &classes, &families, &learned);
+    let grammar = build::grammar(summary, &classes, &families, &learned);
     Ok(Inferred { grammar, warnings, has_builtin_tags: families.iter().any(contexts::Family::has_builtin_tags) })
 }
 

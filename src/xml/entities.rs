@@ -164,9 +164,10 @@ impl<'a> Expander<'a> {
         let remedy = "write the character itself, or a character reference such as &#160;";
         if self.has_external_dtd && self.supplied.is_none() {
             return Error::new(ErrorKind::Io, message + " in the document, and its external DTD is not loaded")
-                .note(format!("{remedy}, or declare the entity in the DOCTYPE"));
+                .note("name the DTD that declares it with --dtd FILE")
+                .note(format!("or {remedy}"));
         }
-        Error::syntax(message).note(remedy)
+        Error::syntax(message).note(remedy).note("or name a DTD that declares it with --dtd FILE")
     }
 
     /// Appends the value of an attribute that was written as `raw`: references replaced, and white space as spaces.

@@ -27,6 +27,13 @@ pub(crate) trait Handler {
 
     /// A fault of the file that leaves its content clear.
     fn warning(&mut self, _warning: Diagnostic) {}
+
+    /// Once this holds the parser pauses, and can go on with another handler. If a start tag made it hold, that
+    /// handler gets the same tag again.
+    #[inline(always)]
+    fn is_satisfied(&self) -> bool {
+        false
+    }
 }
 
 /// Markup that only the validity rules of DTDs can see.
@@ -130,6 +137,12 @@ impl Context<'_> {
     pub fn declarations(&self) -> impl Iterator<Item = (&str, &str)> {
         let Nesting { elements, scope, .. } = self.nesting;
         scope.since(elements.last().map_or(scope.len(), |element| element.bindings))
+    }
+
+    /// Those that any open element declares, outermost first.
+    pub fn declarations_in_scope(&self) -> impl Iterator<Item = (&str, &str)> {
+        let Nesting { elements, scope, .. } = self.nesting;
+        scope.since(elements.first().map_or(scope.len(), |element| element.bindings))
     }
 
     /// Whether the document, or the DTD that supplies its entities, declares an unparsed entity of this name.

@@ -25,6 +25,13 @@ pub(super) fn declaration_len(text: &str, in_dtd: bool) -> Result<usize> {
     }
 }
 
+/// The encoding that an XML declaration names.
+pub(super) fn declared_encoding(declaration: &str) -> Option<&str> {
+    let mut rest = declaration.strip_prefix("<?xml")?;
+    pseudo_attribute(&mut rest, "version");
+    pseudo_attribute(&mut rest, "encoding")
+}
+
 fn pseudo_attribute<'a>(text: &mut &'a str, name: &str) -> Option<&'a str> {
     let rest = text.strip_prefix(is_space)?.trim_start_matches(is_space).strip_prefix(name)?;
     let rest = rest.trim_start_matches(is_space).strip_prefix('=')?.trim_start_matches(is_space);

@@ -40,7 +40,7 @@ impl Digest {
         for (rank, (&name, &(total, run))) in trace.names.iter().enumerate() {
             let place = ((2 * rank + 1) * 128 / trace.names.len()) as u64;
             let total = Count::exactly(total);
-            self.add_name(name, Occurrences { sequences: seen, total, run, places: place * seen.times });
+            self.add_name(name, Occurrences { sequences: seen, total, run, places: place.saturating_mul(seen.times) });
         }
     }
 
@@ -54,6 +54,12 @@ impl Digest {
         }
     }
 
+    pub(super) fn each_seen(&mut self, change: &impl Fn(&mut Seen)) {
+        change(&mut self.sequences);
+        self.pairs.values_mut().for_each(change);
+        self.names.values_mut().for_each(|name| change(&mut name.sequences));
+    }
+
     /// Roughly, in bytes.
     pub fn size(&self) -> usize {
         48 * self.pairs.len() + 96 * self.names.len()
@@ -64,7 +70,7 @@ impl Digest {
             known.sequences += more.sequences;
             known.total = known.total.hull(more.total);
             known.run = known.run.hull(more.run);
-            known.places += more.places;
+            known.places = known.places.saturating_add(more.places);
         };
         self.names.entry(name).and_modify(add).or_insert(more);
     }

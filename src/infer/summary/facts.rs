@@ -50,7 +50,7 @@ impl Facts {
         for (&name, more) in &other.attributes {
             let known = self.attributes.entry(rename(name)).or_default();
             known.seen += more.seen;
-            known.places += more.places;
+            known.places = known.places.saturating_add(more.places);
             known.has_default |= more.has_default;
             known.values.absorb(&more.values);
         }
@@ -59,6 +59,16 @@ impl Facts {
         self.has_aside |= other.has_aside;
         self.has_leaf_text |= other.has_leaf_text;
         self.nillable |= other.nillable;
+    }
+
+    pub(super) fn each_seen(&mut self, change: &impl Fn(&mut Seen)) {
+        change(&mut self.elements);
+        for attribute in self.attributes.values_mut() {
+            change(&mut attribute.seen);
+            attribute.values.each_seen(change);
+        }
+        self.children.each_seen(change);
+        self.text.each_seen(change);
     }
 
     /// Whether there were elements without children, and nothing at all stood in them.

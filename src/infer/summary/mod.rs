@@ -8,10 +8,12 @@
 mod digest;
 mod facts;
 mod faults;
+mod fingerprint;
 mod names;
 mod reader;
 mod seen;
 mod sequences;
+mod stored;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -28,6 +30,7 @@ pub(crate) use facts::Facts;
 pub(crate) use faults::Faults;
 pub(crate) use names::{NameId, Names};
 pub(crate) use seen::Seen;
+use seen::{Moves, Roster};
 pub(crate) use sequences::{LONG_RUN, Sequences};
 pub(crate) use values::{Kinds, Values};
 
@@ -52,7 +55,7 @@ pub(crate) struct Step {
     pub tag: Option<NameId>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Summary {
     pub names: Names,
     /// The path of each context.
@@ -62,6 +65,7 @@ pub(crate) struct Summary {
     /// Each prefix and namespace that was declared, with how often the declaring element used it itself.
     pub prefixes: BTreeMap<(Arc<str>, Arc<str>), u64>,
     pub faults: Faults,
+    roster: Roster,
     level: usize,
     /// Bytes added since the load was last looked at.
     growth: usize,
@@ -75,10 +79,19 @@ impl Default for Summary {
 
 impl Summary {
     fn empty(names: Names, level: usize) -> Self {
-        let (paths, facts, steps, prefixes, faults) = Default::default();
-        let mut summary = Summary { names, paths, facts, steps, prefixes, faults, level, growth: 0 };
+        let (paths, facts, steps, prefixes, faults, roster) = Default::default();
+        let mut summary = Summary { names, paths, facts, steps, prefixes, faults, roster, level, growth: 0 };
         summary.context(&[]);
         summary
+    }
+
+    pub fn documents(&self) -> u64 {
+        self.roster.documents
+    }
+
+    /// Whether no further document can be [read](Summary::read) into it, only [added](Summary::plus).
+    pub fn is_full(&self) -> bool {
+        self.roster.is_full()
     }
 
     /// The last step into a context other than [`DOCUMENT`].
@@ -105,16 +118,30 @@ impl Summary {
     }
 
     /// The summary of the documents of both.
-    pub fn plus(mut self, other: Summary) -> Summary {
-        if self.level < other.level {
+    pub fn plus(mut self, mut other: Summary) -> Summary {
+        if other.documents() == 0 {
+            return self;
+        }
+        // The cost follows the size of the summary that is absorbed.
+        if (self.level, self.facts.len()) < (other.level, other.facts.len()) {
             return other.plus(self);
         }
+        let [own, theirs] = self.roster.absorb(&other.roster);
+        self.move_documents(&own);
+        other.move_documents(&theirs);
         self.absorb(&other);
         self.settle_if_grown(&mut []);
         self
     }
 
-    /// Adds a summary that is no coarser. Returns what each of its contexts has become.
+    fn move_documents(&mut self, moves: &Moves) {
+        if !moves.is_empty() {
+            self.facts.iter_mut().for_each(|facts| facts.each_seen(&|seen| moves.apply(seen)));
+        }
+    }
+
+    /// Adds a summary that is no coarser, and numbers its documents as this one does.
+    /// Returns what each of its contexts has become.
     fn absorb(&mut self, other: &Summary) -> IndexVec<ContextId, ContextId> {
         let names: IndexVec<NameId, NameId> =
             other.names.iter().map(|name| self.names.intern(name.namespace(), name.local())).collect();
@@ -162,16 +189,18 @@ impl Summary {
             let mut coarser = Summary::empty(self.names.clone(), self.level + 1);
             let contexts = coarser.absorb(self);
             held.iter_mut().for_each(|context| *context = contexts[*context]);
-            *self = coarser;
+            *self = Summary { roster: std::mem::take(&mut self.roster), ..coarser };
         }
     }
 
-    /// The canonical form: names are numbered in their order, and contexts in that of their paths.
+    /// The canonical form: names, contexts and documents are numbered in the order of their text, path and fingerprint.
     pub fn finish(mut self) -> Summary {
         self.settle(&mut []);
         let mut names = Names::default();
         self.names.iter().sorted().for_each(|name| _ = names.intern(name.namespace(), name.local()));
         let mut canonical = Summary::empty(names, self.level);
+        let [_, moves] = canonical.roster.absorb(&self.roster);
+        self.move_documents(&moves);
         canonical.absorb(&self);
         canonical
     }

@@ -1,10 +1,9 @@
 //! Names as small numbers.
 
-use std::hash::BuildHasher;
-
 use indexmap::{Equivalent, IndexSet};
 use rustc_hash::FxBuildHasher;
 
+use super::fingerprint::Fingerprint;
 use crate::xml::Name;
 
 index_vec::define_index_type! { pub(crate) struct NameId = u32; }
@@ -30,9 +29,18 @@ impl Names {
     #[inline]
     pub fn intern(&mut self, namespace: &str, local: &str) -> NameId {
         NameId::new(self.names.get_index_of(&Parts(namespace, local)).unwrap_or_else(|| {
-            self.hashes.push(FxBuildHasher.hash_one(Parts(namespace, local)));
+            self.hashes.push(Fingerprint::default().text(namespace).text(local).0);
             self.names.insert_full(Name::new(namespace, local)).0
         }))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    #[inline]
+    pub(super) fn hash(&self, name: NameId) -> u64 {
+        self.hashes[name.index()]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Name> {
@@ -41,7 +49,7 @@ impl Names {
 
     /// A hash of a sequence that is the same however the names are numbered.
     pub fn fingerprint(&self, sequence: &[NameId]) -> u64 {
-        sequence.iter().fold(0, |hash, name| FxBuildHasher.hash_one((hash, self.hashes[name.index()])))
+        sequence.iter().fold(Fingerprint::default(), |hash, &name| hash.number(self.hash(name))).0
     }
 }
 

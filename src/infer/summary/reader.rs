@@ -1,7 +1,8 @@
 //! Streams one document into a summary. An element in a known context with known children allocates nothing.
 
 use super::digest::Trace;
-use super::faults::Fault;
+use super::faults::{Fault, is_schema_root};
+use super::fingerprint::Fingerprint;
 use super::sequences::LONGEST;
 use super::values::LONGEST_VALUE;
 use super::{BYTES_OF_AN_ATTRIBUTE, ContextId, DOCUMENT, LONG_RUN, NameId, Seen, Step, Summary};
@@ -10,38 +11,29 @@ use crate::limits::Limits;
 use crate::regular::Count;
 use crate::values::Datatype;
 use crate::xml::{
-    Aside, Context, Handler, Input, Parser, Prefixes, Tag, XSD_NAMESPACE, XSI_NAMESPACE, is_blank, split_qname, trim,
+    Aside, Context, Handler, Part, Prefixes, Tag, XSD_NAMESPACE, XSI_NAMESPACE, is_blank, split_qname, trim,
 };
 
 /// Progress is reported after so many elements.
 const BATCH: u64 = 1 << 16;
 
 impl Summary {
-    /// Adds a document, which [`Seen`] knows by `number`. `progress` is told of further elements. After an error,
-    /// the summary has a part of the document, and is of no use.
-    pub fn read(&mut self, input: Input<'_>, number: usize, limits: &Limits, progress: &dyn Fn(u64)) -> Result<()> {
-        let (once, open) = (Seen::once_in(number), vec![Open::default()]);
-        let (children, text) = Default::default();
-        let mut reader = Reader {
-            summary: self,
-            once,
-            contexts: vec![DOCUMENT],
-            open,
-            children,
-            text,
-            elements: 0,
-            limits,
-            progress,
-        };
-        let result = Parser::new(*limits).parse(input, &mut reader);
+    /// Adds a document to a summary that is not [full](Summary::is_full). `progress` is told of further elements.
+    /// After an error, the summary has a part of the document, and is of no use.
+    pub fn read(&mut self, document: Part<'_>, limits: &Limits, progress: &dyn Fn(u64)) -> Result<()> {
+        let mut reader = Reader::new(std::mem::take(self), limits, progress);
+        let result = document.parse(&mut reader);
         progress(reader.elements % BATCH);
+        *self = reader.finish();
         result
     }
 }
 
 struct Reader<'a> {
-    summary: &'a mut Summary,
+    summary: Summary,
     once: Seen,
+    /// Of all that the summary takes from the document, so that its name, its prolog and its layout play no part.
+    fingerprint: Fingerprint,
     /// Of the document and of each open element, as is `open`.
     contexts: Vec<ContextId>,
     open: Vec<Open>,
@@ -71,7 +63,29 @@ struct Open {
     trace: Option<Box<Trace>>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn new(summary: Summary, limits: &'a Limits, progress: &'a dyn Fn(u64)) -> Self {
+        let (once, open) = (Seen::once_in(summary.roster.fingerprints.len()), vec![Open::default()]);
+        let (fingerprint, children, text) = Default::default();
+        Reader {
+            summary,
+            once,
+            fingerprint,
+            contexts: vec![DOCUMENT],
+            open,
+            children,
+            text,
+            elements: 0,
+            limits,
+            progress,
+        }
+    }
+
+    fn finish(mut self) -> Summary {
+        self.summary.roster.push(self.fingerprint.0);
+        self.summary
+    }
+
     #[inline]
     fn add_child(&mut self, name: NameId) {
         let Some(parent) = self.open.last_mut() else { return };
@@ -134,9 +148,15 @@ impl Reader<'_> {
     }
 
     fn read_declarations(&mut self, tag: &Tag<'_>, context: &Context<'_>) {
-        for (prefix, namespace) in context.declarations() {
-            *self.summary.prefixes.entry((prefix.into(), namespace.into())).or_default() +=
-                u64::from(prefix == tag.name.prefix());
+        let prefixes = &mut self.summary.prefixes;
+        let count = |(prefix, namespace): (&str, &str)| {
+            *prefixes.entry((prefix.into(), namespace.into())).or_default() += u64::from(prefix == tag.name.prefix());
+        };
+        // A document within an envelope may use the prefixes of that.
+        if self.open.len() == 1 {
+            context.declarations_in_scope().for_each(count)
+        } else {
+            context.declarations().for_each(count)
         }
     }
 }
@@ -160,6 +180,9 @@ impl Handler for Reader<'_> {
             (self.progress)(BATCH);
         }
         let name = self.summary.names.intern(tag.name.namespace, tag.name.local);
+        if self.open.len() == 1 && is_schema_root(tag.name) {
+            self.summary.faults.add(Fault::Schema, context.location());
+        }
         self.add_child(name);
         self.text.clear();
         self.read_declarations(tag, context);
@@ -167,22 +190,22 @@ impl Handler for Reader<'_> {
         let (type_name, nillable) = self.read_instance_attributes(tag, &mut open, context);
         let parent = self.contexts.last().copied().unwrap_or(DOCUMENT);
         let here = self.summary.enter(parent, Step { name, tag: type_name });
-        let Summary { facts, names, growth, faults, .. } = &mut *self.summary;
+        let Summary { facts, names, growth, faults, .. } = &mut self.summary;
         let facts = &mut facts[here];
         facts.elements += self.once;
         facts.nillable |= nillable;
+        self.fingerprint = self.fingerprint.number(names.hash(name) ^ type_name.map_or(0, |tag| !names.hash(tag)));
         let attributes = tag.attributes();
         let count = attributes.len();
         for (place, attribute) in
             attributes.enumerate().filter(|(_, attribute)| attribute.name.namespace != XSI_NAMESPACE)
         {
-            let known = facts
-                .attributes
-                .entry(names.intern(attribute.name.namespace, attribute.name.local))
-                .or_insert_with(|| {
-                    *growth += BYTES_OF_AN_ATTRIBUTE;
-                    Default::default()
-                });
+            let name = names.intern(attribute.name.namespace, attribute.name.local);
+            self.fingerprint = self.fingerprint.number(names.hash(name)).text(attribute.value);
+            let known = facts.attributes.entry(name).or_insert_with(|| {
+                *growth += BYTES_OF_AN_ATTRIBUTE;
+                Default::default()
+            });
             known.seen += self.once;
             known.places += ((2 * place + 1) * 128 / count) as u64;
             known.values.add(attribute.value, self.once);
@@ -225,7 +248,7 @@ impl Handler for Reader<'_> {
     fn end(&mut self, context: &Context<'_>) -> Result<()> {
         self.end_run();
         let (Some(open), Some(here)) = (self.open.pop(), self.contexts.pop()) else { return Ok(()) };
-        let Summary { facts, names, growth, faults, .. } = &mut *self.summary;
+        let Summary { facts, names, growth, faults, .. } = &mut self.summary;
         let (facts, children, is_long) =
             (&mut facts[here], &self.children[open.start..], self.text.len() > LONGEST_VALUE);
         if open.is_nil {
@@ -250,6 +273,7 @@ impl Handler for Reader<'_> {
             facts.text.add(&self.text, self.once);
             facts.has_aside |= open.has_aside;
         }
+        self.fingerprint = self.fingerprint.text(&self.text).number(u64::from(open.is_nil));
         self.children.truncate(open.start);
         self.text.clear();
         Ok(())

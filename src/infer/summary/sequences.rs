@@ -26,10 +26,10 @@ pub(crate) struct Sequences {
     /// The bytes that `kept` takes.
     size: usize,
     /// Sequences of this rank or later are dropped.
-    cut: Option<Rank>,
-    dropped: Digest,
+    pub(super) cut: Option<Rank>,
+    pub(super) dropped: Digest,
     /// The true lengths of the runs that were cut.
-    long_runs: FxHashMap<NameId, Count>,
+    pub(super) long_runs: FxHashMap<NameId, Count>,
 }
 
 fn size_of_entry(sequence: &[NameId]) -> usize {
@@ -107,6 +107,12 @@ impl Sequences {
         for (_, sequence, seen) in all {
             self.add(&sequence, seen, names);
         }
+    }
+
+    pub(super) fn each_seen(&mut self, change: &impl Fn(&mut Seen)) {
+        change(&mut self.childless);
+        self.kept.values_mut().for_each(change);
+        self.dropped.each_seen(change);
     }
 
     pub(super) fn size(&self) -> usize {

@@ -1,13 +1,18 @@
 use super::*;
 use crate::limits::Limits;
-use crate::xml::Input;
+use crate::xml::{Framing, Input, Parser};
 
-fn summary<'a>(documents: impl IntoIterator<Item = (usize, &'a String)>) -> Summary {
-    let mut summary = Summary::default();
-    for (number, text) in documents {
-        summary.read(Input::text("test.xml", text), number, &Limits::default(), &|_| {}).unwrap();
+fn summary<'a>(documents: impl IntoIterator<Item = &'a String>) -> Summary {
+    let (mut summary, limits) = (Summary::default(), Limits::default());
+    for text in documents {
+        let input = Input::text("test.xml", text);
+        Parser::new(limits).split(input, Framing::default(), &mut |part| summary.read(part, &limits, &|_| {})).unwrap();
     }
     summary
+}
+
+fn stored(summary: Summary) -> Summary {
+    Summary::from_bytes(&summary.finish().to_bytes(), "test".as_ref()).unwrap()
 }
 
 /// Sentences whose phrases nest in every way.
@@ -32,10 +37,10 @@ fn table(seed: u64) -> String {
 fn summaries_add_up_in_any_order_even_when_they_coarsen_or_sample() {
     let (banks, tables) = ([0, 1, 2].map(|seed| treebank(seed, 60)), [0, 1, 2, 3].map(table));
     for (documents, coarsens) in [(&banks[..], true), (&tables[..], false)] {
-        let whole = summary(documents.iter().enumerate()).finish();
+        let whole = summary(documents).finish();
         assert_eq!(whole.level > 0, coarsens);
         assert!(coarsens || whole.facts.iter().any(|facts| !facts.children.is_complete()));
-        let apart = documents.iter().enumerate().rev().map(|document| summary([document]));
+        let apart = documents.iter().rev().map(|document| stored(summary([document])));
         assert!(whole == apart.reduce(Summary::plus).unwrap().finish());
     }
 }
@@ -43,7 +48,7 @@ fn summaries_add_up_in_any_order_even_when_they_coarsen_or_sample() {
 #[test]
 fn depth_and_length_add_nothing() {
     let nested = |depth| "<a><b>".repeat(depth) + &"</b></a>".repeat(depth);
-    assert_eq!(summary([(0, &nested(20))]).facts.len(), summary([(0, &nested(5_000))]).facts.len());
-    let long = summary([(0, &format!("<map>{}</map>", "<k/><v/>".repeat(20_000)))]);
+    assert_eq!(summary([&nested(20)]).facts.len(), summary([&nested(5_000)]).facts.len());
+    let long = summary([&format!("<map>{}</map>", "<k/><v/>".repeat(20_000))]);
     assert_eq!(long.facts.iter().map(|facts| facts.children.size()).sum::<usize>(), 0);
 }

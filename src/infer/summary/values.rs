@@ -18,10 +18,10 @@ bitflags::bitflags! {
     /// The datatypes that inference may choose, the most telling first. Each is named as in XSD.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
     pub(crate) struct Kinds: u8 {
-        const boolean = 1;
-        const integer = 1 << 1;
-        const decimal = 1 << 2;
-        const double = 1 << 3;
+        const integer = 1;
+        const decimal = 1 << 1;
+        const double = 1 << 2;
+        const boolean = 1 << 3;
         const date = 1 << 4;
         const dateTime = 1 << 5;
         const time = 1 << 6;
@@ -79,7 +79,7 @@ impl Values {
     }
 
     /// Returns whether the word is new.
-    fn add_word(&mut self, word: &str, seen: Seen) -> bool {
+    pub(super) fn add_word(&mut self, word: &str, seen: Seen) -> bool {
         let Some(words) = &mut self.words else { return true };
         if let Some((_, known)) = words.iter_mut().find(|(known, _)| **known == *word) {
             *known += seen;
@@ -91,6 +91,11 @@ impl Values {
             self.words = None;
         }
         true
+    }
+
+    pub(super) fn each_seen(&mut self, change: &impl Fn(&mut Seen)) {
+        change(&mut self.filled);
+        self.words.iter_mut().flatten().for_each(|(_, seen)| change(seen));
     }
 
     pub fn absorb(&mut self, other: &Values) {
@@ -111,8 +116,10 @@ fn kinds_of(value: &str, padded: bool, wanted: Kinds) -> Kinds {
         let times = Kinds::date | Kinds::dateTime | Kinds::time | Kinds::duration;
         times.iter_names().filter_map(|(name, kind)| Some((kind, Datatype::builtin(name)?))).collect()
     });
-    if matches!(value, "true" | "false") {
-        return Kinds::boolean;
+    match value {
+        "true" | "false" => return Kinds::boolean,
+        "0" | "1" => return Kinds::boolean | Kinds::integer | Kinds::decimal | Kinds::double,
+        _ => {}
     }
     if let Some(kinds) = kinds_of_number(value) {
         return kinds;

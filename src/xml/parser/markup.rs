@@ -11,7 +11,7 @@ use crate::xml::dtd::read_doctype;
 use crate::xml::event::{Aside, Handler};
 use crate::xml::prolog;
 
-impl<H: Handler> Run<'_, H> {
+impl<H: Handler> Run<'_, '_, H> {
     #[inline(never)]
     pub(super) fn markup(&mut self, stretch: &Stretch<'_>, at: usize) -> Result<usize> {
         let text = &stretch.text[at..];
@@ -27,6 +27,9 @@ impl<H: Handler> Run<'_, H> {
         let token = &text[..text.len() - reader.get_ref().len()];
         self.check_size(token.len())?;
         let inside = |open: usize, close: usize| token.get(open..token.len() - close).unwrap_or_default();
+        if matches!(event, Event::Decl(_) | Event::DocType(_)) {
+            self.state.begin_document(|| "a second document begins here".to_owned())?;
+        }
         match event {
             Event::Start(_) | Event::Empty(_) => return Err(no_name(&text[1..])),
             Event::End(_) => {
@@ -37,32 +40,40 @@ impl<H: Handler> Run<'_, H> {
                 prolog::check_comment(inside(4, 3))?;
                 self.aside(Aside::Comment, stretch, at)?;
             }
-            Event::CData(_) if !self.nesting.elements.is_empty() => {
+            Event::CData(_) if !self.state.nesting.elements.is_empty() => {
                 self.aside(Aside::CData, stretch, at)?;
                 self.text(inside(9, 3), stretch, at)?;
             }
-            Event::Decl(_) if self.stage == Stage::Start => _ = prolog::declaration_len(token, false)?,
+            Event::Decl(_) if self.state.stage == Stage::Start => {
+                self.state.records.iter_mut().try_for_each(|records| records.declare(token))?;
+                prolog::declaration_len(token, false)?;
+            }
+            Event::Decl(_) if !self.state.nesting.elements.is_empty() => {
+                let open = excerpt(self.state.nesting.innermost_name().unwrap_or_default());
+                return Err(Error::syntax(format!("an XML declaration stands inside {open}"))
+                    .note("close the document before it, or remove the declaration if it was pasted in"));
+            }
             Event::Decl(_) | Event::PI(_) => {
-                if prolog::check_instruction(inside(2, 2))?.contains(':') && self.namespaces {
+                if prolog::check_instruction(inside(2, 2))?.contains(':') && self.state.namespaces {
                     return Err(Error::syntax("the name of a processing instruction may not contain a colon"));
                 }
                 self.aside(Aside::Instruction, stretch, at)?;
             }
-            Event::DocType(_) if self.stage < Stage::AfterDoctype => {
-                self.stage = Stage::AfterDoctype;
-                self.declared = read_doctype(token, stretch.window, at, &mut self.entities)?;
+            Event::DocType(_) if self.state.stage < Stage::AfterDoctype => {
+                self.state.stage = Stage::AfterDoctype;
+                self.state.declared = read_doctype(token, stretch.window, at, &mut self.state.entities)?;
             }
             Event::DocType(_) => return Err(Error::syntax("a DOCTYPE may only stand once, before the first element")),
             _ => return Err(Error::syntax("a CDATA section may only stand inside an element")),
         }
-        self.stage = self.stage.max(Stage::BeforeDoctype);
+        self.state.stage = self.state.stage.max(Stage::BeforeDoctype);
         Ok(token.len())
     }
 
     fn check_end(&self, inside: &str, stretch: &Stretch<'_>) -> Result<()> {
         let name = inside.trim_end_matches(is_space);
         let tag = || excerpt(&format!("</{name}>"));
-        match (self.nesting.innermost_name(), self.nesting.elements[stretch.floor..].last()) {
+        match (self.state.nesting.innermost_name(), self.state.nesting.elements[stretch.floor..].last()) {
             (Some(open), Some(_)) if open == name => Ok(()),
             (Some(open), Some(element)) => {
                 Err(Error::syntax(format!("expected {}, found {}", excerpt(&format!("</{open}>")), tag()))

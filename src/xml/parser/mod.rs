@@ -3,9 +3,6 @@
 //! Text is parsed in place, in a window that slides over the file. A token that the window cuts is read again once the
 //! window has doubled, so time is linear, and memory follows the longest token and the depth.
 
-use std::path::Path;
-use std::sync::Arc;
-
 use quick_xml::escape::resolve_xml_entity;
 
 use super::chars::{excerpt, found, nmtoken_len, run_len, space_len};
@@ -17,6 +14,9 @@ use super::scope::Scope;
 use super::tag::{Attributes, DeclaredAttributes};
 use crate::diagnostic::{Error, Result};
 use crate::limits::{Limit, Limits};
+use parts::Records;
+pub(crate) use parts::{Framing, Part, Selector};
+use stream::Stream;
 
 /// How to read documents. An ill-formed one gives an error of the kind `Syntax`, and no other failure does.
 #[derive(Clone, Copy)]
@@ -43,31 +43,12 @@ impl<'a> Parser<'a> {
     }
 
     pub fn parse(self, input: Input<'_>, handler: &mut impl Handler) -> Result<()> {
-        let (mut decoder, file) = (input.open()?, Arc::<Path>::from(input.name()));
-        let mut run = Run::new(self, handler);
-        let (mut text, mut start) = (String::new(), Position::START);
-        loop {
-            let wanted = (2 * text.len()).min(self.limits.token_size);
-            let mut read = decoder.read(&mut text);
-            while matches!(read, Ok(false)) && text.len() <= wanted {
-                read = decoder.read(&mut text);
-            }
-            decoder.take_warning().into_iter().for_each(|warning| run.handler.warning(warning));
-            let window = Window::new(&text, &file, start, matches!(read, Ok(true)));
-            let used = run.window(&window)?;
-            if read.map_err(|error| error.at(window.location(text.len())))? {
-                return Ok(());
-            }
-            run.check_size(text.len() - used).map_err(|error| error.at(window.location(used)))?;
-            // The text before `used` is about to go, so the start tags in it are counted now.
-            run.nesting.elements.iter().for_each(|element| _ = element.position(&window));
-            start = window.position(used);
-            text.drain(..used);
-        }
+        input.open(|opened| Stream::new(State::new(self), opened, input.name()).send(handler))
     }
 
     pub(super) fn parse_source(self, source: &Source, handler: &mut impl Handler) -> Result<()> {
-        Run::new(self, handler).window(&Window::new(&source.text, &source.path, Position::START, true)).map(drop)
+        let window = Window::new(&source.text, &source.path, Position::START, true);
+        Run { handler, state: &mut State::new(self) }.window(&window, 0).map(drop)
     }
 }
 
@@ -102,9 +83,8 @@ impl Stretch<'_> {
     }
 }
 
-/// The parse of one document.
-struct Run<'a, H> {
-    handler: &'a mut H,
+/// All that the parser knows of the document so far.
+struct State<'a> {
     namespaces: bool,
     stage: Stage,
     nesting: Nesting,
@@ -113,14 +93,54 @@ struct Run<'a, H> {
     attributes: Attributes,
     /// The bytes of text since the last tag.
     text_size: usize,
+    /// Set if further documents may follow the first.
+    records: Option<Records>,
+    /// The offset in the window of the token that could not be read.
+    fault: usize,
+}
+
+impl<'a> State<'a> {
+    fn new(parser: Parser<'a>) -> Self {
+        State {
+            namespaces: parser.namespaces,
+            stage: Stage::Start,
+            nesting: Nesting { elements: Vec::new(), names: String::new(), scope: Scope::new() },
+            entities: Expander::new(parser.limits, parser.entities),
+            declared: DeclaredAttributes::default(),
+            attributes: Attributes::default(),
+            text_size: 0,
+            records: None,
+            fault: 0,
+        }
+    }
+
+    fn is_after_document(&self) -> bool {
+        self.stage == Stage::AfterRoot && self.nesting.elements.is_empty()
+    }
+
+    /// Closes the innermost open element.
+    #[inline(always)]
+    fn pop(&mut self) {
+        if let Some(element) = self.nesting.elements.pop() {
+            self.nesting.names.truncate(element.name);
+            self.nesting.scope.truncate(element.bindings);
+        }
+        self.text_size = 0;
+    }
+}
+
+/// The parse of one window.
+struct Run<'r, 'a, H> {
+    handler: &'r mut H,
+    state: &'r mut State<'a>,
 }
 
 /// A macro, so that it borrows only the fields that it names.
 macro_rules! context {
     ($run:ident, $stretch:ident, $at:expr) => {
         &Context {
-            nesting: &$run.nesting,
-            entities: &$run.entities,
+            nesting: &$run.state.nesting,
+            entities: &$run.state.entities,
             window: $stretch.window,
             offset: $stretch.offset($at),
         }
@@ -129,48 +149,41 @@ macro_rules! context {
 
 mod element;
 mod markup;
+mod parts;
+mod stream;
 
-impl<'a, H: Handler> Run<'a, H> {
-    fn new(parser: Parser<'a>, handler: &'a mut H) -> Self {
-        Run {
-            handler,
-            namespaces: parser.namespaces,
-            stage: Stage::Start,
-            nesting: Nesting { elements: Vec::new(), names: String::new(), scope: Scope::new() },
-            entities: Expander::new(parser.limits, parser.entities),
-            declared: DeclaredAttributes::default(),
-            attributes: Attributes::default(),
-            text_size: 0,
-        }
-    }
-
-    /// Reads the whole tokens in `window`, and gives their length.
-    fn window(&mut self, window: &Window<'_>) -> Result<usize> {
-        let used = self.content(&Stretch { text: window.text, window, reference: None, floor: 0 })?;
-        if !window.last || self.stage == Stage::AfterRoot && self.nesting.elements.is_empty() {
+impl<H: Handler> Run<'_, '_, H> {
+    /// Reads the whole tokens in `window` that follow the offset `from`, and gives the offset after them.
+    fn window(&mut self, window: &Window<'_>, from: usize) -> Result<usize> {
+        let used = self.content(&Stretch { text: window.text, window, reference: None, floor: 0 }, from)?;
+        if !window.last || self.handler.is_satisfied() || self.state.is_after_document() {
             return Ok(used);
         }
-        let error = match (self.nesting.innermost_name(), self.nesting.elements.last()) {
+        self.state.fault = used;
+        let error = match (self.state.nesting.innermost_name(), self.state.nesting.elements.last()) {
             (Some(name), Some(element)) => Error::syntax(format!("the file ends before {} is closed", excerpt(name)))
                 .note(format!("its start tag is on line {}", element.position(window).line)),
-            _ if self.stage == Stage::Start => Error::syntax("the file is empty"),
+            _ if self.state.stage == Stage::Start => Error::syntax("the file is empty"),
             _ => Error::syntax("the file has no element"),
         };
         Err(error.at(window.location(used)))
     }
 
-    fn content(&mut self, stretch: &Stretch<'_>) -> Result<usize> {
-        let mut at = 0;
-        while let Some(byte) = stretch.text.as_bytes().get(at) {
+    fn content(&mut self, stretch: &Stretch<'_>, mut at: usize) -> Result<usize> {
+        while let Some(byte) = stretch.text.as_bytes().get(at).filter(|_| !self.handler.is_satisfied()) {
             let read = match byte {
                 b'<' => self.tag(stretch, at),
-                _ if self.nesting.elements.is_empty() => self.outer_space(&stretch.text[at..]),
+                _ if self.state.nesting.elements.is_empty() => self.outer_space(&stretch.text[at..]),
                 b'&' => self.reference(stretch, at),
                 _ => self.character_data(stretch, at),
             };
-            match read.map_err(|error| error.at(stretch.window.location(stretch.offset(at))))? {
-                0 => break,
-                len => at += len,
+            match read {
+                Ok(0) => break,
+                Ok(len) => at += len,
+                Err(error) => {
+                    self.state.fault = stretch.offset(at);
+                    return Err(error.at(stretch.window.location(self.state.fault)));
+                }
             }
         }
         Ok(at)
@@ -180,12 +193,14 @@ impl<'a, H: Handler> Run<'a, H> {
 
     fn outer_space(&mut self, text: &str) -> Result<usize> {
         match space_len(text) {
-            0 if self.stage == Stage::AfterRoot => {
+            // Files that were joined end to end keep their byte-order marks.
+            0 if self.state.records.is_some() && text.starts_with('\u{FEFF}') => Ok('\u{FEFF}'.len_utf8()),
+            0 if self.state.stage == Stage::AfterRoot => {
                 Err(Error::syntax(format!("expected nothing after the document element, found {}", found(text))))
             }
             0 => Err(Error::syntax(format!("this is not XML: expected `<`, found {}", found(text)))),
             len => {
-                self.stage = self.stage.max(Stage::BeforeDoctype);
+                self.state.stage = self.state.stage.max(Stage::BeforeDoctype);
                 Ok(len)
             }
         }
@@ -232,13 +247,13 @@ impl<'a, H: Handler> Run<'a, H> {
     }
 
     fn entity(&mut self, name: &str, stretch: &Stretch<'_>, at: usize) -> Result<()> {
-        let text = self.entities.enter(name)?;
+        let text = self.state.entities.enter(name)?;
         self.aside(Aside::EntityReference, stretch, at)?;
-        let (reference, floor) = (Some(stretch.offset(at)), self.nesting.elements.len());
-        let read = self.content(&Stretch { text: &text, window: stretch.window, reference, floor });
+        let (reference, floor) = (Some(stretch.offset(at)), self.state.nesting.elements.len());
+        let read = self.content(&Stretch { text: &text, window: stretch.window, reference, floor }, 0);
         read.map_err(|error| if stretch.reference.is_none() { error.note(format!("in `&{name};`")) } else { error })?;
-        self.entities.leave();
-        if self.nesting.elements.len() > floor {
+        self.state.entities.leave();
+        if self.state.nesting.elements.len() > floor {
             return Err(Error::syntax(format!("the entity `&{name};` opens an element that it does not close")));
         }
         Ok(())
@@ -246,18 +261,22 @@ impl<'a, H: Handler> Run<'a, H> {
 
     #[inline(always)]
     fn text(&mut self, text: &str, stretch: &Stretch<'_>, at: usize) -> Result<()> {
-        self.text_size += text.len();
-        self.check_size(self.text_size)?;
+        self.state.text_size += text.len();
+        self.check_size(self.state.text_size)?;
         if text.is_empty() { Ok(()) } else { self.handler.text(text, context!(self, stretch, at)) }
     }
 
     fn aside(&mut self, aside: Aside, stretch: &Stretch<'_>, at: usize) -> Result<()> {
-        if self.nesting.elements.is_empty() { Ok(()) } else { self.handler.aside(aside, context!(self, stretch, at)) }
+        if self.state.nesting.elements.is_empty() {
+            Ok(())
+        } else {
+            self.handler.aside(aside, context!(self, stretch, at))
+        }
     }
 
     #[inline]
     fn check_size(&self, size: usize) -> Result<()> {
-        let most = self.entities.limits.token_size;
+        let most = self.state.entities.limits.token_size;
         if size > most { Err(Limit::TokenSize.passed("the document", most)) } else { Ok(()) }
     }
 }

@@ -1,14 +1,18 @@
 //! Inferring a schema from documents.
 
-use std::path::{Path, PathBuf};
+mod summary;
+
+use std::path::Path;
 use std::sync::Arc;
 
-use super::{Options, Schema};
+pub use summary::Summary;
+
+use super::{Documents, Options, Schema};
 use crate::automaton::XsiType;
-use crate::diagnostic::Result;
-use crate::infer::{self, Inferred, Method, Progress, Settings, Tuning};
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
+use crate::infer::{self, Corpus, FileReading, Inferred, Method, Progress, Settings, Tuning};
 use crate::limits::Limits;
-use crate::xml::{Input, find_documents};
+use crate::xml::Parser;
 
 impl Schema {
     /// A schema for these documents and folders of documents, with the defaults of [`Inference`]. It accepts them all.
@@ -149,9 +153,7 @@ impl Inference {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn infer(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Schema> {
-        let files = find_documents(paths)?;
-        let schema = self.run(&files.iter().map(|file| Input::Path(file)).collect::<Vec<_>>())?;
-        Ok(Schema { inputs: files, ..schema })
+        self.infer_documents(&Documents::new().paths(paths))
     }
 
     /// A schema for documents in memory. Messages call them `document 1`, `document 2` and so on.
@@ -162,13 +164,60 @@ impl Inference {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn infer_strs(&self, documents: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Schema> {
-        let named: Vec<_> =
-            documents.into_iter().zip(1..).map(|(text, n)| (PathBuf::from(format!("document {n}")), text)).collect();
-        self.run(&named.iter().map(|(name, text)| Input::Text { name, text: text.as_ref() }).collect::<Vec<_>>())
+        let add = |all: Documents, (text, n): (_, u64)| all.text(format!("document {n}"), text);
+        self.infer_documents(&documents.into_iter().zip(1..).fold(Documents::new(), add))
     }
 
-    fn run(&self, inputs: &[Input<'_>]) -> Result<Schema> {
-        let Inferred { grammar, warnings, has_builtin_tags } = infer::infer(inputs, &self.settings, &*self.progress)?;
+    /// A schema for documents as they arrive: many to a file, or within envelopes.
+    ///
+    /// ```
+    /// let feed = hedgerow::Documents::new().text("feed", "<feed><qty>2</qty><qty>5</qty></feed>").at("qty".parse()?);
+    /// let schema = hedgerow::Inference::new().infer_documents(&feed)?;
+    /// assert!(schema.validate_str("<qty>7</qty>")?.is_valid());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn infer_documents(&self, documents: &Documents) -> Result<Schema> {
+        self.settings.tuning.check()?;
+        let mut summary = Summary::new();
+        let mut warnings = self.summarize(documents, &mut summary)?;
+        let mut schema = self.infer_summary(&summary)?;
+        warnings.append(&mut schema.warnings);
+        Ok(Schema { warnings, ..schema })
+    }
+
+    /// Adds documents to `summary`, and gives a warning for each that was [skipped](Inference::skip_bad). After an error
+    /// the summary is as it was. It is an error if there are files and no document could be read from them.
+    ///
+    /// Only the limits, `skip_bad` and the progress matter here, so one summary serves every method and option.
+    pub fn summarize(&self, documents: &Documents, summary: &mut Summary) -> Result<Vec<Diagnostic>> {
+        let (reading, files) = (documents.reading(None), documents.files());
+        let Settings { limits, skip_bad, .. } = self.settings;
+        let parser = Parser::new(limits).entities(reading.entities());
+        let corpus = Corpus { files, parser, framing: reading.framing(), limits, skip_bad };
+        let has_others = files.len() > 1 || reading.splits_files();
+        let with_remedy = |error: Error| {
+            if has_others { error.note("to go on without such documents, pass --skip-bad") } else { error }
+        };
+        documents.check_found()?;
+        let (read, outcomes) = corpus.read(&*self.progress).map_err(with_remedy)?;
+        if read.documents() == 0 && !files.is_empty() {
+            let first = outcomes.into_iter().flat_map(|outcome| outcome.errors).next();
+            return Err(first.map_or_else(|| reading.none_in(None), |error| error.note("no document could be read")));
+        }
+        summary.add_read(read, documents.inputs());
+        let without_any = files.iter().flatten().zip(&outcomes).filter(|(_, outcome)| outcome.documents == 0);
+        let mut warnings: Vec<Diagnostic> =
+            without_any.map(|(file, _)| reading.none_in(Some(file.input().name())).into()).collect();
+        warnings.extend(outcomes.into_iter().flat_map(FileReading::into_warnings));
+        Ok(warnings)
+    }
+
+    /// The schema for the documents of a summary: the same as if they had been read in one pass.
+    pub fn infer_summary(&self, summary: &Summary) -> Result<Schema> {
+        if summary.documents() == 0 {
+            return Err(Error::new(ErrorKind::Usage, "there are no documents to infer a schema from"));
+        }
+        let Inferred { grammar, warnings, has_builtin_tags } = infer::infer(&summary.finished(), &self.settings)?;
         // By default, operations would drop the types that these documents choose below `xs:anyType`.
         let xsi_type = if has_builtin_tags { XsiType::All } else { XsiType::Derived };
         let options = Options::new().limits(self.settings.limits).xsi_type(xsi_type);
@@ -178,7 +227,7 @@ impl Inference {
             schema = Schema { is_minimal: false, ..schema.minimize()? };
         }
         infer::label_types(Arc::make_mut(&mut schema.grammar));
-        Ok(Schema { warnings, ..schema })
+        Ok(Schema { warnings, inputs: summary.inputs.clone(), ..schema })
     }
 }
 

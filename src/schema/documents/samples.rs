@@ -1,65 +1,14 @@
-//! A schema and documents: checking given ones, and drawing random ones.
+//! Drawing random documents from a schema.
 
-use std::path::{Path, PathBuf};
-
-use super::Schema;
 use crate::compare::{Document, Operand, Settings};
 use crate::diagnostic::{Error, Result};
 use crate::grammar::Naming;
-use crate::validate::{Validation, Validator};
+use crate::schema::Schema;
+use crate::validate::Validator;
 use crate::witness::Sampler;
-use crate::xml::{Input, find_documents};
+use crate::xml::Input;
 
 impl Schema {
-    /// Streams a file through the automaton; `-` is standard input. An ill-formed document is invalid, and an unreadable
-    /// one an error.
-    ///
-    /// ```
-    /// let schema = hedgerow::Schema::open("grammars/acme.xsd")?;
-    /// assert!(schema.validate("grammars/orders/acme.xml")?.is_valid());
-    /// # Ok::<(), hedgerow::Error>(())
-    /// ```
-    pub fn validate(&self, path: impl AsRef<Path>) -> Result<Validation> {
-        self.validator().validate(Input::Path(path.as_ref()))
-    }
-
-    /// Validates a document in memory.
-    ///
-    /// ```
-    /// let validation = hedgerow::Schema::parse("<!ELEMENT item EMPTY>")?.validate_str("<item>\n<part/></item>")?;
-    /// assert!(!validation.is_valid() && validation.problems()[0].location().is_some());
-    /// # Ok::<(), hedgerow::Error>(())
-    /// ```
-    pub fn validate_str(&self, xml: &str) -> Result<Validation> {
-        self.validator().validate(Input::text("document", xml))
-    }
-
-    /// Validates files, and the documents below folders, in parallel. The results come in the order of the paths.
-    ///
-    /// ```
-    /// let results = hedgerow::Schema::open("grammars/acme.xsd")?.validate_all(["grammars/orders"]);
-    /// let (path, validation) = results.into_iter().next().unwrap();
-    /// assert!(path.ends_with("acme.xml") && validation?.is_valid());
-    /// # Ok::<(), hedgerow::Error>(())
-    /// ```
-    pub fn validate_all(
-        &self,
-        paths: impl IntoIterator<Item = impl AsRef<Path>>,
-    ) -> Vec<(PathBuf, Result<Validation>)> {
-        let found: Vec<_> = paths.into_iter().map(|path| (path.as_ref().to_owned(), find_documents([path]))).collect();
-        let files: Vec<&PathBuf> = found.iter().filter_map(|(_, files)| files.as_ref().ok()).flatten().collect();
-        let mut results = self.validator().validate_files(&files).into_iter();
-        let with_results = |(path, files): (PathBuf, Result<Vec<PathBuf>>)| match files {
-            Ok(files) => files.into_iter().zip(results.by_ref()).collect(),
-            Err(error) => vec![(path, Err(error))],
-        };
-        found.into_iter().flat_map(with_results).collect()
-    }
-
-    fn validator(&self) -> Validator<'_> {
-        self.operand(&self.grammar).validator(self.settings).ignore_keys(self.settings.ignore_keys)
-    }
-
     /// An endless series of random valid documents, the same for the same seed. It is empty if the schema is.
     ///
     /// ```
