@@ -8,6 +8,7 @@ mod namespaces;
 mod options;
 mod output;
 mod questions;
+mod service;
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -23,6 +24,7 @@ pub use options::*;
 pub use output::*;
 #[allow(unused_imports)]
 pub use questions::*;
+pub use service::*;
 
 use crate::automaton::Workspace;
 use crate::compare::Settings;
