@@ -29,6 +29,7 @@ mod spellings;
 mod structure;
 mod translate;
 mod unite;
+mod words;
 
 use rustc_hash::FxHashMap;
 
