@@ -104,6 +104,28 @@ fn version_1_keeps_names_as_written() {
 }
 
 #[test]
+fn version_2_keeps_the_places_of_text() {
+    let cases = [
+        ("<listing><title>a</title>b</listing>", true),
+        ("<listing> <title/> </listing>", true),
+        ("<listing>b<title/></listing>", false),
+        ("<quote>a<title/> </quote>", true),
+        ("<quote>a<title/>b</quote>", false),
+        ("<aside>a<note/></aside>", true),
+        ("<aside><note/>a</aside>", false),
+        ("<aside>a<note x=''/>b</aside>", false),
+        ("<aside>a<note x=''>b</note></aside>", false),
+    ];
+    for schema in both("version-2.tg") {
+        cases.iter().for_each(|(document, expected)| check(&schema, document, *expected));
+        assert!(schema.export(Format::TGrammar).unwrap().text().starts_with("tg 2\n"));
+    }
+    assert!(both("version-1.tg")[1].export(Format::TGrammar).unwrap().text().starts_with("tg 1\n"));
+    let older = std::fs::read_to_string("tests/tg/version-2.tg").unwrap().replace("tg 2", "tg 1");
+    assert!(Schema::parse(&older).unwrap_err().to_string().contains("make `tg 2` the first line"));
+}
+
+#[test]
 fn an_xsd_comes_back_from_its_t_grammar_as_it_was() {
     let source = Schema::open("tests/tg/library.xsd").unwrap();
     let stored = Schema::parse(&source.export(Format::TGrammar).unwrap().text()).unwrap();

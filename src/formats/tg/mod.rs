@@ -17,7 +17,10 @@ pub(crate) use write::write;
 use crate::xml;
 
 /// Users keep these files. A change to the meaning of any text needs a new version, and the old one must still open.
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
+/// The version that added the marks for the places of text, and nothing else. A grammar without them is written in the
+/// one before, which earlier releases read.
+const WITH_TEXT_PLACES: u64 = 2;
 
 /// Whether `text` begins with the version line of a `.tg` file, of any version.
 pub(crate) fn looks_like_tg(text: &str) -> bool {

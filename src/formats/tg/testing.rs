@@ -20,7 +20,7 @@ const TYPES: usize = 5;
 
 /// `rules` has no version line.
 pub(crate) fn parse(rules: &str) -> Grammar {
-    let source = Source::read(Input::text("test.tg", &format!("tg 1\n{rules}"))).unwrap();
+    let source = Source::read(Input::text("test.tg", &format!("tg 2\n{rules}"))).unwrap();
     super::read(&source, &Limits::default()).unwrap()
 }
 

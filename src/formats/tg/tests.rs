@@ -176,8 +176,8 @@ fn versions_are_told_apart() {
     let cases =
         [("tg 1", true), ("\u{FEFF}// c\n\n tg  27\n", true), ("tg", false), ("tgx 1", false), ("<tg/>", false)];
     cases.into_iter().for_each(|(text, expected)| assert_eq!(looks_like_tg(text), expected, "{text}"));
-    let error = parse("tg 2\n$ anything").unwrap_err().to_string();
-    assert!(error.contains("version 2") && error.contains("newer release"), "{error}");
+    let error = parse("tg 3\n$ anything").unwrap_err().to_string();
+    assert!(error.contains("version 3") && error.contains("newer release"), "{error}");
 }
 
 #[test]

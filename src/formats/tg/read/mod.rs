@@ -11,7 +11,7 @@ mod syntax;
 
 use super::{VERSION, version_line};
 use crate::diagnostic::{Error, Result};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Naming};
 use crate::limits::{Limits, MAX_SCHEMA_NESTING};
 use crate::xml::Source;
 
@@ -21,14 +21,20 @@ const MOST_NESTING: usize = 3 * MAX_SCHEMA_NESTING;
 pub(crate) fn read(source: &Source, limits: &Limits) -> Result<Grammar> {
     let Some(digits) = version_line(&source.text) else {
         let error = Error::syntax("a T-grammar must begin with its version").at(source.location(0));
-        return Err(error.note(format!("make `tg {VERSION}` the first line")));
+        return Err(error.note("make `tg 1` the first line"));
     };
     let version = &source.text[digits.clone()];
-    if !version.parse().is_ok_and(|version| (1..=VERSION).contains(&version)) {
-        let message = format!("this file is in version {version} of the `.tg` format, and hedgerow reads {VERSION}");
+    let Some(version) = version.parse().ok().filter(|version| (1..=VERSION).contains(version)) else {
+        let message =
+            format!("this file is in version {version} of the `.tg` format, and hedgerow reads up to {VERSION}");
         return Err(Error::schema(message).at(source.location(digits.start)).note("use a newer release of hedgerow"));
+    };
+    let mut grammar = resolve::grammar(parser::Parser::new(source, digits.end, version)?.file()?, limits)?;
+    if grammar.naming == Naming::AsWritten {
+        let heads = grammar.types.iter_mut().flat_map(|ty| ty.unless.iter_mut().chain([&mut ty.head]));
+        heads.flat_map(|head| &mut head.attributes).for_each(|it| it.values = it.values.with_dtd_tokens());
     }
-    resolve::grammar(parser::Parser::new(source, digits.end)?.file()?, limits)
+    Ok(grammar)
 }
 
 fn too_deep(what: &str) -> Error {

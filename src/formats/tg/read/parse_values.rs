@@ -4,8 +4,9 @@ use super::lexer::Kind;
 use super::parser::Parser;
 use super::syntax::{AttributeSyntax, Form, HeadSyntax, Others, Values};
 use crate::diagnostic::{Error, Origin, Result};
+use crate::formats::tg::WITH_TEXT_PLACES;
 use crate::formats::tg::implied::Space;
-use crate::grammar::{Attribute, Preset, Scope};
+use crate::grammar::{Attribute, Preset, Scope, TextPlace};
 use crate::values::{Datatype, Facet, FacetKind, ValueSet};
 
 impl Parser<'_> {
@@ -113,6 +114,10 @@ impl Parser<'_> {
         let is_repeated = if self.is("@") {
             let origin = self.origin();
             self.advance()?;
+            if let Some(place) = TextPlace::ALL.into_iter().find(|place| self.is(place.keyword())) {
+                head.attributes.push(self.text_mark(place, origin)?);
+                return Ok(true);
+            }
             let Some(names) = self.bracketed_names(Space::Attribute)? else {
                 let (attribute, values) = self.attribute(origin)?;
                 let scope = self.eat_one_of(&[("global", Scope::Global), ("wildcard", Scope::Wildcard)])?;
@@ -134,5 +139,18 @@ impl Parser<'_> {
             return Err(error.at(location).note("join the two"));
         }
         Ok(true)
+    }
+
+    /// `#text-before` or `#text-last` after the `@`. It has any value, or none.
+    fn text_mark(&mut self, place: TextPlace, origin: Origin) -> Result<AttributeSyntax> {
+        if self.version < WITH_TEXT_PLACES {
+            let error = Error::syntax(format!("version {} of the format has no `{}`", self.version, place.keyword()));
+            return Err(error.at(self.location()).note(format!("make `tg {WITH_TEXT_PLACES}` the first line")));
+        }
+        self.advance()?;
+        let required = !self.eat("?")?;
+        let none = || Values { form: Form::Given(ValueSet::nothing()), parts: Vec::new(), origin: Origin::default() };
+        let values = self.eat(":")?.then(|| self.expect("#none").map(|()| none())).transpose()?;
+        Ok((Attribute { origin, ..Attribute::new(place.name(), ValueSet::any(), required) }, values))
     }
 }

@@ -20,6 +20,7 @@ pub(super) struct Parser<'a> {
     lexer: Lexer<'a>,
     pub token: Token<'a>,
     pub file: File,
+    pub version: u64,
     default_namespace: Arc<str>,
     prefixes: Bindings,
     depth: usize,
@@ -36,11 +37,19 @@ impl Prefixes for Bindings {
 
 impl<'a> Parser<'a> {
     /// `offset` is the end of the version line.
-    pub fn new(source: &'a Source, offset: usize) -> Result<Self> {
+    pub fn new(source: &'a Source, offset: usize, version: u64) -> Result<Self> {
         let mut lexer = Lexer::new(source, offset);
         let token = lexer.next()?;
         let file = File { sections: vec![SectionSyntax::default()], ..File::default() };
-        Ok(Parser { lexer, token, file, default_namespace: Arc::default(), prefixes: Bindings::default(), depth: 0 })
+        Ok(Parser {
+            lexer,
+            token,
+            file,
+            version,
+            default_namespace: Arc::default(),
+            prefixes: Bindings::default(),
+            depth: 0,
+        })
     }
 
     pub fn file(mut self) -> Result<File> {

@@ -183,7 +183,8 @@ impl<'g> Printer<'_, 'g> {
     pub fn definition(&mut self, datatype: &Datatype) -> Phrase {
         let documentation = datatype.origin().documentation.clone().filter(|_| datatype.name().is_none());
         let (start, brackets, items) = match datatype.definition() {
-            Definition::Builtin(local) => {
+            // Where names are as written, the reader gives these three the letters of a DTD again.
+            Definition::Builtin(local) | Definition::Dtd(local @ ("NMTOKEN" | "NMTOKENS" | "Name")) => {
                 return self.name(&Name::new(xml::XSD_NAMESPACE, *local), Space::Other).into();
             }
             Definition::Dtd(keyword) => return format!("#{keyword}").into(),

@@ -9,11 +9,11 @@ use super::phrases::{Printer, binding, preset, quoted, row};
 use super::rule_names::RuleNames;
 use super::sections::has_standard_wildcard;
 use crate::formats::naming::{PrefixTable, element_stem};
-use crate::formats::tg::VERSION;
+use crate::formats::tg::WITH_TEXT_PLACES;
 use crate::formats::tg::implied::{Space, default_text, listed_attributes};
 use crate::grammar::{
     Attribute, Base, Case, ElementId, GroupId, Head, Method, Methods, Model, NameClass, Naming, NilSet, Particle, Role,
-    Scope, Tags, Term, Type, TypeId, TypeKind, Typing,
+    Scope, Tags, Term, TextPlace, Type, TypeId, TypeKind, Typing,
 };
 use crate::regular::{Count, Regex};
 use crate::values::{Datatype, ValueSet};
@@ -39,7 +39,7 @@ pub(super) fn file(outline: &Outline) -> String {
     paragraphs.insert(0, printer.header());
     paragraphs.push(values_rules);
     let mut page = Page::new(&shared);
-    page.rule(&format!("tg {VERSION}").into());
+    page.rule(&format!("tg {}", if grammar.places_text() { WITH_TEXT_PLACES } else { 1 }).into());
     grammar.documentation.iter().for_each(|documentation| page.preamble(documentation));
     for paragraph in paragraphs {
         page.paragraph();
@@ -317,6 +317,9 @@ impl<'g> Printer<'_, 'g> {
     }
 
     fn attribute(&mut self, attribute: &Attribute, mark: &str) -> Phrase {
+        if let Some(place) = TextPlace::of(&attribute.name) {
+            return row([format!("{}{mark}", place.keyword()).into(), word(attribute.values.is_nothing(), ": #none")]);
+        }
         let name = self.name(&attribute.name, Space::Attribute) + mark;
         row([name.into(), self.constraint(&attribute.values, attribute.name.local()), preset(&attribute.preset).into()])
     }
