@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::grammar::{Attribute, Head, NameClass, Scope};
+use crate::grammar::{Attribute, Head, NameClass, Scope, TextPlace};
 use crate::values::{Roles, Solver, ValueSet};
 use crate::xml::Name;
 
@@ -36,7 +36,11 @@ pub(super) fn meet(a: &Head, b: &Head, keeps_roles: bool, solver: &mut Solver) -
             Some(source) => Attribute { required, scope, ..source.clone() },
             None => Attribute { origin: x.origin.clone(), ..Attribute::new(name.clone(), values, required) },
         };
-        if attribute.required || !attribute.values.is_nothing() || others.contains(name) {
+        if attribute.required
+            || !attribute.values.is_nothing()
+            || others.contains(name)
+            || TextPlace::of(name).is_some()
+        {
             attributes.push(attribute);
         }
     }
@@ -54,7 +58,8 @@ pub(super) fn subtract(head: &mut Head, excepted: Head, solver: &mut Solver) -> 
             differing.insert(name.clone(), (own, other));
         }
     }
-    let listed = NameClass::names(names_of(head, &excepted).into_iter().cloned());
+    let listed =
+        NameClass::names(names_of(head, &excepted).into_iter().filter(|name| TextPlace::of(name).is_none()).cloned());
     let others_differ = !excepted.others.union(&listed).includes(&head.others);
     let text_differs = !includes(&excepted.text, &head.text, solver);
     match (differing.len(), others_differ, text_differs) {

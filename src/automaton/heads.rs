@@ -3,6 +3,10 @@
 //! A head is a product of independent *coordinates*: each attribute name, each class of other attribute names, and the
 //! text. Every coordinate is split into cells on which the wide heads agree. Then the coordinates are folded in one at
 //! a time, keeping one assignment for each set of wide heads that still accept. The cost is coordinates times profiles.
+//!
+//! An `unless` head takes part like a wide one until it is [settled](Exceptions::settle).
+
+mod exceptions;
 
 use std::sync::Arc;
 
@@ -10,6 +14,7 @@ use bit_set::BitSet;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use self::exceptions::Exceptions;
 use super::{Automaton, ContentId};
 use crate::diagnostic::{Error, Location};
 use crate::grammar::{Attribute, Head, NameClass, NameIndex};
@@ -115,34 +120,24 @@ pub(crate) fn head_profiles(
     solver: &mut Solver,
     doubts: &mut Vec<Error>,
 ) -> Vec<HeadProfile> {
-    // Each `unless` head joins the wide ones, with the position of the head that it restricts.
-    let owned = wides.iter().enumerate().map(|(i, wide)| (Some(i), wide)).chain([(None, &narrow)]);
-    let exceptions: Vec<(Option<usize>, &Head)> =
-        owned.flat_map(|(owner, view)| view.unless.iter().map(move |head| (owner, head))).collect();
-    let heads: Vec<HeadView> =
-        wides.iter().copied().chain(exceptions.iter().map(|&(_, head)| HeadView::of(head))).collect();
+    let exceptions = Exceptions::of(narrow, wides);
+    let heads: Vec<HeadView> = wides.iter().copied().chain(exceptions.heads().map(HeadView::of)).collect();
     let mut fold = Fold {
-        minimal: goal == Goal::Minimal && exceptions.is_empty(),
+        minimal: goal == Goal::Minimal && heads.len() == wides.len(),
         partials: IndexMap::from_iter([((0..heads.len()).collect(), Partial::default())]),
         values: Vec::new(),
         heads: &heads,
         solver,
         doubts,
     };
-    fold.attributes(narrow);
+    fold.attributes(narrow, &exceptions);
     let picks =
         fold.cells(narrow.text, heads.iter().map(|wide| Some(wide.text.clone())).collect(), true, narrow.location);
     fold.apply(None, &picks);
+    fold.settle(&exceptions, &Vec::from_iter(wides.len()..heads.len()));
 
-    let mut found: IndexMap<BitSet, Partial, FxBuildHasher> = IndexMap::default();
-    for (mut accepted_by, partial) in fold.partials {
-        let excepted = exceptions.iter().enumerate().filter(|(i, _)| accepted_by.contains(wides.len() + i));
-        let Some(owners) = excepted.map(|(_, &(owner, _))| owner).collect::<Option<BitSet>>() else { continue };
+    let profile = |(mut accepted_by, partial): (BitSet, Partial)| {
         accepted_by.truncate(wides.len());
-        accepted_by.difference_with(&owners);
-        keep_cheaper(&mut found, accepted_by, partial.cost, || partial);
-    }
-    let profile = |(accepted_by, partial): (BitSet, Partial)| {
         let mut chain = std::iter::successors(partial.last, |&link| fold.values[link].2).map(|link| &fold.values[link]);
         let text = chain.next()?.1.clone();
         let mut attributes: Vec<_> =
@@ -150,7 +145,7 @@ pub(crate) fn head_profiles(
         attributes.reverse();
         Some(HeadProfile { accepted_by, assignment: Arc::new(Assignment { attributes, text, cost: partial.cost }) })
     };
-    found.into_iter().filter_map(profile).collect()
+    fold.partials.into_iter().filter_map(profile).collect()
 }
 
 fn keep_cheaper(
@@ -180,7 +175,7 @@ struct Fold<'a> {
 const MOST_PROFILES: usize = 20_000;
 
 impl Fold<'_> {
-    fn attributes(&mut self, narrow: HeadView) {
+    fn attributes(&mut self, narrow: HeadView, exceptions: &Exceptions) {
         let heads = self.heads;
         let mut named: IndexMap<&Name, Uses, FxBuildHasher> = IndexMap::default();
         let unknown = || vec![None; heads.len()];
@@ -190,38 +185,51 @@ impl Fold<'_> {
                 named.entry(&attribute.name).or_insert_with(|| (None, unknown())).1[i] = Some(attribute);
             }
         }
-        let allowed = |listed: Option<&Attribute>, head: &Head, name: &Name| match listed {
-            Some(attribute) => Some(attribute.allowed()),
-            None => head.others.contains(name).then(ValueSet::any),
-        };
-        for (&name, (own, theirs)) in &named {
-            let same = |own: &Attribute, other: &Attribute| {
-                !other.required && own.values == other.values && own.preset == other.preset
-            };
-            if own.is_some_and(|own| {
-                !own.required && theirs.iter().all(|other| other.is_some_and(|other| same(own, other)))
-            }) {
-                continue;
-            }
-            let mut picks = Vec::new();
-            if !own.is_some_and(|own| own.required) {
-                let accepted_by =
-                    (0..heads.len()).filter(|&i| !theirs[i].is_some_and(|other| other.required)).collect();
-                picks.push(Pick { accepted_by, value: None });
-            }
-            if let Some(values) = allowed(*own, narrow.head, name) {
-                let sets = theirs.iter().zip(heads).map(|(&other, wide)| allowed(other, wide.head, name)).collect();
-                picks.extend(self.cells(
-                    &values,
-                    sets,
-                    false,
-                    own.and_then(|own| own.origin.location.as_ref()).or(narrow.location),
-                ));
-            }
-            self.apply(Some(name), &picks);
+        let due = exceptions.arrange(&mut named);
+        for (position, (&name, uses)) in named.iter().enumerate() {
+            self.attribute(narrow, name, uses);
+            self.settle(exceptions, due.get(position).map_or(&[], Vec::as_slice));
         }
         if !narrow.head.others.is_empty() {
             self.others(&narrow.head.others.difference(&NameClass::names(named.into_keys().cloned())));
+        }
+    }
+
+    fn attribute(&mut self, narrow: HeadView, name: &Name, (own, theirs): &Uses) {
+        let heads = self.heads;
+        let agrees = |own: &Attribute, other: Option<&Attribute>, head: &Head| match other {
+            Some(other) => !other.required && own.values == other.values && own.preset == other.preset,
+            None => head.allows_unlisted(name),
+        };
+        if own
+            .is_some_and(|own| !own.required && theirs.iter().zip(heads).all(|(&it, wide)| agrees(own, it, wide.head)))
+        {
+            return;
+        }
+        let allowed = |listed: Option<&Attribute>, head: &Head| match listed {
+            Some(attribute) => Some(attribute.allowed()),
+            None => head.allows_unlisted(name).then(ValueSet::any),
+        };
+        let mut picks = Vec::new();
+        if !own.is_some_and(|own| own.required) {
+            let accepted_by = (0..heads.len()).filter(|&i| !theirs[i].is_some_and(|other| other.required)).collect();
+            picks.push(Pick { accepted_by, value: None });
+        }
+        if let Some(values) = allowed(*own, narrow.head) {
+            let sets = theirs.iter().zip(heads).map(|(&other, wide)| allowed(other, wide.head)).collect();
+            let at = own.and_then(|own| own.origin.location.as_ref()).or(narrow.location);
+            picks.extend(self.cells(&values, sets, false, at));
+        }
+        self.apply(Some(name), &picks);
+    }
+
+    fn settle(&mut self, exceptions: &Exceptions, due: &[usize]) {
+        if !due.is_empty() {
+            for (accepted_by, partial) in std::mem::take(&mut self.partials) {
+                if let Some(accepted_by) = exceptions.settle(accepted_by, due) {
+                    keep_cheaper(&mut self.partials, accepted_by, partial.cost, || partial);
+                }
+            }
         }
     }
 

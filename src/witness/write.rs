@@ -8,9 +8,9 @@ use indexmap::IndexMap;
 
 use super::draft::Node;
 use super::{Draft, Editor, NodeId, Place};
-use crate::grammar::{Naming, NilSet};
+use crate::grammar::{Naming, NilSet, TextPlace};
 use crate::values::{Literal, Roles};
-use crate::xml::{Name, Writer, XML_NAMESPACE, XSI_NAMESPACE};
+use crate::xml::{Name, Writer, XML_NAMESPACE, XSI_NAMESPACE, is_blank};
 
 /// Indenting deeper than this would make the text grow with the square of the depth.
 const DEEPEST_INDENTED: usize = 60;
@@ -30,6 +30,12 @@ pub(crate) struct Written {
     pub xml: String,
     /// The lines of the marked element, or of the root.
     pub marked_lines: RangeInclusive<usize>,
+}
+
+enum Step<'a> {
+    Start(NodeId),
+    Text(&'a str),
+    End,
 }
 
 impl Editor<'_, '_> {
@@ -73,29 +79,53 @@ impl Editor<'_, '_> {
             Naming::AsWritten => Namespaces::default(),
         };
         let mut open: Vec<BTreeMap<Arc<str>, Arc<str>>> = Vec::new();
-        let mut pending = vec![(Draft::ROOT, false)];
-        while let Some((id, is_done)) = pending.pop() {
-            let node = &self.draft.nodes[id];
-            if is_done {
-                open.pop();
-                writer.end();
-            } else {
-                let mut scope = open.last().cloned().unwrap_or_default();
-                scopes.write_start(node, open.is_empty() && spelling.on_root, &mut scope, &mut writer);
-                open.push(scope);
-                let may_indent = open.len() < DEEPEST_INDENTED && node.text.cell.contains("\n  ", &node.text.literal);
-                match node.text.literal.text() {
-                    "" if may_indent => &mut writer,
-                    "" => writer.tight(),
-                    text => writer.text(text),
-                };
-                pending.push((id, true));
-                pending.extend(node.children.iter().rev().map(|&child| (child, false)));
+        let mut pending = vec![Step::Start(Draft::ROOT)];
+        while let Some(step) = pending.pop() {
+            match step {
+                Step::Start(id) => {
+                    let (node, mut scope) = (&self.draft.nodes[id], open.last().cloned().unwrap_or_default());
+                    scopes.write_start(node, open.is_empty() && spelling.on_root, &mut scope, &mut writer);
+                    open.push(scope);
+                    let text = &node.text;
+                    let may_indent = open.len() < DEEPEST_INDENTED && text.cell.contains("\n  ", &text.literal);
+                    if !(may_indent && text.literal.text().is_empty()) {
+                        writer.tight();
+                    }
+                    pending.push(Step::End);
+                    pending.extend(self.content(node).into_iter().rev());
+                }
+                Step::Text(text) => _ = writer.text(text),
+                Step::End => {
+                    open.pop();
+                    writer.end();
+                }
             }
         }
         let xml = writer.finish();
         let position = self.draft.subtree(Draft::ROOT).iter().position(|&node| Some(node) == self.draft.marked);
         Written { marked_lines: lines_of_element(&xml, position.unwrap_or(0)), xml }
+    }
+
+    /// The children and the text of an element. Text goes wherever it is marked, and else as early as it may.
+    fn content<'n>(&self, node: &'n Node) -> Vec<Step<'n>> {
+        let (text, nodes) = (node.text.literal.text(), &self.draft.nodes);
+        let has_mark = |node: &Node, place| node.attributes.iter().any(|(name, _)| TextPlace::of(name) == Some(place));
+        let marked = node.children.iter().map(|&child| has_mark(&nodes[child], TextPlace::Before));
+        // One for each child, and one for the end tag.
+        let mut has_text: Vec<bool> =
+            marked.chain([has_mark(node, TextPlace::Last)]).map(|is_marked| is_marked && !is_blank(text)).collect();
+        if !text.is_empty() && !has_text.contains(&true) {
+            let takes_text = |&child: &NodeId| {
+                is_blank(text) || self.automaton.head(nodes[child].content).head.allows_text(TextPlace::Before, true)
+            };
+            has_text[node.children.iter().position(takes_text).unwrap_or(node.children.len())] = true;
+        }
+        let starts = node.children.iter().map(|&child| Some(Step::Start(child))).chain([None]);
+        let steps = has_text
+            .into_iter()
+            .zip(starts)
+            .flat_map(|(has_text, start)| [has_text.then_some(Step::Text(text)), start]);
+        steps.flatten().collect()
     }
 
     /// An ENTITY value must name an unparsed entity, and only a DOCTYPE can declare one.
@@ -243,7 +273,7 @@ impl Namespaces {
         if let Some((_, value)) = nils.into_iter().find(|&(nil, _)| nil == node.nil) {
             writer.attribute(&self.spell(XSI_NAMESPACE, "nil", false), value);
         }
-        for (name, value) in &node.attributes {
+        for (name, value) in node.attributes.iter().filter(|(name, _)| TextPlace::of(name).is_none()) {
             writer.attribute(&self.spell(&name.namespace, name.local(), false), value.literal.text());
         }
     }
