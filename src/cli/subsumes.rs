@@ -40,7 +40,7 @@ pub fn run(args: Args) -> Outcome {
     let (wide, narrow) = (args.wide.display(), args.narrow.display());
     let (status, text, json) = match &verdict {
         Verdict::Yes => {
-            if schemas[1].roots().is_empty() {
+            if schemas[1].roots().is_empty() && !schemas[1].is_type_library() {
                 messages::note(format_args!("{narrow} has no such root, so it has no documents to accept"));
             }
             (

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Grammar, Head, Key, KeyKind, NameClass, Role, Typing};
+use super::{AttributeGroup, Grammar, Head, Key, KeyKind, NameClass, Role, Typing};
 use crate::xml::Name;
 
 impl Grammar {
@@ -17,6 +18,22 @@ impl Grammar {
         elements.chain(of_types.filter(|_| !namespace.is_empty())).any(|name| name.namespace() == namespace)
     }
 
+    /// The names of the global elements and attributes, and of the named types and groups, that the sources declare.
+    pub fn global_names(&self) -> impl Iterator<Item = &Name> {
+        let elements = self.elements.iter().filter(|rule| rule.global).chain(self.declared_roots());
+        let types = self.types.iter().filter(|ty| !ty.is_builtin()).filter_map(|ty| ty.name.as_ref());
+        let groups =
+            self.groups.iter().filter_map(|group| if let Role::Named(name) = &group.role { Some(name) } else { None });
+        let attributes = self.global_attributes.iter().map(|attribute| &attribute.name);
+        let attribute_groups = self.attribute_groups.iter().map(|(group, _)| &group.name);
+        elements
+            .filter_map(|rule| rule.names.as_single())
+            .chain(types)
+            .chain(groups)
+            .chain(attributes)
+            .chain(attribute_groups)
+    }
+
     /// Exchanges two namespaces in every name, so that a wildcard for "other" namespaces stays one.
     /// Attributes in no namespace stay there, and values are not touched.
     pub fn swap_namespaces(&mut self, a: &str, b: &str) {
@@ -24,12 +41,51 @@ impl Grammar {
         let swap = |namespace: &Arc<str>| {
             [(&a, &b), (&b, &a)].into_iter().find(|pair| pair.0 == namespace).map_or(namespace, |pair| pair.1).clone()
         };
-        let swaps_attributes = !a.is_empty() && !b.is_empty();
-        let name = |name: &mut Name| name.namespace = swap(&name.namespace);
-        let class = |class: &mut NameClass| *class = class.with_namespaces_renamed(swap);
+        self.rename_namespaces(&swap, &|class| class.with_namespaces_renamed(swap), !a.is_empty() && !b.is_empty());
+    }
+
+    /// Moves all names of `from` to `into`, which has names already. A wildcard that lists either now lists `into`.
+    pub fn merge_namespaces(&mut self, from: &str, into: &str) {
+        let target: Arc<str> = into.into();
+        let merge = |namespace: &Arc<str>| if **namespace == *from { target.clone() } else { namespace.clone() };
+        let class = |class: &NameClass| {
+            let moved = |name: &Name| Name::new(merge(&name.namespace), name.local.clone());
+            let left_out = class.mentioned_names().iter().filter(|name| !class.contains(name));
+            let whole = class.whole_namespaces().with_namespaces_renamed(merge);
+            whole
+                .difference(&NameClass::names(left_out.map(moved)))
+                .union(&NameClass::names(class.listed_members().map(moved)))
+        };
+        self.rename_namespaces(&merge, &class, !from.is_empty() && !into.is_empty());
+    }
+
+    /// A local name that [`Grammar::merge_namespaces`] would give to two declarations of one kind, if there is one.
+    pub fn clashing_name(&self, from: &str, into: &str) -> Option<&str> {
+        fn clash<'a>(names: impl Iterator<Item = &'a Name>, both: [&str; 2]) -> Option<&'a str> {
+            names.filter(|name| both.contains(&name.namespace())).unique().map(Name::local).duplicates().next()
+        }
+        let elements = self.elements.iter().filter(|rule| rule.global).filter_map(|rule| rule.names.as_single());
+        let types = self.types.iter().filter_map(|ty| ty.name.as_ref());
+        let mut heads = self.types.iter().map(|ty| ty.head.attributes.iter().map(|attribute| &attribute.name));
+        clash(elements, [from, into])
+            .or_else(|| clash(types, [from, into]))
+            .or_else(|| heads.find_map(|names| clash(names, [from, into])))
+    }
+
+    /// `renamed` does to a class what `rename` does to a namespace.
+    fn rename_namespaces(
+        &mut self,
+        rename: &dyn Fn(&Arc<str>) -> Arc<str>,
+        renamed: &dyn Fn(&NameClass) -> NameClass,
+        with_attributes: bool,
+    ) {
+        let name = |name: &mut Name| name.namespace = rename(&name.namespace);
+        let class = |class: &mut NameClass| *class = renamed(class);
         let head = |head: &mut Head| {
-            head.attributes.iter_mut().for_each(|attribute| name(&mut attribute.name));
-            head.wildcard.iter_mut().map(|wildcard| &mut wildcard.names).chain([&mut head.others]).for_each(class);
+            if with_attributes {
+                head.attributes.iter_mut().for_each(|attribute| name(&mut attribute.name));
+                head.wildcard.iter_mut().map(|wildcard| &mut wildcard.names).chain([&mut head.others]).for_each(class);
+            }
         };
         for element in &mut self.elements {
             class(&mut element.names);
@@ -39,13 +95,13 @@ impl Grammar {
             for key in &mut element.keys {
                 names_in(key).for_each(name);
                 for path in key.selector.iter_mut().chain(key.fields.iter_mut().flatten()) {
-                    path.steps.iter_mut().chain(path.attribute.as_mut().filter(|_| swaps_attributes)).for_each(class);
+                    path.steps.iter_mut().chain(path.attribute.as_mut().filter(|_| with_attributes)).for_each(class);
                 }
             }
         }
         for ty in &mut self.types {
             ty.name.iter_mut().for_each(name);
-            ty.unless.iter_mut().chain([&mut ty.head]).filter(|_| swaps_attributes).for_each(head);
+            ty.unless.iter_mut().chain([&mut ty.head]).for_each(head);
         }
         for group in &mut self.groups {
             match &mut group.role {
@@ -54,7 +110,14 @@ impl Grammar {
                 Role::Substitution(_) | Role::Labelled(_) => {}
             }
         }
-        self.prefixes.iter_mut().for_each(|(_, namespace)| *namespace = swap(namespace));
+        for (group, own) in &mut self.attribute_groups {
+            let name = Name::new(rename(&group.name.namespace), group.name.local.clone());
+            *group = Arc::new(AttributeGroup { name, origin: group.origin.clone() });
+            head(own);
+        }
+        self.global_attributes.iter_mut().filter(|_| with_attributes).for_each(|attribute| name(&mut attribute.name));
+        self.sources.iter_mut().for_each(|file| file.namespace = rename(&file.namespace));
+        self.prefixes.iter_mut().for_each(|(_, namespace)| *namespace = rename(namespace));
         self.prefixes.retain(|(_, namespace)| !namespace.is_empty());
     }
 

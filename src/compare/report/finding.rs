@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
+use super::extent::Extent;
 use super::{DifferenceKind, Side};
 use crate::automaton::{Assignment, Child};
 use crate::diagnostic::Location;
-use crate::grammar::{ElementId, TypeId};
+use crate::grammar::{ElementId, NameClass, TypeId};
 use crate::regular::Word;
 use crate::values::ValueSet;
 use crate::xml::Name;
@@ -43,6 +45,8 @@ pub(super) struct Finding {
     pub message: String,
     /// On the narrow side and on the wide.
     pub locations: [Option<Location>; 2],
+    /// What it loses at its place.
+    pub extent: Extent,
     pub attribute: Option<Name>,
     pub example: Example,
     pub is_through_wildcard: bool,
@@ -65,9 +69,18 @@ pub(super) const ITEMS: &str = "\u{1}";
 pub(super) const MOST_NAMED: usize = 40;
 
 impl Finding {
-    pub fn new(kind: DifferenceKind, cause: Cause, message: String, example: Example) -> Self {
-        let (locations, attribute, series) = Default::default();
-        Finding { kind, cause, message, locations, attribute, example, is_through_wildcard: false, series }
+    /// `extent` is a text for [`Extent`].
+    pub fn new(kind: DifferenceKind, cause: Cause, message: String, extent: &str, example: Example) -> Self {
+        let ((locations, attribute, series), extent) = (Default::default(), Extent::of(extent));
+        Finding { kind, cause, message, locations, extent, attribute, example, is_through_wildcard: false, series }
+    }
+
+    /// The places that all findings of its cause have in common, or else its own.
+    pub fn cause_locations(&self) -> &[Option<Location>; 2] {
+        match &self.cause {
+            Cause::Declarations(locations, _) if locations.iter().any(Option::is_some) => locations,
+            _ => &self.locations,
+        }
     }
 
     pub fn in_series(self, item: String, message: String) -> Self {
@@ -102,5 +115,33 @@ pub(super) fn listed(items: &[String], most: usize) -> String {
         [only] => only.clone(),
         _ if items.len() > most + 1 => format!("{} and {} more", items[..most].iter().join(", "), items.len() - most),
         [first @ .., last] => format!("{} and {last}", first.iter().join(", ")),
+    }
+}
+
+/// A name in backquotes.
+pub(super) fn quoted(name: &Name, with_namespace: bool) -> String {
+    match (with_namespace, name.namespace()) {
+        (false, _) => format!("`{}`", name.local()),
+        (true, "") => format!("`{}` (no namespace)", name.local()),
+        (true, _) => format!("`{name}`"),
+    }
+}
+
+/// The local names that stand in several namespaces among some names.
+#[derive(Default)]
+pub(super) struct Homonyms(FxHashSet<Arc<str>>);
+
+impl Homonyms {
+    pub fn among<'a>(names: impl IntoIterator<Item = &'a Name>) -> Self {
+        Homonyms(names.into_iter().unique().map(|name| &name.local).duplicates().cloned().collect())
+    }
+
+    /// In backquotes, with the namespace if the local name alone would not tell.
+    pub fn quoted(&self, name: &Name) -> String {
+        quoted(name, self.0.contains(&name.local))
+    }
+
+    pub fn class(&self, names: &NameClass) -> String {
+        names.as_single().map_or_else(|| names.to_string(), |name| self.quoted(name))
     }
 }

@@ -1,6 +1,6 @@
 //! Where and how a content model mentions each element.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Location;
 use crate::grammar::{ElementId, Grammar, Model, Role, Term};
@@ -29,6 +29,21 @@ pub(super) fn mentions<'g>(grammar: &'g Grammar, model: &'g Model) -> FxHashMap<
                         .then_some(Mention { is_wildcard: true, ..own });
                     pending.push((&grammar[group].model, wildcard.or(opens)));
                 }
+            }
+        }
+    }
+    found
+}
+
+/// The elements that a model mentions by name, and not only through a wildcard.
+pub(super) fn named_in(grammar: &Grammar, model: &Model) -> FxHashSet<ElementId> {
+    let (mut found, mut pending) = (FxHashSet::default(), vec![model]);
+    while let Some(model) = pending.pop() {
+        for particle in model.symbols() {
+            match particle.term {
+                Term::Element(element) => found.extend(grammar[element].names.as_finite().map(|_| element)),
+                Term::Group(group) if matches!(grammar[group].role, Role::Wildcard(_)) => {}
+                Term::Group(group) => pending.push(&grammar[group].model),
             }
         }
     }

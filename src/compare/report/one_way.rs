@@ -2,13 +2,15 @@
 
 use itertools::Itertools;
 
-use super::entries::MOST_CANDIDATES;
+use super::defaults::{self, DefaultChange};
+use super::extent::{self, Extent};
+use super::identity::{Identity, Place};
+use super::inquiry::Inquiry;
 use super::survey::causes;
-use super::{Difference, DifferenceKind, Side};
+use super::ways::{Reach, Ways};
+use super::{Difference, DifferenceKind, Side, keys};
 use crate::automaton::{Class, Mode, Pairing, Workspace, class};
-use crate::compare::gaps::{self, GapKind};
-use crate::compare::subsumes::unguaranteed;
-use crate::compare::{Confirmer, Operand, Settings, Verdict, Witness, pairing, subsumes};
+use crate::compare::{Confirmer, Operand, Verdict, Witness, pairing, subsumes};
 use crate::diagnostic::{Diagnostic, Location, Result};
 
 const MOST_UNEXPLAINED: usize = 2_000;
@@ -18,56 +20,84 @@ const MOST_UNEXPLAINED: usize = 2_000;
 pub(super) struct OneWay {
     pub differences: Vec<Difference>,
     pub doubts: Vec<Diagnostic>,
+    /// Where there are more differences than are listed.
+    pub unlisted: Vec<Diagnostic>,
+    /// Only the direction from old to new looks for these.
+    pub defaults: Vec<DefaultChange>,
 }
 
-impl OneWay {
-    pub fn is_included(&self) -> Option<bool> {
-        (!self.differences.is_empty() || self.doubts.is_empty()).then_some(self.differences.is_empty())
-    }
-}
-
-pub(super) fn one_way(narrow: Operand, wide: Operand, accepted_by: Side, settings: Settings) -> Result<OneWay> {
+pub(super) fn one_way(inquiry: Inquiry) -> Result<OneWay> {
+    let Inquiry { narrow, wide, settings, .. } = inquiry;
     let verdict = subsumes(wide, narrow, settings)?;
-    if verdict.is_yes() {
+    let seeks_defaults = inquiry.accepted_by == Side::Old && defaults::may_differ(&inquiry);
+    if verdict.is_yes() && !seeks_defaults {
         return Ok(OneWay::default());
     }
-    let mut found = differences(narrow, wide, accepted_by, settings)?;
+    let mut found = walk(&inquiry, !verdict.is_yes(), seeks_defaults)?;
     if !found.doubts.is_empty()
         && let Some(grammar) = narrow.with_declaring_roots()
     {
-        let again = differences(Operand { grammar: &grammar, ..narrow }, wide, accepted_by, settings)?;
+        let again = walk(&Inquiry { narrow: Operand { grammar: &grammar, ..narrow }, ..inquiry }, true, false)?;
         found.differences.retain(|known| again.differences.iter().all(|new| new.message != known.message));
-        found = OneWay { differences: [again.differences, found.differences].concat(), doubts: again.doubts };
+        found.differences.splice(..0, again.differences);
+        found.doubts = again.doubts;
     }
     match verdict {
         Verdict::No(witness) if found.differences.is_empty() => {
-            found.differences.push(unexplained(witness, [None, None], accepted_by))
+            found
+                .unlisted
+                .push(Diagnostic::new(format!("the cause of the difference at {} was not found", witness.path)));
+            let place = Place { name: witness.path.as_str().into(), location: None };
+            found.differences.push(unexplained(witness, [None, None], (place, Extent::default()), &inquiry));
         }
         Verdict::Undecided(reason) if found.doubts.is_empty() => found.doubts.push(reason),
         _ => {}
     }
+    inquiry.additions.name_extra_schemas(&mut found.differences);
     Ok(found)
 }
 
-fn differences(narrow: Operand, wide: Operand, accepted_by: Side, settings: Settings) -> Result<OneWay> {
+fn walk(inquiry: &Inquiry, seeks_differences: bool, seeks_defaults: bool) -> Result<OneWay> {
+    let &Inquiry { narrow, wide, settings, .. } = inquiry;
     let mut space = Workspace::new(settings.limits);
-    let mut confirmer = Confirmer::new(narrow, wide, settings);
     let has_exceptions =
         |operand: Operand| operand.grammar.types.iter().any(|ty| !ty.unless.is_empty() || ty.children.is_boolean());
-    let is_plain = !has_exceptions(narrow)
-        && !has_exceptions(wide)
-        && class(wide.grammar, settings.xsi_type, &mut space) != Class::Regular;
-    let mut pairing = pairing(narrow.grammar, wide.grammar, Mode::Aligned, settings, &mut space)?;
-    let mut found = match is_plain {
-        true => causes(&mut pairing, &mut confirmer, accepted_by, &mut space)?,
-        false => failures(narrow, wide, accepted_by, settings, &mut confirmer)?,
-    };
-    if !settings.ignore_keys {
-        keys(&mut pairing, &mut confirmer, accepted_by, &mut space, &mut found)?;
+    let rules_compete = class(wide.grammar, settings.xsi_type, &mut space) == Class::Regular;
+    // Among rules that compete, an element has no one declaration whose default could change.
+    let seeks_defaults = seeks_defaults && !rules_compete;
+    if !seeks_differences && !seeks_defaults {
+        return Ok(OneWay::default());
     }
-    let roots =
-        [narrow, wide].map(|operand| operand.grammar.declared_roots().find_map(|root| root.origin.location.clone()));
-    let [old, new] = accepted_by.in_order(roots);
+    let mut pairing = pairing(narrow.grammar, wide.grammar, Mode::Aligned, settings, &mut space)?;
+    let reach = Reach::new(&pairing, inquiry.additions);
+    let mut found = OneWay::default();
+    if seeks_differences {
+        let is_plain = !rules_compete && !has_exceptions(narrow) && !has_exceptions(wide);
+        found = differences(inquiry, is_plain, &mut pairing, &reach, &mut space)?;
+    }
+    if seeks_defaults {
+        found.defaults = defaults::changes(inquiry, &pairing, &reach);
+    }
+    Ok(found)
+}
+
+fn differences<'g>(
+    inquiry: &Inquiry<'g>,
+    is_plain: bool,
+    pairing: &mut Pairing<'g>,
+    reach: &Reach,
+    space: &mut Workspace,
+) -> Result<OneWay> {
+    let mut confirmer = Confirmer::new(inquiry.narrow, inquiry.wide, inquiry.settings);
+    let mut found = match is_plain {
+        true => causes(inquiry, pairing, reach, &mut confirmer, space)?,
+        false => failures(inquiry, &mut confirmer)?,
+    };
+    if !inquiry.settings.ignore_keys {
+        keys::add(inquiry, pairing, reach, &mut confirmer, space, &mut found)?;
+    }
+    let first_root = |operand: Operand| operand.grammar.declared_roots().find_map(|root| root.origin.location.clone());
+    let [old, new] = inquiry.accepted_by.in_order([inquiry.narrow, inquiry.wide].map(first_root));
     for difference in &mut found.differences {
         (difference.old, difference.new) =
             (difference.old.take().or(old.clone()), difference.new.take().or(new.clone()));
@@ -77,103 +107,48 @@ fn differences(narrow: Operand, wide: Operand, accepted_by: Side, settings: Sett
 }
 
 /// An entry in the validator's words. `locations` are on the narrow side and on the wide.
-fn unexplained(witness: Witness, locations: [Option<Location>; 2], accepted_by: Side) -> Difference {
-    let message = format!(
-        "{}: {}",
-        accepted_by.says("this is no longer accepted", "this was not accepted before"),
-        witness.reason
-    );
-    let ([old, new], path) = (accepted_by.in_order(locations), witness.path.clone());
-    Difference {
-        accepted_by,
-        kind: DifferenceKind::Content,
-        path,
-        message,
-        old,
-        new,
-        places: 1,
-        is_through_wildcard: false,
-        witness,
-    }
+fn unexplained(
+    witness: Witness,
+    locations: [Option<Location>; 2],
+    fact: (Place, Extent),
+    inquiry: &Inquiry,
+) -> Difference {
+    let side = inquiry.accepted_by;
+    let message =
+        format!("{}: {}", side.says("this is no longer accepted", "this was not accepted before"), witness.reason);
+    let identity = Identity { facts: [fact].into(), ways: Ways::DIRECT, cause: (locations.clone(), message.clone()) };
+    let mut difference = Difference::of(side, DifferenceKind::Content, message, witness, identity);
+    difference.declaration = inquiry.edited([locations.each_ref().map(Option::as_ref)]);
+    [difference.old, difference.new] = side.in_order(locations);
+    difference
 }
 
 /// Where several rules compete, a difference is a place at which all of them fail together, and has no one cause.
-fn failures<'g>(
-    narrow: Operand<'g>,
-    wide: Operand<'g>,
-    accepted_by: Side,
-    settings: Settings,
-    confirmer: &mut Confirmer<'g>,
-) -> Result<OneWay> {
-    let mut space = Workspace::new(settings.limits);
-    let mut walk = pairing(narrow.grammar, wide.grammar, Mode::Failures, settings, &mut space)?;
-    let mut found =
-        OneWay { differences: Vec::new(), doubts: walk.doubts.iter().cloned().map(Diagnostic::from).collect() };
-    for (pair, document) in walk.failing_documents(MOST_UNEXPLAINED, &mut space)? {
-        let own = narrow.grammar[space.trees[document.tree].element].origin.location.clone();
-        let locations = pair.map(|pair| &walk.pairs[pair]).map_or([own, None], |pair| {
-            [
-                narrow.grammar[pair.narrow].origin.location.clone(),
-                pair.wides.iter().find_map(|&rule| wide.grammar[rule].origin.location.clone()),
-            ]
-        });
+fn failures<'g>(inquiry: &Inquiry<'g>, confirmer: &mut Confirmer<'g>) -> Result<OneWay> {
+    let (narrow, wide) = (inquiry.narrow.grammar, inquiry.wide.grammar);
+    let mut space = Workspace::new(inquiry.settings.limits);
+    let mut walk = pairing(narrow, wide, Mode::Failures, inquiry.settings, &mut space)?;
+    let mut found = OneWay { doubts: walk.doubts.iter().cloned().map(Diagnostic::from).collect(), ..OneWay::default() };
+    let documents = walk.failing_documents(MOST_UNEXPLAINED, &mut space)?;
+    if documents.iter().filter(|(pair, _)| pair.is_some()).count() == MOST_UNEXPLAINED {
+        found
+            .unlisted
+            .push(Diagnostic::new(format!("only the first {MOST_UNEXPLAINED} places that differ are listed")));
+    }
+    for (pair, document) in documents {
+        let pair = pair.map(|pair| &walk.pairs[pair]);
+        let own = pair.map_or(space.trees[document.tree].element, |pair| pair.narrow);
+        let wides = || pair.into_iter().flat_map(|pair| &pair.wides);
+        let locations =
+            [narrow[own].origin.location.clone(), wides().find_map(|&rule| wide[rule].origin.location.clone())];
+        // Any edit to these rules may be a larger break, which the one witness would hide.
+        let rules =
+            [extent::rule(narrow, own)].into_iter().chain(wides().map(|&rule| extent::rule(wide, rule)).sorted());
+        let fact = (inquiry.narrow_outline().place(narrow, own), Extent::of(&rules.collect_vec().join(" ")));
         match confirmer.witness(&document, &mut walk, &mut space) {
-            Ok(witness) => found.differences.push(unexplained(witness, locations, accepted_by)),
+            Ok(witness) => found.differences.push(unexplained(witness, locations, fact, inquiry)),
             Err(error) => found.doubts.push(error.into()),
         }
     }
     Ok(found)
-}
-
-fn keys<'g>(
-    pairing: &mut Pairing<'g>,
-    confirmer: &mut Confirmer<'g>,
-    accepted_by: Side,
-    space: &mut Workspace,
-    found: &mut OneWay,
-) -> Result<()> {
-    let (narrow, wide) = (pairing.narrow.grammar, pairing.wide.grammar);
-    let mut all = if gaps::has_constraints(wide) { gaps::find(pairing, space) } else { Vec::new() };
-    // That a wildcard does not check an element is one cause, however many keys the element has.
-    if found.differences.iter().any(|difference| difference.kind == DifferenceKind::Wildcard) {
-        all.retain(|gap| {
-            narrow[pairing.pairs[gap.pair].narrow].names.as_finite().is_some()
-                || wide[gap.element].names.as_finite().is_none()
-        });
-    }
-    for group in gaps::by_cause(&all) {
-        let mut attempts = group
-            .iter()
-            .take(MOST_CANDIDATES)
-            .map(|&gap| Ok(confirmer.breach(gap, pairing, space)?.map(|witness| (gap, witness))));
-        let Some((gap, witness)) = attempts.find_map(Result::transpose).transpose()? else {
-            // Where a value or a wildcard differs anyway, a doubt about its role adds nothing.
-            let is_listed = |difference: &Difference| {
-                difference.is_through_wildcard
-                    || matches!(difference.kind, DifferenceKind::Value | DifferenceKind::Wildcard)
-            };
-            if matches!(group[0].kind, GapKind::Key(_)) || !found.differences.iter().any(is_listed) {
-                found.doubts.push(unguaranteed(group[0], wide).into());
-            }
-            continue;
-        };
-        let (place, now) = (gap.place(wide), accepted_by.says("now", "no longer"));
-        let message = match &gap.kind {
-            GapKind::Key(_) => {
-                format!("{} {now} rejects documents that the {} version accepts", gap.subject(wide), accepted_by)
-            }
-            GapKind::Role(role, ..) => format!("{place} is {now} an {}", gaps::role_name(*role)),
-            GapKind::LostId(_) => {
-                format!("{place} is {} an ID that references can point to", accepted_by.says("no longer", "now"))
-            }
-        };
-        let own = narrow[pairing.pairs[gap.pair].narrow].origin.location.clone();
-        let is_through_wildcard = [&narrow[pairing.pairs[gap.pair].narrow], &wide[gap.element]]
-            .iter()
-            .any(|element| element.names.as_finite().is_none());
-        let places = group.iter().map(|gap| gap.element).unique().count();
-        let entry = unexplained(witness, [own, gap.location.clone()], accepted_by);
-        found.differences.push(Difference { kind: DifferenceKind::Key, message, places, is_through_wildcard, ..entry });
-    }
-    Ok(())
 }

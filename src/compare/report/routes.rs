@@ -7,8 +7,9 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+use super::additions::{Added, Additions};
 use super::heads;
-use super::mentions::mentions;
+use super::ways::{Detours, Reach};
 use crate::automaton::{
     Assignment, Automaton, COST_OF_A_TAG, Child, ContentId, Filler, Frame, ModelId, Pair, PairCase, PairId, Pairing,
     Tree, TreeId, Workspace,
@@ -19,8 +20,26 @@ use crate::regular::{Goal, Question, Word};
 
 /// Added to the cost of a tree for each place at which the wide side rejects it.
 const FAULT: u64 = 10_000;
-/// Added to the length of a route for each wildcard on it.
-const WILDCARD: u64 = 1 << 40;
+/// Added to the cost of a tree that needs a partner's schema.
+const EXTENSION: u64 = 500;
+/// The bits of a route's length from here up are its [`Rank`].
+const RANK_SHIFT: u32 = 40;
+
+/// How far a route is from an ordinary document. The worst is a wildcard, then `xsi:type`, then a root that we added.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Rank(u64);
+
+impl Rank {
+    const ADDED_ROOT: Rank = Rank(1);
+
+    pub fn through(self, detours: Detours) -> Rank {
+        Rank(self.0 | u64::from(detours.bits()) << 1)
+    }
+
+    fn as_length(self) -> u64 {
+        self.0 << RANK_SHIFT
+    }
+}
 
 /// The last step of the best route to a pair.
 #[derive(Clone, Copy)]
@@ -33,7 +52,9 @@ struct Step {
 
 type PricedHead = (u64, Arc<Assignment>);
 
-pub(super) struct Routes {
+pub(super) struct Routes<'a> {
+    reach: &'a Reach<'a>,
+    additions: &'a Additions,
     heads: FxHashMap<(ContentId, Option<ContentId>), Option<PricedHead>>,
     words: IndexVec<ModelId, Option<(u64, Word<Child>)>>,
     plainest: IndexVec<PairId, Option<(u64, TreeId)>>,
@@ -53,12 +74,14 @@ pub(super) fn closes_up(pairing: &Pairing, pair: PairId, case: &PairCase) -> boo
         && case.wides.iter().any(|wide| !is_open(&pairing.wide, wide.owners[0], wide.content))
 }
 
-impl Routes {
-    pub fn new(pairing: &Pairing, space: &mut Workspace) -> Result<Self> {
+impl<'a> Routes<'a> {
+    pub fn new(pairing: &Pairing, reach: &'a Reach, additions: &'a Additions, space: &mut Workspace) -> Result<Self> {
         let smallest = |pair: &Pair| {
             pairing.smallest.tree(pair.narrow).map(|tree| (space.trees[tree].cost.saturating_add(100 * FAULT), tree))
         };
         let mut routes = Routes {
+            reach,
+            additions,
             heads: FxHashMap::default(),
             words: index_vec![None; pairing.models.len()],
             plainest: pairing.pairs.iter().map(smallest).collect(),
@@ -90,8 +113,10 @@ impl Routes {
                 let case = &pairing.pairs[pair].cases[case];
                 let Some((own, head)) = self.head(pairing, case, space) else { continue };
                 let tree = Tree::new(case.opening(pairing.pairs[pair].narrow), head, word.clone(), &space.trees);
+                let added = self.additions.get(&pairing.narrow.grammar[tree.element].names);
                 let cost = cost.saturating_add(
                     own + 2
+                        + if matches!(added, Some(Added::Extension)) { EXTENSION } else { 0 }
                         + COST_OF_A_TAG
                             * (u64::from(tree.tag.is_some()) + u64::from(!case.nil.contains(NilSet::ABSENT))),
                 );
@@ -167,7 +192,7 @@ impl Routes {
         self.words[model].as_ref().map(|(_, word)| word.clone())
     }
 
-    /// Dijkstra's algorithm, in which a level costs little, a parent with a fault more, and a wildcard most.
+    /// Dijkstra's algorithm, in which a level costs little, a parent with a fault more, and a worse rank most.
     fn find_steps(&mut self, pairing: &Pairing) {
         let mut queue = BinaryHeap::new();
         let mut visited: IndexVec<ModelId, Option<u64>> = index_vec![None; pairing.models.len()];
@@ -187,7 +212,9 @@ impl Routes {
                     self.heads.get(&(case.content, case.wides.first().map(|wide| wide.content))).cloned().flatten();
                 let has_fault = head.is_none_or(|(cost, _)| cost >= FAULT)
                     || self.words[case.model].as_ref().is_none_or(|(cost, _)| *cost >= FAULT);
-                let length = length + 2 + u64::from(!case.tags.absent) + if has_fault { 40 } else { 0 };
+                let rank = Rank::default().through(self.reach.case_detours(pairing, pair, case));
+                let length =
+                    (length | rank.as_length()) + 2 + u64::from(!case.tags.absent) + if has_fault { 40 } else { 0 };
                 if visited[case.model].is_none_or(|known| length < known) {
                     visited[case.model] = Some(length);
                     self.leave(pairing, Some((pair, position)), length, &mut queue);
@@ -205,18 +232,13 @@ impl Routes {
     ) {
         let case = parent.map(|(pair, case)| &pairing.pairs[pair].cases[case]);
         let model = case.map_or(Pairing::START, |case| case.model);
-        let types =
-            [case.map(|case| pairing.narrow[case.content].ty), case.map(|case| pairing.wide[case.wides[0].content].ty)];
-        let grammars = [pairing.narrow.grammar, pairing.wide.grammar];
-        let mentions = [0, 1].map(|side| {
-            types[side].map(|ty| mentions(grammars[side], &grammars[side][ty].children)).unwrap_or_default()
-        });
         for (position, slot) in pairing.models[model].slots.iter().enumerate() {
-            let symbols = [Some(slot.symbol), pairing.pairs[slot.pair].wides.first().copied()];
-            let is_wildcard = (0..2).any(|side| {
-                symbols[side].and_then(|symbol| mentions[side].get(&symbol)).is_some_and(|mention| mention.is_wildcard)
-            });
-            let length = length + if is_wildcard && length < WILDCARD { WILDCARD } else { 0 };
+            let rank = match parent {
+                None if self.additions.has(&slot.names) => Rank::ADDED_ROOT,
+                _ if self.reach.is_wildcard(model, position) => Rank::default().through(Detours::WILDCARD),
+                _ => Rank::default(),
+            };
+            let length = length | rank.as_length();
             if self.steps[slot.pair].is_none_or(|step| length < step.length) {
                 self.steps[slot.pair] = Some(Step { length, parent, model, slot: position });
                 queue.push(Reverse((length, slot.pair)));
@@ -224,12 +246,12 @@ impl Routes {
         }
     }
 
-    pub fn is_through_wildcard(&self, pair: PairId) -> bool {
-        self.steps[pair].is_some_and(|step| step.length >= WILDCARD)
+    pub fn rank(&self, pair: PairId) -> Rank {
+        Rank(self.steps[pair].map_or(0, |step| step.length >> RANK_SHIFT))
     }
 
     /// The names that the pair has on its best route.
-    pub fn names<'a>(&self, pairing: &'a Pairing, pair: PairId) -> Option<&'a NameClass> {
+    pub fn names<'p>(&self, pairing: &'p Pairing, pair: PairId) -> Option<&'p NameClass> {
         self.steps[pair].map(|step| &pairing.models[step.model].slots[step.slot].names)
     }
 

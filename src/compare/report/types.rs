@@ -1,9 +1,6 @@
-//! The report as values.
+//! The words in which a report sorts its findings.
 
 use std::fmt;
-
-use crate::compare::Witness;
-use crate::diagnostic::{Diagnostic, Location};
 
 /// One of the two versions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -59,6 +56,28 @@ pub enum DifferenceKind {
     Wildcard,
     /// A `unique`, `key`, `keyref`, ID or IDREF binds on one side only.
     Key,
+    /// A named type or group exists on one side only.
+    Declaration,
+    /// A schema of a folder exists on one side only.
+    Schema,
+    /// An operation of a service exists on one side only, or is called in another way.
+    Operation,
+}
+
+/// Which messages of a service a report is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Direction {
+    /// Those that clients send.
+    Request,
+    /// Those that clients receive, faults included.
+    Response,
+}
+
+/// Prints as in JSON.
+impl fmt::Display for Direction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(if *self == Direction::Request { "request" } else { "response" })
+    }
 }
 
 /// Prints as in JSON.
@@ -98,72 +117,22 @@ impl fmt::Display for DifferenceKind {
             DifferenceKind::XsiType => "xsi-type",
             DifferenceKind::Wildcard => "wildcard",
             DifferenceKind::Key => "key",
+            DifferenceKind::Declaration => "declaration",
+            DifferenceKind::Schema => "schema",
+            DifferenceKind::Operation => "operation",
         })
     }
 }
 
-/// One cause for which a version accepts documents that the other rejects.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Difference {
-    /// The side that accepts the witness. [`Side::Old`] means that the change breaks documents.
-    pub accepted_by: Side,
-    /// What it is about.
-    pub kind: DifferenceKind,
-    /// A shortest path to it, as in `/order/line/@unit`.
-    pub path: String,
-    /// A plain sentence on what changed from old to new.
-    pub message: String,
-    /// The nearest declaration in the old version.
-    pub old: Option<Location>,
-    /// The nearest declaration in the new version.
-    pub new: Option<Location>,
-    /// How many element declarations it affects.
-    pub places: usize,
-    /// Whether documents can get there only through a wildcard.
-    pub is_through_wildcard: bool,
-    /// A document that fails for this reason, and where possible for no other.
-    pub witness: Witness,
-}
-
-/// All that differs between two versions.
-#[derive(Clone, Debug)]
-pub struct Report {
-    pub(super) new_accepts_old: Option<bool>,
-    pub(super) old_accepts_new: Option<bool>,
-    pub(super) differences: Vec<Difference>,
-    pub(super) undecided: Vec<Diagnostic>,
-}
-
-impl Report {
-    /// How the new version relates to the old.
-    pub fn relation(&self) -> Relation {
-        match (self.new_accepts_old, self.old_accepts_new) {
-            (Some(true), Some(true)) => Relation::Equivalent,
-            (Some(true), Some(false)) => Relation::Wider,
-            (Some(false), Some(true)) => Relation::Narrower,
-            (Some(false), Some(false)) => Relation::Incomparable,
-            (None, _) | (_, None) => Relation::Undecided,
+impl Relation {
+    /// The relation of two parts together.
+    pub(super) fn and(self, other: Relation) -> Relation {
+        match (self, other) {
+            (Relation::Incomparable, _) | (_, Relation::Incomparable) => Relation::Incomparable,
+            (Relation::Undecided, _) | (_, Relation::Undecided) => Relation::Undecided,
+            (Relation::Equivalent, other) | (other, Relation::Equivalent) => other,
+            _ if self == other => self,
+            _ => Relation::Incomparable,
         }
-    }
-
-    /// Whether the new version accepts all old documents, unless that is undecided.
-    pub fn is_backward_compatible(&self) -> Option<bool> {
-        self.new_accepts_old
-    }
-
-    /// Whether the old version accepts all new documents, unless that is undecided.
-    pub fn is_forward_compatible(&self) -> Option<bool> {
-        self.old_accepts_new
-    }
-
-    /// Those that break old documents first, and those that arise only through a wildcard last.
-    pub fn differences(&self) -> &[Difference] {
-        &self.differences
-    }
-
-    /// Places that may differ too, but where that could not be decided or no witness could be built.
-    pub fn undecided(&self) -> &[Diagnostic] {
-        &self.undecided
     }
 }

@@ -6,13 +6,14 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::totals::{times, totals, written};
+use crate::compare::report::additions::Additions;
 use crate::compare::report::finding::{Cause, ITEMS, OWNER, Series, listed};
-use crate::compare::report::{DifferenceKind, Side};
+use crate::compare::report::{DifferenceKind, Side, extent};
 use crate::diagnostic::Result;
 use crate::grammar::NameClass;
 use crate::regular::{Count, Expr, Regex};
 
-use super::{Children, Label, Rule};
+use super::{Children, Claim, Label, Rule, runs};
 
 impl Children<'_, '_> {
     pub(super) fn missing_labels(&mut self) -> Result<()> {
@@ -21,46 +22,65 @@ impl Children<'_, '_> {
         let (named, wildcard) =
             (groups.get(&false).cloned().unwrap_or_default(), groups.get(&true).cloned().unwrap_or_default());
         self.lenient = self.freed(self.wide, &[&named[..], &wildcard].concat());
-        let now = self.accepted_by.says("no longer", "now");
-        for label in named {
-            let Rule { element, mention } = self.rules[0][&label];
-            let (own, relaxed) = (&self.grammars[0][element], self.freed(self.wide, &[label]));
-            let is_gone = own.global && !self.grammars[1].elements.iter().any(|other| other.names == own.names);
-            let cause = match mention.location.filter(|_| !is_gone) {
-                Some(location) => Cause::Declarations([Some(location.clone()), None], String::new()),
-                None => Cause::Element(element),
-            };
-            let message = format!("{} is {now} allowed in {OWNER}", self.names[label.index()]);
-            let showing = self.counting(&[label], Count::PLUS);
-            let before = self.findings.len();
-            self.report((DifferenceKind::Element, cause, message), &[label], showing, relaxed)?;
-            if let Some(finding) = self.findings.get_mut(before) {
-                let (item, message) =
-                    (self.names[label.index()].to_string(), format!("{ITEMS} are {now} allowed in {OWNER}"));
-                finding.series = Some(Series { item, message });
-            }
-        }
-        if let Some(&first) =
-            wildcard.iter().find(|label| self.names[label.index()].as_finite().is_none()).or(wildcard.first())
-        {
-            let classes = || wildcard.iter().map(|label| &self.names[label.index()]);
-            let finite = NameClass::names(classes().filter_map(NameClass::as_finite).flatten().cloned());
-            let names =
-                classes().filter(|class| class.as_finite().is_none()).fold(finite, |all, class| all.union(class));
-            let what = match names.as_finite() {
-                Some(names) => listed(&names.iter().map(|name| format!("`{}`", name.local())).collect_vec(), 4),
-                None => format!("children of {}", names.whole_namespaces()),
-            };
-            let cause = Cause::Declarations([self.rules[0][&first].mention.location.cloned(), None], what.clone());
-            let (showing, relaxed) = (self.counting(&[first], Count::PLUS), self.freed(self.wide, &wildcard));
-            self.report(
-                (DifferenceKind::Wildcard, cause, format!("{OWNER} {now} accepts {what}")),
-                &[first],
-                showing,
-                relaxed,
-            )?;
+        named.into_iter().try_for_each(|label| self.missing_child(label))?;
+        self.missing_from_wildcard(&wildcard)
+    }
+
+    fn missing_child(&mut self, label: Label) -> Result<()> {
+        let Rule { element, mention } = self.rules[0][&label];
+        let (own, outline) = (&self.grammars[0][element], self.inquiry.wide_outline());
+        let is_gone = own.global && own.names.as_single().is_some_and(|name| !outline.has_element(name));
+        let cause = match mention.location.filter(|_| !is_gone) {
+            Some(location) => Cause::Declarations([Some(location.clone()), None], String::new()),
+            None => Cause::Element(element),
+        };
+        let (item, now) = (self.homonyms.class(&self.names[label.index()]), self.accepted_by.says("no longer", "now"));
+        let message = format!("{item} is {now} allowed in {OWNER}");
+        let claim = Claim { kind: DifferenceKind::Element, cause, message, extent: self.extent_of(&[label]) };
+        let (showing, relaxed) = (self.counting(&[label], Count::PLUS), self.freed(self.wide, &[label]));
+        let before = self.found.findings.len();
+        self.report(claim, &[label], showing, relaxed)?;
+        if let Some(finding) = self.found.findings.get_mut(before) {
+            finding.series = Some(Series { item, message: format!("{ITEMS} are {now} allowed in {OWNER}") });
         }
         Ok(())
+    }
+
+    /// All that a wildcard no longer offers is one cause.
+    fn missing_from_wildcard(&mut self, labels: &[Label]) -> Result<()> {
+        let class = |label: &Label| &self.names[label.index()];
+        // The best example is one that needs no declaration, and the worst one that needs a partner's.
+        let awkwardness = |label: &&Label| (class(label).as_finite().is_some(), self.additions().has(class(label)));
+        let Some(&first) = labels.iter().min_by_key(awkwardness) else { return Ok(()) };
+        let finite = labels.iter().filter_map(|label| class(label).as_finite()).flatten();
+        let (extensions, declared): (Vec<_>, Vec<_>) = finite.partition(|name| self.additions().is_extension(name));
+        let declared = NameClass::names(declared.into_iter().cloned());
+        let names = labels
+            .iter()
+            .map(class)
+            .filter(|class| class.as_finite().is_none())
+            .fold(declared, |all, class| all.union(class));
+        let what = match names.as_finite() {
+            Some(names) => {
+                let declared = listed(&names.iter().map(|name| self.homonyms.quoted(name)).collect_vec(), 4);
+                let partners =
+                    format!("children that {} declares", Additions::partner_phrase(extensions.iter().copied()));
+                [(!names.is_empty()).then_some(declared), (!extensions.is_empty()).then_some(partners)]
+                    .iter()
+                    .flatten()
+                    .join(", or ")
+            }
+            None => format!("children of {}", names.whole_namespaces()),
+        };
+        let lost = if names.as_finite().is_some() { self.extent_of(labels) } else { extent::names(&names) };
+        let claim = Claim {
+            kind: DifferenceKind::Wildcard,
+            cause: Cause::Declarations([self.rules[0][&first].mention.location.cloned(), None], what.clone()),
+            message: format!("{OWNER} {} accepts {what}", self.accepted_by.says("no longer", "now")),
+            extent: format!("children {lost}"),
+        };
+        let (showing, relaxed) = (self.counting(&[first], Count::PLUS), self.freed(self.wide, labels));
+        self.report(claim, &[first], showing, relaxed)
     }
 
     /// What happens only in words with a missing label is that label's doing, unless no word can do without it.
@@ -71,7 +91,7 @@ impl Children<'_, '_> {
         let core =
             self.regexes[0].substitute(&mut |label| if stays(label) { Regex::Symbol(*label) } else { Regex::NOTHING });
         if !core.is_nothing() {
-            self.narrow = self.space.arena.add_plain(&core);
+            self.narrow = self.space.arena.add_plain(&runs::without(&core, &self.left_out));
             self.regexes[0] = core;
         }
     }
@@ -113,14 +133,18 @@ impl Children<'_, '_> {
             } else {
                 Count::at_least(allowed.max.unwrap_or(0).saturating_add(1))
             };
-            let (showing, relaxed) = (self.counting(&labels[..1], beyond), relax(self, self.wide, is_min, &labels));
-            let message = self.count_message(&labels, is_min, [possible, allowed]);
-            self.report(
-                (DifferenceKind::Occurrence, self.cause(&labels[..1], if is_min { "min" } else { "max" }), message),
-                &labels,
-                showing,
-                relaxed,
-            )?;
+            let shown = labels.iter().copied().find(|label| !self.left_out.contains(label)).unwrap_or(labels[0]);
+            let (showing, relaxed) = (self.counting(&[shown], beyond), relax(self, self.wide, is_min, &labels));
+            let (bound, [from, to]) = (if is_min { "min" } else { "max" }, [possible, allowed].map(extent::count));
+            // Freeing several labels also hides their order.
+            let models = if labels.len() > 1 && !is_min { self.extent_of_models() } else { String::new() };
+            let claim = Claim {
+                kind: DifferenceKind::Occurrence,
+                cause: self.cause(&labels[..1], bound),
+                message: self.count_message(&labels, is_min, [possible, allowed]),
+                extent: format!("{bound} {from} {to} {} {models}", self.extent_of(&labels)),
+            };
+            self.report(claim, &labels, showing, relaxed)?;
         }
         Ok(())
     }

@@ -7,6 +7,7 @@
 
 mod labels;
 mod order;
+mod runs;
 mod totals;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,9 +16,11 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::finding::{Cause, Example, Finding, listed};
+use super::additions::Additions;
+use super::finding::{Cause, Example, Finding, Homonyms, listed};
+use super::inquiry::Inquiry;
 use super::mentions::{Mention, mentions};
-use super::{DifferenceKind, Side};
+use super::{DifferenceKind, Side, extent};
 use crate::automaton::{Child, ModelId, Pairing, TreeId, Workspace};
 use crate::diagnostic::{Location, Result};
 use crate::grammar::{ElementId, Grammar, NameClass, NameIndex, TypeId};
@@ -40,28 +43,47 @@ struct Rule<'g> {
 pub(super) struct Children<'a, 'g> {
     grammars: [&'g Grammar; 2],
     types: [TypeId; 2],
+    inquiry: &'a Inquiry<'g>,
     accepted_by: Side,
     space: &'a mut Workspace,
     names: IndexSet<NameClass, FxBuildHasher>,
+    homonyms: Homonyms,
     rules: [BTreeMap<Label, Rule<'g>>; 2],
     regexes: [Regex<Label>; 2],
+    /// The labels that `narrow`, `wide` and `letters` leave out, because their neighbours stand for them.
+    left_out: BTreeSet<Label>,
     narrow: Expr,
     wide: Expr,
     letters: Vec<Letter<Label>>,
     trees: BTreeMap<Label, TreeId>,
     /// The wide model, relaxed for every cause found so far.
     lenient: Expr,
-    findings: Vec<Finding>,
+    found: Found,
+}
+
+#[derive(Default)]
+pub(super) struct Found {
+    pub findings: Vec<Finding>,
+    /// Whether the models differ in further ways.
+    pub is_cut_short: bool,
+}
+
+/// A finding that still lacks its example.
+struct Claim {
+    kind: DifferenceKind,
+    cause: Cause,
+    message: String,
+    extent: String,
 }
 
 /// `plainest` gives a tree for a slot, and its cost.
-pub(super) fn findings(
-    pairing: &Pairing,
+pub(super) fn findings<'g>(
+    pairing: &Pairing<'g>,
     (model, types): (ModelId, [TypeId; 2]),
     plainest: impl Fn(usize) -> Option<(u64, TreeId)>,
-    accepted_by: Side,
+    inquiry: &Inquiry<'g>,
     space: &mut Workspace,
-) -> Result<Vec<Finding>> {
+) -> Result<Found> {
     let (pair, grammars) = (&pairing.models[model], [pairing.narrow.grammar, pairing.wide.grammar]);
     let exprs = [pair.narrow, pair.wides.first().copied().unwrap_or(Expr::NOTHING)];
     let symbols = exprs.map(|expr| space.arena.symbols(expr));
@@ -87,9 +109,8 @@ pub(super) fn findings(
         };
         if exprs[side] == Expr::EMPTY { Regex::EMPTY } else { grammar.expand(model, &mut labels) }
     });
-    let [narrow, wide] = regexes.each_ref().map(|regex| space.arena.add_plain(regex));
-    if space.arena.includes(wide, narrow, &space.limits)? {
-        return Ok(Vec::new());
+    if regexes[0] == regexes[1] {
+        return Ok(Found::default());
     }
 
     let (mut letters, mut trees) = (Vec::new(), BTreeMap::new());
@@ -103,37 +124,51 @@ pub(super) fn findings(
             trees.insert(label, tree);
         }
     }
+    let left_out = runs::redundant(&regexes, &letters);
+    letters.retain(|letter| !left_out.contains(&letter.narrow));
+    let [narrow, wide] = regexes.each_ref().map(|regex| space.arena.add_plain(&runs::without(regex, &left_out)));
+    if space.arena.includes(wide, narrow, &space.limits)? {
+        return Ok(Found::default());
+    }
+
     let mut children = Children {
         grammars,
         types,
-        accepted_by,
+        inquiry,
+        accepted_by: inquiry.accepted_by,
         space,
+        homonyms: Homonyms::among(names.iter().filter_map(NameClass::as_single)),
         names,
         rules,
         regexes,
+        left_out,
         narrow,
         wide,
         letters,
         trees,
         lenient: wide,
-        findings: Vec::new(),
+        found: Found::default(),
     };
     children.missing_labels()?;
     children.leave_out_missing();
     children.changed_counts()?;
     children.rearrangements()?;
-    Ok(children.findings)
+    Ok(children.found)
 }
 
 impl<'g> Children<'_, 'g> {
+    fn labels(&self) -> Vec<Label> {
+        (0..self.names.len()).map(Label::from_usize).filter(|label| !self.left_out.contains(label)).collect()
+    }
+
     fn anything(&mut self) -> Expr {
-        self.space.arena.any_of((0..self.names.len()).map(Label::from_usize))
+        self.space.arena.any_of(self.labels())
     }
 
     /// All words in which the number of these labels lies in `count`.
     fn counting(&mut self, labels: &[Label], count: Count) -> Expr {
-        let arena = &mut self.space.arena;
-        let others = arena.any_of((0..self.names.len()).map(Label::from_usize).filter(|label| !labels.contains(label)));
+        let (all, arena) = (self.labels(), &mut self.space.arena);
+        let others = arena.any_of(all.into_iter().filter(|label| !labels.contains(label)));
         let counted = arena.add_plain(&Regex::choice(labels.iter().copied().map(Regex::Symbol)).repeat(count));
         arena.all(&[others, counted])
     }
@@ -186,20 +221,14 @@ impl<'g> Children<'_, 'g> {
     }
 
     /// Adds a finding if some narrow word is in `showing`.
-    fn report(
-        &mut self,
-        entry: (DifferenceKind, Cause, String),
-        labels: &[Label],
-        showing: Expr,
-        relaxed: Expr,
-    ) -> Result<()> {
+    fn report(&mut self, claim: Claim, labels: &[Label], showing: Expr, relaxed: Expr) -> Result<()> {
         for also in [&[relaxed][..], &[self.lenient], &[]] {
             // A search among more constraints may pass the limit where a plainer one does not.
             let found =
                 if also.is_empty() { self.word(showing, also)? } else { self.word(showing, also).unwrap_or(None) };
             if let Some(word) = found {
-                let marked = labels.first().copied().filter(|_| entry.0 != DifferenceKind::Occurrence);
-                self.push(entry, labels, &word, marked);
+                let marked = labels.first().copied().filter(|_| claim.kind != DifferenceKind::Occurrence);
+                self.push(claim, labels, &word, marked);
                 break;
             }
         }
@@ -208,7 +237,7 @@ impl<'g> Children<'_, 'g> {
 
     fn push(
         &mut self,
-        (kind, cause, message): (DifferenceKind, Cause, String),
+        Claim { kind, cause, message, extent }: Claim,
         labels: &[Label],
         word: &Word<Label>,
         marked: Option<Label>,
@@ -226,9 +255,9 @@ impl<'g> Children<'_, 'g> {
         let is_wildcard = |label: &Label| self.rules[0].get(label).is_some_and(|rule| rule.mention.is_wildcard);
         let is_through_wildcard =
             kind != DifferenceKind::Wildcard && !labels.is_empty() && labels.iter().all(is_wildcard);
-        self.findings.push(Finding {
+        self.found.findings.push(Finding {
             is_through_wildcard,
-            ..Finding::new(kind, cause, message, example).at(self.locations(labels))
+            ..Finding::new(kind, cause, message, &extent, example).at(self.locations(labels))
         });
     }
 
@@ -246,9 +275,32 @@ impl<'g> Children<'_, 'g> {
 
     fn named(&self, labels: &[Label]) -> String {
         let name = |label: &Label| match &self.names[label.index()] {
-            names if names.as_single().is_some() => names.to_string(),
+            names if names.as_single().is_some() && !self.additions().has(names) => self.homonyms.class(names),
             _ => "another element".to_owned(),
         };
         listed(&labels.iter().map(name).unique().collect_vec(), 4)
+    }
+
+    fn additions(&self) -> &'g Additions {
+        self.inquiry.additions
+    }
+
+    fn extent_of(&self, labels: &[Label]) -> String {
+        labels.iter().map(|label| extent::names(&self.names[label.index()])).sorted().join(" ")
+    }
+
+    /// For a cause that can hide others of its kind: both models, as far as they have the same labels.
+    fn extent_of_models(&self) -> String {
+        let shared = |side: usize| {
+            let is_shared = |label: &Label| self.rules[1 - side].contains_key(label);
+            let with = |absent: Regex<Label>| {
+                self.regexes[side]
+                    .substitute(&mut |label| if is_shared(label) { Regex::Symbol(*label) } else { absent.clone() })
+            };
+            let projected =
+                Some(with(Regex::NOTHING)).filter(|regex| !regex.is_nothing()).unwrap_or_else(|| with(Regex::EMPTY));
+            extent::model(&projected, &|label| extent::names(&self.names[label.index()]))
+        };
+        format!("{} {}", shared(0), shared(1))
     }
 }

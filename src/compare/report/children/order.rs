@@ -9,10 +9,10 @@ use crate::compare::report::finding::{OWNER, listed};
 use crate::diagnostic::Result;
 use crate::regular::{Count, Expr, Goal, Question, Regex, Word};
 
-use super::{Children, Label};
+use super::{Children, Claim, Label};
 
 /// A model that differs in more ways than this, counts and names aside, was rewritten rather than edited.
-const MOST_REARRANGEMENTS: usize = 6;
+const MOST_REARRANGEMENTS: usize = 20;
 /// If more pairs than this lose one of their two orders, the cause is that the order was free.
 const MOST_FIXED_PAIRS: usize = 2;
 /// A longer list of children of which one is required says less than an example.
@@ -22,11 +22,15 @@ impl Children<'_, '_> {
     pub(super) fn rearrangements(&mut self) -> Result<()> {
         let mut explained: BTreeSet<Label> = BTreeSet::new();
         let mut fixed_pairs: Vec<usize> = Vec::new();
-        for _ in 0..MOST_REARRANGEMENTS {
+        for round in 0..=MOST_REARRANGEMENTS {
             let question =
                 Question { narrow: self.narrow, wides: &[self.lenient], letters: &self.letters, goal: Goal::Minimal };
             let profiles = self.space.arena.profiles(&question, &self.space.limits)?;
             let Some(found) = profiles.into_iter().find(|profile| profile.accepted_by.is_empty()) else { break };
+            if round == MOST_REARRANGEMENTS {
+                self.found.is_cut_short = true;
+                break;
+            }
             let word = found.word.map(&mut |&letter| self.letters[letter].narrow);
             let present: Vec<Label> = word
                 .mentions()
@@ -40,7 +44,7 @@ impl Children<'_, '_> {
                 self.explain(&word, &present, fixed_pairs.len())?;
             let is_any_order = kind == DifferenceKind::Order && matches!(relax, Relax::Everything);
             if is_any_order && fixed_pairs.len() == MOST_FIXED_PAIRS {
-                fixed_pairs.drain(..).rev().for_each(|position| _ = self.findings.remove(position));
+                fixed_pairs.drain(..).rev().for_each(|position| _ = self.found.findings.remove(position));
                 explained.clear();
             }
             let (relaxed, lenient) = (relax.apply(self, self.wide), relax.apply(self, self.lenient));
@@ -51,14 +55,15 @@ impl Children<'_, '_> {
             if is_new || kind == DifferenceKind::Order && !is_any_order {
                 if let (DifferenceKind::Order, false, &[a, b]) = (kind, is_any_order, &labels[..]) {
                     let backward = self.in_order(b, a);
-                    fixed_pairs.extend(self.meets(self.narrow, backward)?.then_some(self.findings.len()));
+                    fixed_pairs.extend(self.meets(self.narrow, backward)?.then_some(self.found.findings.len()));
                 }
                 let cause = self.cause(&labels, &message);
                 let word = match showing {
                     Some(showing) => self.word(showing, &[relaxed]).unwrap_or(None).unwrap_or(word),
                     None => word,
                 };
-                self.push((kind, cause, message), &labels, &word, None);
+                let extent = format!("{} {}", self.extent_of(&labels), self.extent_of_models());
+                self.push(Claim { kind, cause, message, extent }, &labels, &word, None);
             }
             explained.extend(labels.into_iter().filter(|_| !stands_alone));
         }
@@ -99,7 +104,8 @@ impl Children<'_, '_> {
             };
             return Ok(rearrangement(DifferenceKind::Order, message, &[a, b], Some(forward), Relax::Free(moved)));
         }
-        let absent = self.rules[1].keys().copied().filter(|label| !present.contains(label)).take(60).collect_vec();
+        let is_absent = |label: &Label| !present.contains(label) && !self.left_out.contains(label);
+        let absent = self.rules[1].keys().copied().filter(is_absent).take(60).collect_vec();
         for (&a, b) in present.iter().unique().take(6).cartesian_product(absent.iter().copied()) {
             let parts = [self.counting(&[a], Count::PLUS), self.counting(&[b], Count::NEVER)];
             let alone = self.space.arena.both(parts[0], parts[1]);
@@ -166,7 +172,10 @@ impl Children<'_, '_> {
                 labels.insert(position, label);
             }
         }
-        (2..=MOST_ALTERNATIVES).contains(&labels.len()).then_some(labels)
+        // The labels that were left out may be further alternatives.
+        let mut avoiding = |label: &Label| if labels.contains(label) { Regex::NOTHING } else { Regex::Symbol(*label) };
+        let is_whole = self.left_out.is_empty() || self.regexes[1].substitute(&mut avoiding).is_nothing();
+        (is_whole && (2..=MOST_ALTERNATIVES).contains(&labels.len())).then_some(labels)
     }
 
     /// How many labels are on the other side of this one in the other model.
