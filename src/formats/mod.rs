@@ -22,4 +22,4 @@ pub use format::Format;
 pub(crate) use format::{Loaded, load, read};
 pub(crate) use links::{Links, is_schema};
 pub(crate) use write::*;
-pub(crate) use wsdl::{Message, Operation, Role, Service};
+pub(crate) use wsdl::{Message, Operation, Role, Service, in_envelope};

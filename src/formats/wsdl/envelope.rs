@@ -41,6 +41,12 @@ impl Service {
     }
 }
 
+/// A SOAP 1.1 message whose body has these elements.
+pub(crate) fn in_envelope<'a>(parts: impl Iterator<Item = &'a str>) -> String {
+    let parts: String = parts.collect();
+    format!("<soap:Envelope xmlns:soap=\"{SOAP_1_1}\"><soap:Body>\n{parts}</soap:Body></soap:Envelope>\n")
+}
+
 struct Builder {
     grammar: Grammar,
     /// The type of what is skipped.

@@ -12,6 +12,7 @@ mod service;
 mod version_1;
 mod version_2;
 
+pub(crate) use envelope::in_envelope;
 pub(crate) use service::{Message, Operation, Role, Service};
 
 use self::components::Components;

@@ -1,18 +1,17 @@
 //! How schemas are read and compared.
 
 mod folder;
-mod sources;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 pub(crate) use self::folder::FolderSchema;
-pub(super) use self::sources::Sources;
 use super::Schema;
 use crate::automaton::XsiType;
 use crate::compare::Settings;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::formats::{self, Loaded};
+use crate::formats::{self, Loaded, Service};
+use crate::grammar::Grammar;
 use crate::limits::Limits;
 pub use crate::xml::split_revision;
 use crate::xml::{Input, Places, ReadContext, Store, catalogs_in_environment, system_catalog};
@@ -148,5 +147,21 @@ impl Options {
             warnings: context.warnings,
             ..schema
         })
+    }
+}
+
+/// What only a schema that was read from files has. A computed one has the default.
+#[derive(Default)]
+pub(super) struct Sources {
+    choices: Vec<Diagnostic>,
+    pub service: Option<Service>,
+    /// The schema's grammar, for as long as nothing changes it.
+    pub grammar: Weak<Grammar>,
+}
+
+impl Schema {
+    /// The files that were found for it by [`Options::search`] or through the system's catalog.
+    pub fn choices(&self) -> &[Diagnostic] {
+        &self.sources.choices
     }
 }

@@ -1,1 +1,3 @@
 //! What a schema can do if it was read from a WSDL.
+
+mod files;

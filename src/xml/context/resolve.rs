@@ -29,10 +29,10 @@ impl ReadContext {
     /// The same, but a reference that leads nowhere is only noted, so that one error can list all of them. The reader
     /// goes on as best it can, with a likely file or without one, and [`ReadContext::check_resolved`] then fails.
     pub fn resolve_or_defer(&mut self, reference: Reference<'_>, at: Location) -> Result<Option<PathBuf>> {
-        Ok(match self.find(reference, Some(&at)).map_err(|error| error.at(at.clone()))? {
-            Ok(file) => Some(file),
+        match self.find(reference, Some(&at)).map_err(|error| error.at(at.clone()))? {
+            Ok(file) => Ok(Some(file)),
             Err(miss) => self.defer(reference, miss, at),
-        })
+        }
     }
 
     /// The same without a word on how it was found, or why it was not.

@@ -19,6 +19,8 @@ use crate::xml::uri::{Target, tidy};
 
 /// Below each folder around the schema. An error should not take long.
 const MOST_NAMES_NEARBY: usize = 20_000;
+/// Reading ends once so many files are missing.
+const MOST_LISTED: usize = 300;
 const IN_PATH: &AsciiSet = &CONTROLS.add(b' ').add(b'%').add(b'#').add(b'?');
 
 #[derive(Clone, Default)]
@@ -46,14 +48,17 @@ impl ReadContext {
     }
 
     /// Notes a reference for [`ReadContext::check_resolved`], and gives a file nearby that fits it.
-    pub(super) fn defer(&mut self, reference: Reference<'_>, miss: Miss, at: Location) -> Option<PathBuf> {
+    pub(super) fn defer(&mut self, reference: Reference<'_>, miss: Miss, at: Location) -> Result<Option<PathBuf>> {
+        if self.unresolved.list.len() == MOST_LISTED {
+            self.check_resolved()?;
+        }
         let is_same = |earlier: &&Missing| earlier.location == trim(reference.location) && earlier.miss.why == miss.why;
         let missing = self.unresolved.list.iter().find(is_same).cloned().unwrap_or_else(|| {
             let missing = self.missing(reference, miss, Some(at));
             self.unresolved.list.push(missing.clone());
             missing
         });
-        missing.nearby.map(|(file, _)| file)
+        Ok(missing.nearby.map(|(file, _)| file))
     }
 
     pub(super) fn lone_error(&mut self, reference: Reference<'_>, miss: Miss) -> Error {
@@ -94,7 +99,13 @@ fn folders_around(file: &Path) -> Vec<PathBuf> {
 fn error(list: &[Missing], could_search: bool) -> Error {
     let (message, mut notes) = match list {
         [only] => (format!("cannot read {}", only.what), vec![only.miss.why.clone()]),
-        _ => (format!("cannot read {} files that the schema refers to", list.len()), list.iter().map(row).collect()),
+        _ => {
+            let more = if list.len() == MOST_LISTED { " or more" } else { "" };
+            (
+                format!("cannot read {}{more} files that the schema refers to", list.len()),
+                list.iter().map(row).collect(),
+            )
+        }
     };
     let entries = list.iter().filter_map(|missing| missing.miss.entry.as_ref()).unique();
     notes.extend(entries.map(|entry| format!("the catalog entry at {entry} leads there")));
@@ -170,12 +181,13 @@ fn place_for(missing: &Missing, is_among_several: bool) -> String {
     let mirrored = missing.location.split_once("://").map(|(_, rest)| rest).filter(|rest| {
         is_among_several && missing.miss.is_remote && !rest.contains(['?', '#', ':']) && !rest.ends_with('/')
     });
-    let path = match (&missing.nearby, mirrored) {
-        (Some((file, _)), _) => file.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"),
-        (None, Some(rest)) => return rest.to_owned(),
+    match (&missing.nearby, mirrored) {
+        (Some((file, _)), _) => {
+            utf8_percent_encode(&file.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"), IN_PATH).to_string()
+        }
+        (None, Some(rest)) => rest.to_owned(),
         (None, None) => file_name(&missing.location),
-    };
-    utf8_percent_encode(&path, IN_PATH).to_string()
+    }
 }
 
 /// The starts of a URL and of its file's path, without all the whole parts in which they end alike.

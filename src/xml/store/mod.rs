@@ -143,7 +143,9 @@ impl Store {
 
     pub fn load(&self, input: Input<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Source> {
         match input.file().and_then(|path| self.revision_of(path)) {
-            Some((revision, inner)) => Source::of_bytes(input.name(), &revision.read(inner)?, warnings),
+            Some((revision, inner)) => {
+                Source::load(Input::Bytes { name: input.name(), bytes: &revision.read(inner)? }, warnings)
+            }
             None => Source::load(input, warnings),
         }
     }
@@ -224,14 +226,4 @@ fn real_path(path: &Path) -> Result<PathBuf> {
     let top = absolute.ancestors().find(|folder| folder.join(".git").exists());
     let real = top.and_then(|top| Some(tidy(&top.canonicalize().ok()?.join(absolute.strip_prefix(top).ok()?))));
     Ok(real.unwrap_or(absolute))
-}
-
-impl Source {
-    fn of_bytes(path: &Path, bytes: &[u8], warnings: &mut Vec<Diagnostic>) -> Result<Source> {
-        let mut source = Source { path: path.into(), text: String::new() };
-        let mut decoder = super::decode::Decoder::new(Box::new(bytes), path, false);
-        while !decoder.read(&mut source.text).map_err(|error| error.at(source.location(source.text.len())))? {}
-        warnings.extend(decoder.take_warning());
-        Ok(source)
-    }
 }

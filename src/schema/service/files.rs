@@ -1,30 +1,14 @@
-//! What only a schema that was read from files has: the files that were chosen for it, and the service of a WSDL.
+//! A service and files: validating envelopes, and extracting its XSDs.
 
 use std::borrow::Cow;
 use std::path::Path;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
-use super::Options;
-use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
-use crate::formats::{Export, Format, Service};
-use crate::grammar::Grammar;
-use crate::schema::Schema;
-
-/// A computed schema has the default.
-#[derive(Default)]
-pub(in crate::schema) struct Sources {
-    pub choices: Vec<Diagnostic>,
-    pub service: Option<Service>,
-    /// The schema's grammar, for as long as nothing changes it.
-    pub grammar: Weak<Grammar>,
-}
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::formats::{Export, Format};
+use crate::schema::{Options, Schema};
 
 impl Schema {
-    /// The files that were found for it by [`Options::search`] or through the system's catalog.
-    pub fn choices(&self) -> &[Diagnostic] {
-        &self.sources.choices
-    }
-
     /// The schema that given documents are validated against: for a WSDL, one that also takes SOAP envelopes.
     pub(in crate::schema) fn with_envelopes(&self) -> Cow<'_, Schema> {
         let Some(service) = &self.sources.service else { return Cow::Borrowed(self) };
@@ -45,7 +29,8 @@ impl Schema {
             tempfile::tempdir().map_err(|cause| Error::io("create", Path::new("a temporary folder"), &cause))?;
         let path = folder.path().join("output.xsd");
         export.write_to(&path)?;
-        let options = Options { settings: self.settings, ..Options::new() };
+        let mut options = Options::new();
+        options.settings = self.settings;
         let Ok(read_back) = options.open(path) else { return Ok(None) };
         Ok(read_back.with_roots(&self.root_patterns).equivalent_to(self)?.is_yes().then_some(export))
     }
