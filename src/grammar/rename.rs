@@ -59,17 +59,14 @@ impl Grammar {
         self.rename_namespaces(&merge, &class, !from.is_empty() && !into.is_empty());
     }
 
-    /// A local name that [`Grammar::merge_namespaces`] would give to two declarations of one kind, if there is one.
-    pub fn clashing_name(&self, from: &str, into: &str) -> Option<&str> {
-        fn clash<'a>(names: impl Iterator<Item = &'a Name>, both: [&str; 2]) -> Option<&'a str> {
-            names.filter(|name| both.contains(&name.namespace())).unique().map(Name::local).duplicates().next()
-        }
-        let elements = self.elements.iter().filter(|rule| rule.global).filter_map(|rule| rule.names.as_single());
-        let types = self.types.iter().filter_map(|ty| ty.name.as_ref());
-        let mut heads = self.types.iter().map(|ty| ty.head.attributes.iter().map(|attribute| &attribute.name));
-        clash(elements, [from, into])
-            .or_else(|| clash(types, [from, into]))
-            .or_else(|| heads.find_map(|names| clash(names, [from, into])))
+    /// A local name that [`Grammar::merge_namespaces`] would give to two attributes of one type, if there is one. Elements
+    /// and types that come to share a name do no harm: a document may then fit either.
+    pub fn clashing_attribute(&self, from: &str, into: &str) -> Option<&str> {
+        self.types.iter().find_map(|ty| {
+            let names = ty.head.attributes.iter().map(|attribute| &attribute.name);
+            let merged = names.filter(|name| !name.namespace().is_empty() && [from, into].contains(&name.namespace()));
+            merged.map(Name::local).duplicates().next()
+        })
     }
 
     /// `renamed` does to a class what `rename` does to a namespace.

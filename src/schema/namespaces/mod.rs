@@ -73,14 +73,14 @@ impl Schema {
         self.warnings.push(Diagnostic::new(message).at(place));
     }
 
-    /// With the names of `old` in `new`, beside those that are there. If two would clash it only gets a warning.
+    /// With the names of `old` in `new`, beside those that are there. If two attributes would clash, it only gets a warning.
     fn moved(mut self, old: &str, new: &str) -> Result<Schema> {
         let mut warnings = self.warnings.clone();
         let mut grammar = self.expanded(&mut warnings)?.into_owned();
         if !grammar.uses_namespace(new) {
             grammar.swap_namespaces(old, new);
-        } else if let Some(name) = grammar.clashing_name(old, new) {
-            self.warn(format!("\"{old}\" is not mapped, because \"{new}\" declares `{name}` too"));
+        } else if let Some(name) = grammar.clashing_attribute(old, new) {
+            self.warn(format!("\"{old}\" is not mapped, because \"{new}\" has an attribute `{name}` too"));
             return Ok(self);
         } else {
             grammar.merge_namespaces(old, new);

@@ -228,7 +228,7 @@ impl<'g> Children<'_, 'g> {
                 if also.is_empty() { self.word(showing, also)? } else { self.word(showing, also).unwrap_or(None) };
             if let Some(word) = found {
                 let marked = labels.first().copied().filter(|_| claim.kind != DifferenceKind::Occurrence);
-                self.push(claim, labels, &word, marked);
+                self.push(claim, labels, Some(showing), &word, marked);
                 break;
             }
         }
@@ -239,6 +239,7 @@ impl<'g> Children<'_, 'g> {
         &mut self,
         Claim { kind, cause, message, extent }: Claim,
         labels: &[Label],
+        showing: Option<Expr>,
         word: &Word<Label>,
         marked: Option<Label>,
     ) {
@@ -252,13 +253,21 @@ impl<'g> Children<'_, 'g> {
             Child::of(&self.names[label.index()], tree)
         };
         let example = Example::Children(word.map(&mut child));
-        let is_wildcard = |label: &Label| self.rules[0].get(label).is_some_and(|rule| rule.mention.is_wildcard);
         let is_through_wildcard =
-            kind != DifferenceKind::Wildcard && !labels.is_empty() && labels.iter().all(is_wildcard);
+            kind != DifferenceKind::Wildcard && showing.is_some_and(|own| self.needs_wildcard(labels, own));
         self.found.findings.push(Finding {
             is_through_wildcard,
             ..Finding::new(kind, cause, message, &extent, example).at(self.locations(labels))
         });
+    }
+
+    /// Whether a cause concerns a wildcard's label, and no word shows it that does without those.
+    fn needs_wildcard(&mut self, labels: &[Label], showing: Expr) -> bool {
+        let is_wildcard = |label: Label| self.rules[0].get(&label).is_some_and(|rule| rule.mention.is_wildcard);
+        labels.iter().copied().any(is_wildcard) && {
+            let named = self.space.arena.restrict(self.narrow, |label| !is_wildcard(label));
+            self.meets(named, showing).is_ok_and(|meets| !meets)
+        }
     }
 
     fn locations(&self, labels: &[Label]) -> [Option<&'g Location>; 2] {

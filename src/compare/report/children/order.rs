@@ -63,7 +63,7 @@ impl Children<'_, '_> {
                     None => word,
                 };
                 let extent = format!("{} {}", self.extent_of(&labels), self.extent_of_models());
-                self.push(Claim { kind, cause, message, extent }, &labels, &word, None);
+                self.push(Claim { kind, cause, message, extent }, &labels, showing, &word, None);
             }
             explained.extend(labels.into_iter().filter(|_| !stands_alone));
         }
