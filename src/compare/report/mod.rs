@@ -28,6 +28,7 @@ mod outcome;
 mod outline;
 mod routes;
 
+mod service;
 mod survey;
 mod types;
 mod ways;
@@ -47,6 +48,8 @@ use inquiry::{Inquiry, Versions};
 use one_way::one_way;
 pub use outcome::{Report, SchemaState};
 
+#[allow(unused_imports)]
+pub(crate) use service::*;
 pub use types::{DifferenceKind, Direction, Relation, Side};
 
 pub(crate) fn compare(old: Operand, new: Operand, coverage: &Coverage, settings: Settings) -> Result<Report> {
