@@ -1,6 +1,7 @@
 //! End-to-end runs on schemas as people have them: in git, in scattered files, and inside WSDL.
 #![cfg(feature = "cli")]
 
+mod clients;
 mod conditions;
 mod mutations;
 mod revisions;

@@ -5,8 +5,9 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 
-const SAMPLES: [&str; 3] =
-    [include_str!("library.wsdl"), include_str!("calculator.wsdl"), include_str!("version-2.wsdl")];
+use super::services::{CALCULATOR, LIBRARY, VERSION_2};
+
+const SAMPLES: [&str; 3] = [LIBRARY, CALCULATOR, VERSION_2];
 
 /// Most edits keep the file well-formed, so that they reach the reader: they move attribute values, attributes and lines.
 fn mutated(sample: &str, edits: &[(u8, Index, Index)]) -> String {
@@ -39,6 +40,9 @@ proptest! {
         match Schema::parse(&text) {
             Err(error) => prop_assert!(error.diagnostic().location().is_some(), "{error}\n{text}"),
             Ok(service) => {
+                let unchanged = service.compare_service(&service).unwrap().unwrap_or_default();
+                prop_assert!(unchanged.iter().all(|report| report.differences().is_empty()), "{text}");
+                prop_assert!(Schema::parse(sample).unwrap().compare_service(&service).is_ok(), "{text}");
                 for document in service.samples(1).unwrap().take(2) {
                     prop_assert!(service.validate_str(document.unwrap().as_str()).unwrap().is_valid(), "{text}");
                 }

@@ -8,13 +8,13 @@ use super::{Desk, xsd};
 
 const SOAP_1_1: &str = "http://schemas.xmlsoap.org/soap/envelope/";
 const SOAP_1_2: &str = "http://www.w3.org/2003/05/soap-envelope";
-const LIBRARY: &str = include_str!("library.wsdl");
-const CALCULATOR: &str = include_str!("calculator.wsdl");
-const VERSION_2: &str = include_str!("version-2.wsdl");
+pub const LIBRARY: &str = include_str!("library.wsdl");
+pub const CALCULATOR: &str = include_str!("calculator.wsdl");
+pub const VERSION_2: &str = include_str!("version-2.wsdl");
 const BORROW: &str = "<l:borrow><l:book><c:isbn>1</c:isbn></l:book></l:borrow>";
 
 #[track_caller]
-fn edited(text: &str, from: &str, to: &str) -> String {
+pub fn edited(text: &str, from: &str, to: &str) -> String {
     assert!(text.contains(from), "no {from:?}");
     text.replace(from, to)
 }
