@@ -5,8 +5,12 @@ use rustc_hash::FxHashSet;
 
 use super::{Automaton, Reading, Smallest, Workspace, XsiType};
 use crate::diagnostic::Result;
-use crate::grammar::{ElementId, Grammar, GroupId, Model, Term, TypeId, TypeKind, Typing};
+use crate::grammar::{
+    Case, Element, ElementId, Grammar, Group, GroupId, Head, Model, NameClass, Particle, Process, Role, Term, Type,
+    TypeId, TypeKind, Typing,
+};
 use crate::regular::{Expr, Regex};
+use crate::values::ValueSet;
 
 /// The same documents, without the rules that can never be finished or reached. Untouched models keep their shape.
 ///
@@ -47,6 +51,38 @@ pub(crate) fn trimmed(grammar: &Grammar, xsi_type: XsiType, space: &mut Workspac
     }
     result.roots.retain(|&root| smallest.tree(root).is_some());
     Ok(result.pruned(|ty| inhabited[ty]))
+}
+
+/// As [`trimmed`], but a strict wildcard that no declaration fits stays, with all that leads to it. Its author means
+/// others to load their own schemas beside this one.
+pub(crate) fn trimmed_around_extension_points(
+    grammar: &Grammar,
+    xsi_type: XsiType,
+    space: &mut Workspace,
+) -> Result<Grammar> {
+    let is_strict =
+        |group: &Group| matches!(&group.role, Role::Wildcard(wildcard) if wildcard.process == Process::Strict);
+    if !grammar.groups.iter().any(is_strict) {
+        return trimmed(grammar, xsi_type, space);
+    }
+    // One more rule stands in for what may come, and is told from all others by its label.
+    const STAND_IN: &str = "(extension)";
+    let mut open = grammar.clone();
+    let empty = open.types.push(Type::new(Head::with_text(ValueSet::empty_string()), Regex::EMPTY));
+    let element = Element::new(NameClass::any(), Typing::Cases(vec![Case::plain(empty)]));
+    let stand_in = open.elements.push(Element { label: Some(STAND_IN.into()), ..element });
+    for group in open.groups.iter_mut().filter(|group| is_strict(group)) {
+        group.model = Regex::choice([group.model.clone(), stand_in.into()]);
+    }
+    let mut result = trimmed(&open, xsi_type, space)?;
+    let stand_in = result.elements.position(|element| element.label.as_deref() == Some(STAND_IN)).map(Term::Element);
+    for group in result.groups.iter_mut().filter(|group| is_strict(group)) {
+        let kept = |particle: &Particle| {
+            if Some(particle.term) == stand_in { Regex::NOTHING } else { Regex::Symbol(particle.clone()) }
+        };
+        group.model = group.model.substitute(&mut { kept });
+    }
+    Ok(result)
 }
 
 /// The symbols that occur in some word. Only a Boolean expression can mention others.

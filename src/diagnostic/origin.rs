@@ -30,6 +30,10 @@ impl Markup {
         Markup { tree: node.tree(), id: node.id(), about: None }
     }
 
+    pub fn about(self, user: &Arc<str>) -> Self {
+        Markup { about: self.about.or_else(|| Some(user.clone())), ..self }
+    }
+
     pub fn node(&self) -> Node<'_> {
         self.tree.node(self.id)
     }

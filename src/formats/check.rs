@@ -1,34 +1,27 @@
-//! Comparing an output, read back, with the grammar that it was written from.
+//! Comparing an output, read back, with the grammar that the user gave.
 
-use std::collections::BTreeSet;
+use std::borrow::Cow;
 use std::path::Path;
 
-use itertools::Itertools;
-
-use super::{Export, Format, Widening, rng};
-use crate::automaton::{Mode, Workspace};
-use crate::compare::{Confirmer, Operand, Settings, Verdict, keys_beyond, pairing, subsumes};
+use super::write::{Combination, Job, widened};
+use super::{Export, Format, xsd};
+use crate::compare::{Operand, Verdict, Witness, keys_beyond, subsumes};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, NamePattern, Naming};
 use crate::limits::Limits;
-use crate::witness::Draft;
 use crate::xml::{Input, ReadContext};
 
-/// Further widened places are only counted.
-const MOST_WIDENINGS: usize = 2_000;
-
-/// How an output that loses no document differs from its source.
+/// How an output that loses no document differs from what was given.
 pub(super) struct Fidelity {
-    pub widenings: Vec<Widening>,
+    pub widenings: Vec<super::Widening>,
     /// Questions that stayed open. With any of these the output is not known to be exact.
-    pub losses: Vec<Diagnostic>,
+    pub doubts: Vec<Diagnostic>,
     pub dropped_keys: Vec<Diagnostic>,
+    pub remarks: Vec<Diagnostic>,
 }
 
+/// Fails for a text that we cannot read, or that a strict validator would refuse.
 pub(super) fn read_back(export: &Export, format: Format, limits: Limits) -> Result<Grammar> {
-    if format == Format::RelaxNg {
-        return rng::read_back(&export.main, &limits);
-    }
     let mut context = ReadContext::new(limits, &[])?;
     let folder = (!export.siblings.is_empty()).then(tempfile::tempdir).transpose();
     let folder = folder.map_err(|cause| Error::io("create", Path::new("a temporary folder"), &cause))?;
@@ -36,95 +29,75 @@ pub(super) fn read_back(export: &Export, format: Format, limits: Limits) -> Resu
     let path = folder.as_ref().map(|folder| folder.path().join(&name));
     path.as_ref().map(|path| export.write_to(path)).transpose()?;
     let source = context.load(path.as_deref().map_or(Input::text(&name, &text), Input::Path))?;
-    let (grammar, ..) = super::read(&source, &mut context).map_err(|error| match error.kind() {
-        ErrorKind::Limit(_) => error,
-        _ => Error::undecided(format!("the {format} for this result does not load, so nothing is written"))
-            .note(error.to_string())
-            .note("write .tg, which holds every result"),
-    })?;
-    Ok(grammar)
-}
-
-/// Fails if `output` rejects a document of `source`, for a subset is never written.
-pub(super) fn check(source: Operand, output: Operand, format: Format, settings: Settings) -> Result<Fidelity> {
-    let (superset, fidelity) = rayon::join(
-        || subsumes(output, source, Settings { ignore_keys: false, ..settings }),
-        || widened(source, output, format, settings),
-    );
-    let mut fidelity = fidelity?;
-    match superset? {
-        Verdict::Yes => {}
-        Verdict::Undecided(reason) => fidelity
-            .losses
-            .push(reason.note(format!("so it is not certain that the {format} accepts every document of the result"))),
-        Verdict::No(witness) => {
-            let document: String =
-                witness.document().as_str().lines().take(40).map(|line| format!("\n     {line}")).collect();
-            return Err(Error::undecided(format!(
-                "this cannot be written as {format} without losing documents, so nothing is written"
-            ))
-            .note(format!("at {}: {}", witness.path(), witness.reason()))
-            .note(format!("it would reject:{document}"))
-            .note("write .tg, which holds every result"));
-        }
-    }
-    Ok(fidelity)
-}
-
-fn widened(source: Operand, output: Operand, format: Format, settings: Settings) -> Result<Fidelity> {
-    let mut space = Workspace::new(settings.limits);
-    let mut walk = pairing(output.grammar, source.grammar, Mode::Failures, settings, &mut space)?;
-    let unchecked = |doubt: &Error| {
-        Diagnostic::from(doubt.clone()).note(format!("so it is not known whether the {format} is exact there"))
+    let refusal = |why: &str| {
+        let error = Error::undecided(format!("the {format} for this result does not load, so nothing is written"));
+        error.note(why).note("write .tg, which holds every result")
     };
-    let mut losses: Vec<Diagnostic> = walk.doubts.iter().map(unchecked).unique().collect();
-    let mut confirmer = Confirmer::new(output, source, Settings { ignore_keys: true, ..settings });
-    let documents = walk.failing_documents(MOST_WIDENINGS, &mut space)?;
-    if documents.iter().filter(|(pair, _)| pair.is_some()).count() == MOST_WIDENINGS {
-        losses.push(Diagnostic::new(format!("only the first {MOST_WIDENINGS} widened places are listed")));
+    let loaded = super::load(&source, &mut context).map_err(|error| match error.kind() {
+        ErrorKind::Limit(_) => error,
+        _ => refusal(&error.to_string()),
+    })?;
+    match xsd::illegality(&loaded.grammar, &context.warnings).filter(|_| format == Format::Xsd) {
+        Some(fault) => Err(refusal(fault.message())),
+        None => Ok(loaded.grammar),
     }
-    let mut widenings = Vec::new();
-    // New roots come first, and are one place.
-    let new_roots = documents.iter().take_while(|(pair, _)| pair.is_none()).count();
-    for (pair, document) in
-        documents.into_iter().enumerate().filter(|&(i, _)| i == 0 || i >= new_roots).map(|(_, found)| found)
-    {
-        let witness = confirmer.witness(&document, &mut walk, &mut space).ok();
-        let rules = pair.map_or(&[][..], |pair| &walk.pairs[pair].wides);
-        let name = pair.map_or(format!("`{}`", document.name.local()), |pair| {
-            output.grammar[walk.pairs[pair].narrow].names.to_string()
-        });
-        let path = Draft::of(&document, &space)
-            .map(|draft| format!(" at {}", draft.path(draft.marked.unwrap_or(Draft::ROOT))))
-            .unwrap_or_default();
-        let types: BTreeSet<_> = rules.iter().flat_map(|&rule| source.grammar[rule].types()).collect();
-        let message = match (pair, types.len()) {
-            (None, _) if new_roots > 1 => format!(
-                "{name} and {} more become roots, because {format} must declare them at the top level",
-                new_roots - 1
-            ),
-            (None, _) => format!("{name} becomes a root, because {format} must declare it at the top level"),
-            (_, 0 | 1) => {
-                format!("{name}{path} accepts more than in the result, because {format} cannot say its content exactly")
-            }
-            (_, count) => {
-                format!("{name}{path} has one type where the result chooses among {count}, so their parts can be mixed")
-            }
-        };
-        let location = rules.iter().find_map(|&rule| source.grammar[rule].origin.location.clone());
-        let diagnostic = Diagnostic::new(message).at(location);
-        let diagnostic = if pair.is_none() {
-            diagnostic.note("name the roots with --root if that does not matter")
-        } else {
-            diagnostic
-        };
-        widenings.push(Widening { diagnostic, witness });
+}
+
+/// Fails if the output, which a validator reads as `literal`, rejects a document of the job: a subset is never written.
+pub(super) fn check(literal: &Grammar, job: &Job) -> Result<Fidelity> {
+    let (format, settings) = (job.format, job.settings);
+    let grammar = comparable(literal, job)?;
+    let output = Operand { grammar: &grammar, literal, entities: None };
+    let doubt = match subsumes(output, Operand::of(job.given), settings)? {
+        Verdict::Yes => None,
+        Verdict::Undecided(reason) => {
+            Some(reason.note(format!("so it is not certain that the {format} accepts every document of the result")))
+        }
+        Verdict::No(witness) => return Err(would_lose(&witness, format)),
+    };
+    let (widened, dropped) =
+        rayon::join(|| widened::find(output, job), || keys_beyond(output.grammar, job.given, settings));
+    let (widenings, mut doubts) = widened?;
+    doubts.extend(doubt);
+    let dropped_keys = dropped?
+        .into_iter()
+        .map(|(subject, at)| Diagnostic::new(format!("the {format} does not keep {subject}")).at(at));
+    let remarks = if widenings.is_empty() { None } else { subtracts_nothing(output, job)? };
+    Ok(Fidelity { widenings, doubts, dropped_keys: dropped_keys.collect(), remarks: Vec::from_iter(remarks) })
+}
+
+/// The output in the naming of the job, and under its roots.
+fn comparable<'g>(literal: &'g Grammar, job: &Job) -> Result<Cow<'g, Grammar>> {
+    let mut output = match (literal.naming, job.given.naming) {
+        (Naming::AsWritten, Naming::Expanded) => Cow::Owned(literal.with_namespaces(&job.settings.limits)?.0),
+        _ => Cow::Borrowed(literal),
+    };
+    if job.is_narrowed() {
+        // "Any namespace" must mean those that it meant in the source, of which the output may mention fewer.
+        let meant = job.given.names_matching(job.root_patterns);
+        let names = meant.mentioned_names().iter().cloned().map(NamePattern::from);
+        output.to_mut().narrow_roots(&names.chain(job.root_patterns.iter().cloned()).collect::<Vec<_>>());
     }
-    let dropped = keys_beyond(output.grammar, source.grammar, settings)?;
-    let dropped_keys = Vec::from_iter(
-        dropped
-            .into_iter()
-            .map(|(subject, location)| Diagnostic::new(format!("the {format} does not keep {subject}")).at(location)),
+    Ok(output)
+}
+
+fn would_lose(witness: &Witness, format: Format) -> Error {
+    let document: String = witness.document().as_str().lines().take(40).map(|line| format!("\n     {line}")).collect();
+    Error::undecided(format!("this cannot be written as {format} without losing documents, so nothing is written"))
+        .note(format!("at {}: {}", witness.path(), witness.reason()))
+        .note(format!("it would reject:{document}"))
+        .note("write .tg, which holds every result")
+}
+
+/// A remark, if the output for a difference is as wide as the first operand.
+fn subtracts_nothing(output: Operand, job: &Job) -> Result<Option<Diagnostic>> {
+    let (Combination::Difference, [first, second]) = (job.combination, job.operands) else { return Ok(None) };
+    let is_whole = subsumes(output, Operand::of(first.grammar), job.settings)?.is_yes();
+    let message = format!(
+        "{} cannot show this difference at all: it takes nothing of {} out of {}",
+        job.format, second.name, first.name
     );
-    Ok(Fidelity { widenings, losses, dropped_keys })
+    Ok(is_whole.then(|| {
+        Diagnostic::new(message).note("write .rng or .tg, which can; or run `compare` for a list of the differences")
+    }))
 }

@@ -15,14 +15,61 @@ pub(super) const STEM: &str = "\u{1}stem";
 pub(super) const MAIN_FILE: &str = "\u{1}main";
 const IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
+/// How an XSD is laid out where no XSD is both exact and simple.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Shape {
+    /// The least superset that the format can hold.
+    #[default]
+    Tight,
+    /// For people and code generators. Types of one name are merged under that name and keep their base, and a content
+    /// model names each child once, unless a source repeats it. What that lets in is reported as widened.
+    Plain,
+}
+
+/// Why an [`Export`] accepts more at some place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WideningCause {
+    /// Elements are declared at the top level, and so can be the root of a document.
+    NewRoots,
+    /// An element has one type where it had several, so parts of those can be combined.
+    MixedParts,
+    /// `xsi:type` can choose a type that it could not.
+    TypeChoice,
+    /// A wildcard or `xs:anyType` checks less than what it stands for.
+    Unchecked,
+    /// The children, attributes or values of an element could not be said exactly.
+    Content,
+}
+
+impl WideningCause {
+    /// As the JSON report spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            WideningCause::NewRoots => "new-roots",
+            WideningCause::MixedParts => "mixed-parts",
+            WideningCause::TypeChoice => "type-choice",
+            WideningCause::Unchecked => "unchecked",
+            WideningCause::Content => "content",
+        }
+    }
+}
+
 /// A place where an [`Export`] accepts more than its schema.
 #[derive(Clone, Debug)]
 pub struct Widening {
+    pub(super) cause: WideningCause,
     pub(super) diagnostic: Diagnostic,
     pub(super) witness: Option<Witness>,
 }
 
 impl Widening {
+    /// What kind of widening it is.
+    pub fn cause(&self) -> WideningCause {
+        self.cause
+    }
+
     /// What was widened, and where its source stands.
     pub fn diagnostic(&self) -> &Diagnostic {
         &self.diagnostic
@@ -68,10 +115,20 @@ impl Export {
         }
     }
 
-    /// Records that the text lacks some of the schema's documents, as the user asked.
-    pub(crate) fn narrowed(mut self, warning: Diagnostic) -> Export {
-        self.notices.insert(0, warning);
-        Export { is_lossy: true, ..self }
+    /// Records what was lost on the way to the text: keys, or documents that the user gave up.
+    pub(crate) fn after_losses(mut self, losses: Vec<Diagnostic>) -> Export {
+        self.is_lossy |= !losses.is_empty();
+        self.after_notices(losses)
+    }
+
+    pub(crate) fn after_notices(mut self, earlier: Vec<Diagnostic>) -> Export {
+        self.notices.splice(..0, earlier);
+        self
+    }
+
+    pub(crate) fn with_remarks(mut self, remarks: impl IntoIterator<Item = Diagnostic>) -> Export {
+        self.remarks.extend(remarks);
+        self
     }
 
     /// The text of the main file. If there are siblings, it names them as if it were `schema.xsd`, and
@@ -169,9 +226,13 @@ impl Export {
     }
 }
 
+/// A relative path as a URI reference.
+pub(super) fn as_uri(path: &str) -> String {
+    path.split('/').map(|part| utf8_percent_encode(part, IN_URI).to_string()).collect::<Vec<_>>().join("/")
+}
+
 /// `text` with its imports naming the files beside `main`.
 fn named(text: &str, main: &Path) -> String {
-    let encoded =
-        |name: Option<&OsStr>| utf8_percent_encode(&name.unwrap_or_default().to_string_lossy(), IN_URI).to_string();
+    let encoded = |name: Option<&OsStr>| as_uri(&name.unwrap_or_default().to_string_lossy());
     text.replace(STEM, &encoded(main.file_stem())).replace(MAIN_FILE, &encoded(main.file_name()))
 }

@@ -32,6 +32,41 @@ pub(crate) fn portable(text: &str) -> String {
     if is_portable(&name) { name } else { format!("_{name}") }
 }
 
+pub(crate) fn is_separator(c: char) -> bool {
+    matches!(c, '-' | '_' | '.')
+}
+
+/// A word starts at a separator, or at a capital after a small letter.
+pub(crate) fn words(name: &str) -> impl Iterator<Item = &str> {
+    let pairs = name.char_indices().tuple_windows();
+    let starts = pairs.filter(|&((_, a), (_, b))| is_separator(b) || (a.is_lowercase() && b.is_uppercase()));
+    let bounds = [0].into_iter().chain(starts.map(|(_, (start, _))| start)).chain([name.len()]);
+    bounds.tuple_windows().map(|(start, end)| &name[start..end])
+}
+
+pub(crate) fn capitalized(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// A name that is true of all `names`: the words that they share, as `Address` of `homeAddress` and `workAddress`, or
+/// else `thisOrThat` if they are two. A last word `Type` does not count, and is left out.
+pub(crate) fn shared_name(names: &[&str]) -> Option<String> {
+    let stems = names.iter().map(|name| name.strip_suffix("Type").filter(|stem| !stem.is_empty()).unwrap_or(name));
+    let stems = stems.unique().collect_vec();
+    let (first, others) = stems.split_first()?;
+    let bare = |word: &str| word.trim_matches(is_separator).to_lowercase();
+    let is_shared = |word: &&str| others.iter().all(|other| words(other).any(|own| bare(own) == bare(word)));
+    let shared: String = words(first).filter(is_shared).collect();
+    let shared = shared.trim_matches(is_separator);
+    match others {
+        [] => Some((*first).to_owned()),
+        _ if shared.len() > 2 && bare(shared) != "type" => Some(identifier(shared)),
+        [second] => Some(format!("{first}Or{}", capitalized(second))),
+        _ => None,
+    }
+}
+
 /// What to call an element rule that has no label: its first name, or "any".
 pub(crate) fn element_stem(element: &Element) -> &str {
     element.names.as_finite().and_then(<[Name]>::first).map_or("any", Name::local)
@@ -214,6 +249,18 @@ mod tests {
         let found = Bundles::find(lists, |items, _| items.len() > 1);
         assert_eq!(found.bundles, [['a', 'b']]);
         assert_eq!(found.abridge(lists[1]), [Either::Right(0), Either::Left(&'c')]);
+    }
+
+    #[test]
+    fn a_shared_name_is_true_of_all() {
+        let cases: [(&[&str], _); 5] = [
+            (&["item", "item"], Some("item")),
+            (&["homeAddress", "workAddress", "address"], Some("Address")),
+            (&["NetAmountType", "TaxAmountType"], Some("Amount")),
+            (&["skipped", "failed"], Some("skippedOrFailed")),
+            (&["CT_Row", "CT_Cell", "CT_Sheet"], None),
+        ];
+        cases.into_iter().for_each(|(names, expected)| assert_eq!(shared_name(names).as_deref(), expected));
     }
 
     #[test]

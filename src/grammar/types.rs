@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Attribute, Head, Model, TypeId};
+use super::{Attribute, Grammar, Head, Model, TypeId};
 use crate::diagnostic::Origin;
 use crate::xml::{Name, XSD_NAMESPACE};
 
@@ -52,6 +52,23 @@ impl Type {
             label: None,
             xsi_attributes: None,
             origin: Origin::default(),
+        }
+    }
+}
+
+impl Grammar {
+    /// The part of a type's model that is written in the type itself, rather than inherited.
+    pub fn own_model(&self, ty: TypeId) -> Option<&Model> {
+        let model = &self[ty].children;
+        let extended = self[ty].base.filter(|base| base.method == Method::Extension);
+        let inherited = extended.map(|base| &self[base.ty].children).filter(|inherited| !inherited.is_empty());
+        let terms = |model: &Model| model.map(&mut |particle| particle.term);
+        match (inherited, model) {
+            (None, _) => Some(model).filter(|model| !model.is_empty()),
+            (Some(inherited), Model::Sequence(parts)) if parts.len() == 2 && terms(inherited) != terms(model) => {
+                parts.last()
+            }
+            (Some(_), _) => None,
         }
     }
 }

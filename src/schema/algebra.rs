@@ -5,9 +5,11 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use super::Schema;
+use super::history::Step;
 use crate::automaton::{self, Selection};
-use crate::compare::{settle_keys, unchecked_keys};
+use crate::compare::{Settings, settle_keys, unchecked_keys};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
+use crate::formats::Combination;
 use crate::grammar::{Grammar, Key, NamePattern};
 use crate::xml::Entities;
 
@@ -38,7 +40,7 @@ impl Schema {
     /// ```
     pub fn union_all<'a>(&'a self, others: impl IntoIterator<Item = &'a Schema>) -> Result<Schema> {
         let operands: Vec<&Schema> = std::iter::once(self).chain(others).collect();
-        self.derive(&operands, |grammars| {
+        self.combine(Combination::Union, &operands, |grammars| {
             let mut union = Grammar { naming: grammars[0].naming, ..Grammar::default() };
             for grammar in grammars {
                 let roots = union.append(grammar.into_owned());
@@ -60,7 +62,7 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn intersect(&self, other: &Schema) -> Result<Schema> {
-        self.derive(&[self, other], |mut grammars| {
+        self.combine(Combination::Intersection, &[self, other], |mut grammars| {
             let mut second = grammars.remove(1).into_owned();
             second.rename_keys_apart_from(&grammars[0], Key::is_same_as);
             let mut both = self.select(&grammars[0], &second, Selection::Accepted)?;
@@ -83,7 +85,7 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn difference(&self, other: &Schema) -> Result<Schema> {
-        self.derive(&[self, other], |grammars| {
+        self.combine(Combination::Difference, &[self, other], |grammars| {
             let mut rest = self.select(&grammars[0], &grammars[1], Selection::Rejected)?;
             let mut losses = settle_keys(&mut rest, &[&grammars[0]], self.settings)?;
             losses.extend(unchecked_keys(Some(&grammars[0]), &grammars[1], self.settings)?);
@@ -101,7 +103,7 @@ impl Schema {
     /// ```
     pub fn complement(&self) -> Result<Schema> {
         let complement = self.derive(&[self], |grammars| {
-            let rest = automaton::complement(&grammars[0], self.settings.xsi_type, &mut self.workspace())?;
+            let rest = automaton::complement(&grammars[0], self.xsi_type(), &mut self.workspace())?;
             Ok((rest, unchecked_keys(None, &grammars[0], self.settings)?))
         })?;
         Ok(Schema { root_patterns: Vec::new(), ..complement })
@@ -130,7 +132,7 @@ impl Schema {
                 return Err(error.note("give --at the name of the leaves that are to be replaced"));
             }
             let (result, losses) =
-                automaton::concat(&grammars[0], &grammars[1], &names, self.settings.xsi_type, &mut self.workspace())?;
+                automaton::concat(&grammars[0], &grammars[1], &names, self.xsi_type(), &mut self.workspace())?;
             Ok((result, if self.settings.ignore_keys { Vec::new() } else { losses }))
         })
     }
@@ -144,8 +146,7 @@ impl Schema {
     /// ```
     pub fn determinize(&self) -> Result<Schema> {
         self.derive(&[self], |grammars| {
-            let mut result =
-                automaton::determinize(&grammars[0], self.settings.xsi_type, &mut self.workspace())?.grammar;
+            let mut result = automaton::determinize(&grammars[0], self.xsi_type(), &mut self.workspace())?.grammar;
             let losses = settle_keys(&mut result, &[&grammars[0]], self.settings)?;
             Ok((result, losses))
         })
@@ -164,16 +165,15 @@ impl Schema {
     pub fn minimize(&self) -> Result<Schema> {
         let minimal = self.derive(&[self], |grammars| {
             let mut space = self.workspace();
-            let trimmed = automaton::trimmed(&grammars[0], self.settings.xsi_type, &mut space)?;
-            let merged =
-                automaton::merge_equal_types(trimmed, automaton::Merging::All, self.settings.xsi_type, &mut space)?;
+            let trimmed = automaton::trimmed(&grammars[0], self.xsi_type(), &mut space)?;
+            let merged = automaton::merge_equal_types(trimmed, automaton::Merging::All, self.xsi_type(), &mut space)?;
             Ok((merged, Vec::new()))
         })?;
-        Ok(Schema { is_minimal: true, ..minimal })
+        Ok(Schema { is_minimal: true, ..minimal }.with_history(Step::Minimized(Box::new(self.given().clone()))))
     }
 
     fn select(&self, first: &Grammar, second: &Grammar, selection: Selection) -> Result<Grammar> {
-        automaton::select(first, second, selection, self.settings.xsi_type, &mut self.workspace())
+        automaton::select(first, second, selection, self.xsi_type(), &mut self.workspace())
     }
 
     /// The result of `operation`, which gets the grammars in one naming and gives a notice of each key that it lost.
@@ -182,9 +182,19 @@ impl Schema {
         operands: &[&Schema],
         operation: impl FnOnce(Vec<Cow<Grammar>>) -> Result<(Grammar, Vec<Diagnostic>)>,
     ) -> Result<Schema> {
+        self.combine(Combination::Other, operands, operation)
+    }
+
+    fn combine(
+        &self,
+        combination: Combination,
+        operands: &[&Schema],
+        operation: impl FnOnce(Vec<Cow<Grammar>>) -> Result<(Grammar, Vec<Diagnostic>)>,
+    ) -> Result<Schema> {
         let mut warnings = Vec::new();
         let (grammar, losses) = operation(Schema::alike(operands, &mut warnings)?)?;
-        let has_lost_keys = !losses.is_empty() || operands.iter().any(|operand| operand.has_lost_keys);
+        let lost_keys =
+            operands.iter().flat_map(|operand| &operand.lost_keys).chain(&losses).unique().cloned().collect();
         warnings.extend(losses);
         let is_narrowed = operands.iter().all(|operand| !operand.root_patterns.is_empty());
         Ok(Schema {
@@ -199,8 +209,9 @@ impl Schema {
                 .collect(),
             entities: operands.iter().filter_map(|operand| operand.entities.clone()).reduce(Entities::joined),
             is_inferred: operands.iter().any(|operand| operand.is_inferred),
-            has_lost_keys,
-            ..Schema::new(grammar, self.format, self.settings)
-        })
+            lost_keys,
+            ..Schema::new(grammar, self.format, Settings { xsi_type: self.xsi_type(), ..self.settings })
+        }
+        .with_history(Schema::combining(combination, operands)))
     }
 }

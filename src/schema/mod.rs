@@ -2,6 +2,7 @@
 
 mod algebra;
 mod documents;
+mod history;
 mod inference;
 mod info;
 mod namespaces;
@@ -26,11 +27,11 @@ pub use output::*;
 pub use questions::*;
 pub use service::*;
 
-use crate::automaton::Workspace;
+use crate::automaton::{Workspace, XsiType};
 use crate::compare::Settings;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::formats::Format;
-use crate::grammar::{ElementId, Grammar, NamePattern, Naming};
+use crate::grammar::{ElementId, Grammar, NamePattern, Naming, Typing};
 use crate::xml::Entities;
 
 /// A set of XML documents, read from an XSD, a DTD or a T-grammar, inferred, or computed from others.
@@ -64,8 +65,9 @@ pub struct Schema {
     is_minimal: bool,
     /// Whether it comes from documents, which must stay valid with the prefixes that they have.
     is_inferred: bool,
-    /// Whether an operation dropped a key on the way here.
-    has_lost_keys: bool,
+    /// The keys that operations dropped on the way here.
+    lost_keys: Vec<Diagnostic>,
+    history: Option<Arc<history::History>>,
     /// What it was read from. A computed schema has none.
     sources: Arc<options::Sources>,
 }
@@ -113,7 +115,8 @@ impl Schema {
             all_roots,
             is_minimal: false,
             is_inferred: false,
-            has_lost_keys: false,
+            lost_keys: Vec::new(),
+            history: None,
             sources: Arc::default(),
         }
     }
@@ -152,7 +155,9 @@ impl Schema {
             if self.grammar.naming == Naming::AsWritten {
                 self.all_roots.get_or_insert_with(|| self.grammar.roots.clone());
             }
+            let step = self.narrowed_step(names);
             Arc::make_mut(&mut self.grammar).narrow_roots(names);
+            return step.into_iter().fold(self, Schema::with_history);
         }
         self
     }
@@ -195,6 +200,16 @@ impl Schema {
             .iter()
             .map(|schema| if as_written { Ok(Cow::Borrowed(&*schema.grammar)) } else { schema.expanded(warnings) })
             .collect()
+    }
+
+    /// The documents of a type library all use `xsi:type` on an undeclared root, so there every use counts.
+    fn xsi_type(&self) -> XsiType {
+        let is_undeclared = |&root: &ElementId| matches!(self.grammar[root].typing, Typing::Undeclared { .. });
+        let is_library = self.root_patterns.is_empty()
+            && !self.grammar.roots.is_empty()
+            && self.grammar.roots.iter().all(is_undeclared)
+            && self.grammar.types.iter().any(|ty| ty.name.is_some() && !ty.is_builtin());
+        if is_library { XsiType::All } else { self.settings.xsi_type }
     }
 
     fn workspace(&self) -> Workspace {

@@ -1,8 +1,12 @@
 //! The text of a schema in some language.
 
-use super::Schema;
-use crate::diagnostic::Result;
-use crate::formats::{self, Export, Format, Request};
+use std::borrow::Cow;
+
+use super::{Schema, history};
+use crate::compare::Settings;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::formats::{self, Export, Format, Job, Part, Shape};
+use crate::grammar::{Grammar, Naming};
 
 /// How a schema is written. A [`Format`] converts into the defaults for it.
 ///
@@ -19,12 +23,35 @@ pub struct ExportOptions {
     format: Format,
     depth: Option<usize>,
     drops_wildcards: bool,
+    shape: Shape,
+    provenance: bool,
 }
 
 impl ExportOptions {
     /// The defaults for `format`.
     pub fn new(format: Format) -> Self {
-        ExportOptions { format, depth: None, drops_wildcards: false }
+        ExportOptions { format, depth: None, drops_wildcards: false, shape: Shape::Tight, provenance: false }
+    }
+
+    /// How to lay out a merged XSD. Any but the default is an error for another format.
+    ///
+    /// ```
+    /// use hedgerow::{ExportOptions, Format, Schema, Shape};
+    ///
+    /// let north = Schema::parse("<!ELEMENT trip (depot, stop)> <!ELEMENT depot EMPTY> <!ELEMENT stop EMPTY>")?;
+    /// let south = Schema::parse("<!ELEMENT trip (route, stop)> <!ELEMENT route EMPTY> <!ELEMENT stop EMPTY>")?;
+    /// let plain = north.union(&south)?.export(ExportOptions::new(Format::Xsd).shape(Shape::Plain))?;
+    /// assert!(plain.text().contains(r#"<xs:element ref="depot" minOccurs="0"/>"#) && !plain.is_exact());
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn shape(self, shape: Shape) -> Self {
+        ExportOptions { shape, ..self }
+    }
+
+    /// Annotates each element, attribute and enumerated value of an XSD that only some operands have with their names.
+    /// It is an error for another format.
+    pub fn provenance(self, provenance: bool) -> Self {
+        ExportOptions { provenance, ..self }
     }
 
     /// Draws only this many levels below the roots. It applies to [`Format::Dot`].
@@ -57,29 +84,53 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn export(&self, options: impl Into<ExportOptions>) -> Result<Export> {
-        let ExportOptions { format, depth, drops_wildcards } = options.into();
-        let mut notices = Vec::new();
-        let grammar = match format {
-            Format::Xsd | Format::RelaxNg => self.expanded(&mut notices)?,
-            _ => std::borrow::Cow::Borrowed(&*self.grammar),
-        };
-        let closed = match format == Format::Dtd && drops_wildcards {
-            true => formats::without_wildcards(&grammar, self.settings.xsi_type, &mut self.workspace())?,
-            false => None,
-        };
-        let export = formats::export(Request {
-            grammar: closed.as_ref().map_or(&grammar, |(closed, _)| closed),
+        let ExportOptions { format, depth, drops_wildcards, shape, provenance } = options.into();
+        if let Some(export) = self.extracted(format)? {
+            return Ok(export);
+        }
+        let needs_namespaces =
+            format == Format::Xsd || format.relax_ng_syntax().is_some() || self.grammar.naming == Naming::Expanded;
+        let mut assumptions = Vec::new();
+        let mut grammar = self.grammar_for(needs_namespaces, &mut assumptions)?;
+        let mut given = self.given().grammar_for(needs_namespaces, &mut Vec::new())?;
+        let mut losses = self.lost_keys.clone();
+        if format == Format::Dtd && drops_wildcards {
+            for wider in [&mut grammar, &mut given] {
+                if let Some((closed, warning)) =
+                    formats::without_wildcards(wider, self.xsi_type(), &mut self.workspace())?
+                {
+                    *wider = Cow::Owned(closed);
+                    losses.extend(Some(warning).filter(|_| losses.len() == self.lost_keys.len()));
+                }
+            }
+        }
+
+        let (combination, operands) = self.operands();
+        let operands = if self.is_inferred && operands.len() == 1 { &[] } else { operands };
+        let grammars = operands.iter().map(|operand| operand.grammar_for(needs_namespaces, &mut Vec::new()));
+        let grammars = grammars.collect::<Result<Vec<_>>>()?;
+        let parts = history::names(operands).into_iter().zip(&grammars).map(|(name, grammar)| Part { name, grammar });
+        let export = formats::export(&Job {
+            grammar: &grammar,
+            given: &given,
+            operands: &parts.collect::<Vec<_>>(),
+            combination,
             format,
+            shape,
+            provenance,
             depth,
-            settings: self.settings,
+            settings: Settings { xsi_type: self.xsi_type(), ..self.settings },
             root_patterns: &self.root_patterns,
             is_minimal: self.is_minimal,
             is_inferred: self.is_inferred,
-            has_lost_keys: self.has_lost_keys,
             entities: self.entities.as_deref(),
             inputs: &self.inputs,
-            notices,
         })?;
-        Ok(closed.into_iter().fold(export, |export, (_, warning)| export.narrowed(warning)))
+        let conflict = if export.is_empty() { self.conflict()? } else { None };
+        Ok(export.after_losses(losses).after_notices(assumptions).with_remarks(conflict))
+    }
+
+    fn grammar_for(&self, needs_namespaces: bool, assumptions: &mut Vec<Diagnostic>) -> Result<Cow<'_, Grammar>> {
+        if needs_namespaces { self.expanded(assumptions) } else { Ok(Cow::Borrowed(&self.grammar)) }
     }
 }

@@ -62,12 +62,24 @@ impl Writer {
         self.tight()
     }
 
-    /// Hyphens that would end the comment are set apart.
+    /// A comment with a space at each end.
     pub fn comment(&mut self, text: &str) -> &mut Self {
+        self.verbatim_comment(&format!(" {text} "))
+    }
+
+    /// Hyphens that would end the comment are set apart.
+    pub fn verbatim_comment(&mut self, text: &str) -> &mut Self {
         self.begin_line();
         let text = text.replace(|c| !is_char(c), "\u{FFFD}").replace("--", "- -").replace("--", "- -");
-        self.out.extend(["<!-- ", &text, " -->"]);
+        self.out.extend(["<!--", &text, if text.ends_with('-') { " -->" } else { "-->" }]);
         self
+    }
+
+    /// `name="value"`, for a caller that lays out a tag itself.
+    pub fn spelled(name: &str, value: &str) -> String {
+        let mut spelled = format!("{name}=\"");
+        escape(value, true, &mut spelled);
+        spelled + "\""
     }
 
     /// Markup that is well-formed already, such as a DOCTYPE, on a line of its own.

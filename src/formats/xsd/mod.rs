@@ -1,23 +1,16 @@
 //! W3C XML Schema 1.0.
 
-mod fit;
 pub(crate) mod read;
 mod rules;
-mod write;
+pub(super) mod write;
 
-use crate::automaton::Merging;
-use crate::compare::Settings;
-use crate::diagnostic::Result;
+use crate::diagnostic::Diagnostic;
 use crate::grammar::Grammar;
-pub(super) use write::Files;
 
-/// The tightest XSD that we can find around a trimmed grammar, and whether it has global elements beyond the roots.
-pub(super) fn write(
-    grammar: &Grammar,
-    merging: Merging,
-    is_narrowed: bool,
-    settings: Settings,
-) -> Result<(Files, bool)> {
-    let fitted = fit::fit(grammar, merging, is_narrowed, settings)?;
-    Ok((write::files(&fitted), fitted.has_extra_roots))
+/// Why a validator with full checking would refuse the XSD that was read as `grammar` with these `warnings`.
+pub(super) fn illegality<'a>(grammar: &'a Grammar, warnings: &'a [Diagnostic]) -> Option<&'a Diagnostic> {
+    let of_facets =
+        grammar.types.iter().filter_map(|ty| ty.head.text.as_datatype()).flat_map(|datatype| datatype.warnings());
+    let is_refusal = |warning: &&Diagnostic| warning.notes().iter().any(|note| note.starts_with(rules::MAY_BE_REFUSED));
+    warnings.iter().filter(is_refusal).chain(of_facets).next()
 }

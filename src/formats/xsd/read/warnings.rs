@@ -5,7 +5,7 @@ use super::index::{Narrowing, Space};
 use super::item::Item;
 use super::tag::Tag;
 use crate::diagnostic::Diagnostic;
-use crate::formats::xsd::rules::{Check, MOST_STEPS, Rules, TOO_LARGE, restricts_attributes};
+use crate::formats::xsd::rules::{Check, MAY_BE_REFUSED, MOST_STEPS, Rules, TOO_LARGE, restricts_attributes};
 use crate::grammar::{Method, Model, TypeId};
 use crate::values::ValueSet;
 
@@ -30,7 +30,7 @@ impl<'a> Reader<'a> {
         let ty = &self.grammar[id];
         let mut warn = |check: Check, what: &dyn Fn() -> String, reading: &str| {
             if let Some(why) = check.err().filter(|why| why != TOO_LARGE) {
-                let note = format!("validators may refuse the schema; hedgerow {reading}");
+                let note = format!("{MAY_BE_REFUSED}; hedgerow {reading}");
                 warnings.push(Diagnostic::new(format!("{}: {why}", what())).at(item.location()).note(note));
             }
         };
@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
         let (noun, name) = (space.noun(), item.local_name());
         let warning =
             Diagnostic::new(format!("the {noun} `{name}` is no legal restriction of what it redefines: {why}"));
-        Some(warning.at(item.location()).note("validators may refuse the schema; hedgerow reads it as it is written"))
+        Some(warning.at(item.location()).note(format!("{MAY_BE_REFUSED}; hedgerow reads it as it is written")))
     }
 }
 

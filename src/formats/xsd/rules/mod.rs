@@ -31,6 +31,9 @@ pub(super) const MOST_STEPS: usize = 5_000_000;
 /// The reason that a check gives when it passes [`MOST_STEPS`].
 pub(super) const TOO_LARGE: &str = "the content model is too large to check";
 
+/// Begins a note on each warning of a broken constraint.
+pub(super) const MAY_BE_REFUSED: &str = "validators may refuse the schema";
+
 /// The checks, for one grammar. It is free to make, and worth keeping for many checks.
 pub(crate) struct Rules<'g> {
     grammar: &'g Grammar,

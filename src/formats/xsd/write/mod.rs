@@ -1,265 +1,139 @@
-//! Printing a [fitted](super::fit) grammar as XSD, one file for each namespace.
+//! Writing XSD. Several routes lead from a grammar to a [`Blueprint`], which [`print`] turns into files.
 //!
-//! Components are printed on demand, starting from the global elements. A first pass counts what is written more than
-//! once; the second gives those things names.
+//! | Route | For | Loses |
+//! | --- | --- | --- |
+//! | [`as_written`] | One XSD, perhaps made [`minimal`] | Nothing |
+//! | [`fit`] | Any grammar, in the tight shape | The least that XSD allows |
+//! | [`plain`] | Operands that are lined up by name | Which parts go together |
+//! | [`open`] | What no other route can hold | All but the names |
 
-mod attribute_groups;
-mod attributes;
-mod datatypes;
-mod file;
-mod particles;
-mod sharing;
-mod types;
+mod as_written;
+mod blueprint;
+mod fit;
+mod heads;
+mod keys;
+mod labels;
+mod minimal;
+mod open;
+mod plain;
+mod print;
+mod provenance;
+mod reach;
+mod shared_types;
+mod simple_types;
+mod wildcards;
 
-use std::collections::{BTreeMap, VecDeque};
-use std::sync::Arc;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use as_written::{Unused, is_one_xsd};
+use blueprint::{Blueprint, Sharing};
+use provenance::Provenance;
 
-use super::fit::Fitted;
-use crate::diagnostic::{Location, Origin};
-use crate::formats::naming::{PrefixTable, UniqueNames};
-use crate::grammar::{Attribute, ElementId, Grammar, GroupId, Head, Model, Role, Term, TypeId, TypeKind, Wildcard};
-use crate::regular::Regex;
-use crate::values::{Datatype, Literal};
-use crate::xml::{Name, Writer, XSD_NAMESPACE};
-use attribute_groups::SourceGroup;
-use attributes::Use;
-use file::File;
-pub(crate) use file::Files;
-use sharing::{Census, Shared};
+use crate::automaton::{Merging, XsiType};
+use crate::diagnostic::{Diagnostic, Error, Result};
+use crate::formats::Shape;
+use crate::formats::write::lineup::{listed, repeated_names};
+use crate::formats::write::{Combination, Job, Route, Written};
+use crate::grammar::{Element, Grammar};
 
-/// Something written at the top level.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Component {
-    Element(ElementId),
-    Type(TypeId),
-    Datatype(Datatype),
-    Group(GroupId),
-    /// A group of our own: a choice that recurs, or one particle that must be declared elsewhere or only once.
-    Particles(Arc<str>, Regex<Term>),
-    Attribute(Name),
-    /// A group of our own: attributes that recur, or that must be declared in another namespace.
-    Attributes(Arc<str>, Vec<Use>, Option<Wildcard>),
-    /// The sources' attribute group of this name, in the file of this namespace.
-    SourceAttributes(Arc<str>, Name),
-    Notation(Name),
+/// The best first.
+pub(crate) fn routes(job: &Job) -> Result<Vec<Route>> {
+    refuse_open_roots(job.given)?;
+    let mut routes = Vec::new();
+    if job.operands.len() <= 1 && is_one_xsd(job.given) {
+        routes.push(Route { must_be_exact: true, ..Route::new(unchanged, "the source as it was written") });
+    }
+    routes.extend((job.shape == Shape::Tight).then(|| Route::new(tight, "the tight shape")));
+    routes.push(Route::new(plain, "the plain shape"));
+    if matches!(job.combination, Combination::Intersection | Combination::Difference) {
+        routes.push(Route::new(first_operand, "the XSD of the first operand"));
+    }
+    routes.push(Route::new(only_names, "an XSD that checks nothing but the name of the root"));
+    Ok(routes)
 }
 
-/// XSD keeps the names of each kind of component apart.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Space {
-    Type,
-    Group,
-    AttributeGroup,
-    Key,
+/// XSD must declare each root, and a complement has roots of any name.
+fn refuse_open_roots(grammar: &Grammar) -> Result<()> {
+    let is_open =
+        |root: &&Element| root.names.as_finite().is_none() && root.cases().iter().any(|case| case.tags.absent);
+    let Some(root) = grammar.declared_roots().find(is_open) else { return Ok(()) };
+    let message =
+        format!("the root of this result can have {}, and XSD must declare each, so nothing is written", root.names);
+    Err(Error::undecided(message).note("pass --to tg or --to rng, which allow such roots"))
 }
 
-struct Printer<'g> {
-    grammar: &'g Grammar,
-    shared: &'g Shared,
-    source_groups: &'g FxHashMap<Name, SourceGroup>,
-    census: Census,
-    prefixes: PrefixTable,
-    files: IndexMap<Arc<str>, File>,
-    names: IndexMap<Component, Name, FxBuildHasher>,
-    taken: BTreeMap<(Space, Arc<str>), UniqueNames>,
-    pending: VecDeque<(Component, Option<Location>)>,
-    global_attributes: IndexMap<Name, Attribute>,
-    /// The heads with a wildcard that looks attributes up.
-    checking_heads: Vec<&'g Head>,
-    /// What each group of our own holds.
-    own_groups: FxHashMap<Regex<Term>, &'g Model>,
-    /// Whether most local elements have a namespace.
-    is_qualified: bool,
-    /// The namespaces that may be a file's default one.
-    unprefixed: FxHashSet<Arc<str>>,
-    /// The component being written: its name, its place in the source, and its text.
-    owner: Arc<str>,
-    namespace: Arc<str>,
-    location: Option<Location>,
-    xml: Writer,
+fn unchanged(job: &Job) -> Result<Written> {
+    Ok(printed(job, Blueprint { is_one_source: true, ..as_it_stands(job, job.given.clone()) }))
 }
 
-pub(super) fn files(fitted: &Fitted) -> Files {
-    let (groups, nothing) = (attribute_groups::surviving(&fitted.grammar), Shared::default());
-    let first = Printer::run(fitted, &groups, &nothing);
-    let shared = Shared::new(first.census, first.files.into_keys().collect());
-    let mut printer = Printer::run(fitted, &groups, &shared);
-    printer.files.iter_mut().for_each(|(namespace, file)| file.blocked = shared.blocked.get(namespace).copied());
-    file::assemble(printer.files, printer.prefixes, &fitted.grammar, printer.is_qualified)
+fn tight(job: &Job) -> Result<Written> {
+    let blueprint = fitted(job, job.given)?;
+    let of_operands: FxHashSet<_> = job.operands.iter().flat_map(|operand| repeated_names(operand.grammar)).collect();
+    let repeated = repeated_names(&blueprint.grammar)
+        .into_iter()
+        .filter(|name| !of_operands.contains(name) && !job.operands.is_empty());
+    let repeated = repeated.map(|name| format!("`{}`", name.local())).sorted().dedup().collect_vec();
+    let message = format!(
+        "a content model repeats {}, which code generators turn into one list; --shape plain names each child once",
+        listed(&repeated, 3)
+    );
+    let written = printed(job, blueprint);
+    Ok(if repeated.is_empty() { written } else { written.with_remark(Diagnostic::new(message)) })
 }
 
-impl<'g> Printer<'g> {
-    fn run(fitted: &'g Fitted, source_groups: &'g FxHashMap<Name, SourceGroup>, shared: &'g Shared) -> Self {
-        let grammar = &fitted.grammar;
-        let locals =
-            grammar.elements.iter().filter(|element| !element.global).filter_map(|element| element.names.as_single());
-        let mut printer = Printer {
-            grammar,
-            shared,
-            source_groups,
-            census: Census::default(),
-            prefixes: PrefixTable::with_reserved(grammar, &[("xs", XSD_NAMESPACE)]),
-            files: IndexMap::new(),
-            names: IndexMap::default(),
-            taken: BTreeMap::new(),
-            pending: VecDeque::new(),
-            global_attributes: fitted.global_attributes.clone(),
-            checking_heads: fitted.checking_heads(),
-            own_groups: FxHashMap::default(),
-            owner: Arc::default(),
-            is_qualified: locals.map(|name| if name.namespace().is_empty() { -1 } else { 1 }).sum::<isize>() >= 0,
-            unprefixed: shared.default_namespaces(grammar),
-            namespace: Arc::default(),
-            location: None,
-            xml: Writer::default(),
-        };
-        let named = || {
-            grammar
-                .types
-                .iter_enumerated()
-                .filter(|(_, ty)| ty.kind == TypeKind::Complex)
-                .filter_map(|(id, ty)| Some((id, ty.name.as_ref()?)))
-        };
-        let mut components: Vec<Component> = grammar.roots.iter().copied().map(Component::Element).collect();
-        components
-            .extend(named().filter(|(id, _)| fitted.written_types.contains(id)).map(|(id, _)| Component::Type(id)));
-        components.extend(
-            fitted
-                .written_types
-                .iter()
-                .filter(|&&ty| grammar[ty].kind == TypeKind::Simple)
-                .filter_map(|&ty| grammar[ty].head.text.as_datatype())
-                .filter(|datatype| datatypes::is_own(datatype))
-                .cloned()
-                .map(Component::Datatype),
-        );
-        components.extend(fitted.global_attributes.keys().cloned().map(Component::Attribute));
-        for (_, name) in named().filter(|(id, _)| fitted.written_types.contains(id)) {
-            printer.claim(Space::Type, name.namespace.clone(), name.local());
-        }
-        components.into_iter().for_each(|component| _ = printer.name(component, ""));
-        while let Some((component, location)) = printer.pending.pop_front() {
-            printer.print(&component, location);
-        }
-        printer
-    }
-
-    fn claim(&mut self, space: Space, namespace: Arc<str>, wanted: &str) -> Name {
-        let local = self.taken.entry((space, namespace.clone())).or_default().claim(wanted);
-        Name::new(namespace, local)
-    }
-
-    /// The name of a component, which is printed in due course. One without a name of its own is called after `hint`.
-    fn name(&mut self, component: Component, hint: &str) -> Name {
-        if let Some(name) = self.names.get(&component) {
-            return name.clone();
-        }
-        let (grammar, source_groups) = (self.grammar, self.source_groups);
-        let missing = || Name::unqualified("unnamed");
-        let (name, origin) = match &component {
-            Component::Element(id) => {
-                (grammar[*id].names.as_single().cloned().unwrap_or_else(missing), Some(&grammar[*id].origin))
-            }
-            Component::Type(id) => (grammar[*id].name.clone().unwrap_or_else(missing), Some(&grammar[*id].origin)),
-            Component::Attribute(name) | Component::Notation(name) => (name.clone(), None),
-            Component::Datatype(datatype) => (self.datatype_name(datatype, hint), Some(datatype.origin())),
-            Component::Group(id) => match &grammar[*id].role {
-                Role::Named(name) => {
-                    (self.claim(Space::Group, name.namespace.clone(), name.local()), Some(&grammar[*id].origin))
-                }
-                _ => (missing(), None),
-            },
-            Component::Particles(namespace, _) => (self.claim(Space::Group, namespace.clone(), hint), None),
-            Component::Attributes(namespace, ..) => (self.claim(Space::AttributeGroup, namespace.clone(), hint), None),
-            Component::SourceAttributes(namespace, name) => {
-                (self.claim(Space::AttributeGroup, namespace.clone(), hint), Some(&source_groups[name].source.origin))
-            }
-        };
-        let location = origin.and_then(|origin| origin.location.clone()).or_else(|| self.location.clone());
-        self.files.entry(name.namespace.clone()).or_default();
-        self.names.insert(component.clone(), name.clone());
-        self.pending.push_back((component, location));
-        name
-    }
-
-    fn reference(&mut self, component: Component, hint: &str) -> String {
-        let name = self.name(component, hint);
-        // Of XSD's own namespace only the built-in types need no import.
-        if name.namespace() == XSD_NAMESPACE && name.namespace != self.namespace {
-            self.files.entry(self.namespace.clone()).or_default().imports.insert(name.namespace.clone());
-        }
-        self.qualified(&name)
-    }
-
-    /// A component's name as the current file spells it.
-    fn qualified(&mut self, name: &Name) -> String {
-        let file = self.files.entry(self.namespace.clone()).or_default();
-        if name.namespace != self.namespace && name.namespace() != XSD_NAMESPACE {
-            file.imports.insert(name.namespace.clone());
-        }
-        if name.namespace == self.namespace && self.unprefixed.contains(&self.namespace) {
-            file.is_default = true;
-            return name.local().to_owned();
-        }
-        self.census.refers_to_no_namespace |= name.namespace().is_empty();
-        self.prefixed(name.namespace(), name.local())
-    }
-
-    fn prefixed(&mut self, namespace: &str, local: &str) -> String {
-        if namespace.is_empty() {
-            return local.to_owned();
-        }
-        self.files.entry(self.namespace.clone()).or_default().prefixed.insert(namespace.into());
-        format!("{}:{local}", self.prefixes.prefix(namespace))
-    }
-
-    fn print(&mut self, component: &Component, location: Option<Location>) {
-        let name = self.names[component].clone();
-        (self.namespace, self.owner, self.location) = (name.namespace.clone(), name.local.clone(), location);
-        self.xml.start("xs:schema");
-        match component {
-            Component::Element(id) => self.element(*id, None),
-            Component::Type(id) => self.complex_type(*id, Some(name.local()), name.local()),
-            Component::Datatype(datatype) => self.simple_type(datatype, Some(name.local()), name.local()),
-            Component::Group(id) => self.group(name.local(), &self.grammar[*id].model, &self.grammar[*id].origin),
-            Component::Particles(_, terms) => self.own_group(name.local(), terms),
-            Component::Attribute(name) => self.global_attribute(name),
-            Component::Attributes(_, uses, wildcard) => {
-                self.attribute_group(name.local(), uses, wildcard.as_ref(), &Origin::default())
-            }
-            Component::SourceAttributes(_, own) => {
-                let group = &self.source_groups[own];
-                self.attribute_group(name.local(), &group.uses, None, &group.source.origin)
-            }
-            // XSD demands an identifier, and the grammar has only the name.
-            Component::Notation(_) => {
-                self.xml.start("xs:notation").attribute("name", name.local()).attribute("public", name.local()).end();
-            }
-        }
-        let text = std::mem::take(&mut self.xml).finish();
-        self.files.entry(name.namespace).or_default().add(&text, self.location.take());
-    }
-
-    fn documentation(&mut self, origin: &Origin) {
-        write_documentation(&mut self.xml, origin.documentation.as_deref());
-    }
-
-    /// Writes an attribute that may be read as QNames, with the declarations that it needs then.
-    fn literal(&mut self, attribute: &str, literal: &Literal, reads_prefixes: bool) {
-        self.census.has_qualified_values |= reads_prefixes;
-        self.xml.attribute(attribute, literal.text());
-        for (prefix, namespace) in literal.bindings().iter().filter(|_| reads_prefixes) {
-            self.xml
-                .attribute(&if prefix.is_empty() { "xmlns".to_owned() } else { format!("xmlns:{prefix}") }, namespace);
-        }
-    }
+fn plain(job: &Job) -> Result<Written> {
+    let sources = match job.combination {
+        Combination::Union => job.operands.iter().map(|operand| operand.grammar).collect(),
+        _ => vec![job.given],
+    };
+    let as_xsd = |source: &Grammar| match is_one_xsd(source) {
+        true => Ok(source.clone()),
+        false => fitted(job, source).map(plain::as_operand),
+    };
+    let merged = plain::merge(sources.into_iter().map(as_xsd).collect::<Result<_>>()?, job)?;
+    Ok(printed(job, as_it_stands(job, merged)))
 }
 
-fn write_documentation(xml: &mut Writer, text: Option<&str>) {
-    if let Some(text) = text {
-        xml.start("xs:annotation").start("xs:documentation").text(text).end().end();
+/// An intersection or a difference has no document that its first operand lacks.
+fn first_operand(job: &Job) -> Result<Written> {
+    let first = job.operands.first().filter(|first| is_one_xsd(first.grammar));
+    let first = first.ok_or_else(|| Error::undecided("the first operand is no XSD"))?;
+    Ok(printed(job, Blueprint { is_one_source: true, ..as_it_stands(job, first.grammar.clone()) }))
+}
+
+fn only_names(job: &Job) -> Result<Written> {
+    Ok(printed(job, open::blueprint(job.given)))
+}
+
+fn fitted(job: &Job, source: &Grammar) -> Result<Blueprint> {
+    let merging = if job.is_minimal { Merging::All } else { Merging::Copies };
+    fit::fit(source, job, merging)
+}
+
+/// For a grammar that is an XSD already.
+fn as_it_stands(job: &Job, mut grammar: Grammar) -> Blueprint {
+    let xsi_type = job.settings.xsi_type;
+    if !job.is_minimal {
+        return as_written::blueprint(grammar, if job.is_narrowed() { Unused::Drop } else { Unused::Keep }, xsi_type);
+    }
+    minimal::merge_equal_types(&mut grammar, job.settings);
+    let sharing = if xsi_type == XsiType::All { Sharing::Groups } else { Sharing::GroupsAndDatatypes };
+    Blueprint { sharing, ..as_written::blueprint(grammar, Unused::Drop, xsi_type) }
+}
+
+fn printed(job: &Job, blueprint: Blueprint) -> Written {
+    let provenance = job.provenance.then(|| Provenance::of(&blueprint.grammar, job.operands));
+    let written = print::print(&blueprint, job.operands, provenance.as_ref());
+    let roots: FxHashSet<_> = job.given.root_names().into_iter().collect();
+    let is_extra = |root: &Element| {
+        root.declaration().is_some_and(|own| !own.is_abstract)
+            && root.names.as_single().is_some_and(|name| !roots.contains(name))
+    };
+    match job.is_narrowed() && blueprint.grammar.declared_roots().any(is_extra) {
+        true => written.with_remark(Diagnostic::new(
+            "XSD cannot mark roots, so a validator also accepts the other global elements as roots",
+        )),
+        false => written,
     }
 }
