@@ -79,14 +79,14 @@ struct Converter<'a> {
 }
 
 impl Converter<'_> {
-    /// Types and groups are numbered as their copies are.
+    /// Groups, and the lists of cases that types become, are numbered as their copies are.
     fn convert(&mut self) -> Result<()> {
         let (source, bindings) = (self.source, self.bindings);
-        let mut cases = Vec::new();
+        let mut cases: Vec<Vec<Case>> = Vec::new();
         for id in source.types.indices() {
             for (_, outer) in bindings.copies(Rule::Type(id)) {
-                let (ty, tags, nil) = self.attributes(&source[id], &bindings.inside(id, outer))?;
-                cases.push(Case { tags, nil, ty: self.target.types.push(ty) });
+                let types = self.attributes(&source[id], &bindings.inside(id, outer))?.into_iter();
+                cases.push(types.map(|(ty, tags, nil)| Case { tags, nil, ty: self.target.types.push(ty) }).collect());
             }
         }
         for id in source.elements.indices() {
@@ -97,10 +97,12 @@ impl Converter<'_> {
         }
         for id in source.types.indices() {
             for (copy, outer) in bindings.copies(Rule::Type(id)) {
-                // A type whose attributes cannot be written is dead already.
-                if !self.target.types[copy].children.is_nothing() {
-                    self.target.types[copy].children =
-                        self.model(&source[id].children, Some(&bindings.inside(id, outer)));
+                for &Case { ty, .. } in &cases[copy] {
+                    // A type whose attributes cannot be written is dead already.
+                    if !self.target[ty].children.is_nothing() {
+                        self.target.types[ty].children =
+                            self.model(&source[id].children, Some(&bindings.inside(id, outer)));
+                    }
                 }
             }
         }
@@ -118,12 +120,12 @@ impl Converter<'_> {
         Ok(())
     }
 
-    fn element(&mut self, id: ElementId, scope: &Scope, cases: &[Case]) -> SmallVec<[ElementId; 1]> {
+    fn element(&mut self, id: ElementId, scope: &Scope, cases: &[Vec<Case>]) -> SmallVec<[ElementId; 1]> {
         let element = &self.source[id];
         let mut by_names: IndexMap<NameClass, Vec<Case>> = IndexMap::new();
         for ty in self.source.types_as_written(id) {
             let names = self.names(&element.names, Some(&self.bindings.inside(ty, scope)), scope, &element.origin);
-            by_names.entry(names).or_default().push(cases[self.bindings.copy(Rule::Type(ty), scope)].clone());
+            by_names.entry(names).or_default().extend_from_slice(&cases[self.bindings.copy(Rule::Type(ty), scope)]);
         }
         let mut rules = SmallVec::new();
         for (names, cases) in by_names.into_iter().filter(|(names, _)| !names.is_empty()) {

@@ -6,7 +6,7 @@ mod tests;
 mod write;
 
 pub(crate) use read::{looks_compact, read};
-pub(crate) use write::write;
+pub(crate) use write::write_in;
 
 use crate::automaton::XsiType;
 use crate::diagnostic::Result;
@@ -27,8 +27,8 @@ pub(crate) fn read_back(text: &str, limits: &Limits) -> Result<Grammar> {
 }
 
 #[allow(dead_code)]
-pub(crate) fn write_in(_: Syntax, grammar: &Grammar, xsi_type: XsiType, limits: &Limits) -> write::Written {
-    write(grammar, xsi_type, limits)
+pub(crate) fn write(grammar: &Grammar, xsi_type: XsiType, limits: &Limits) -> write::Written {
+    write_in(Syntax::Xml, grammar, xsi_type, limits)
 }
 
 const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";

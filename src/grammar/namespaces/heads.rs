@@ -15,29 +15,69 @@ struct Parts<'a> {
     dropped: Vec<&'a Attribute>,
     /// Whether it requires an attribute that no document can have.
     is_dead: bool,
+    /// Whether it allows some values of `xsi:type` or `xsi:nil` and not others. One meaning has many spellings.
+    tests_spelling: bool,
+}
+
+/// Some values of `xsi:type` and `xsi:nil`, and the exceptions that hold for them.
+#[derive(Clone)]
+struct Region {
+    tags: Tags,
+    nil: NilSet,
+    unless: Vec<Head>,
+}
+
+impl Region {
+    fn lies_within(&self, other: &Parts) -> bool {
+        (other.tags.absent || !self.tags.absent)
+            && other.tags.names.includes(&self.tags.names)
+            && other.nil.contains(self.nil)
+    }
+
+    /// The part for which `exception` holds, and the parts that escape it by either attribute.
+    fn divided_by(self, exception: &Parts) -> Vec<Region> {
+        let (own, other) = (&self.tags, &exception.tags);
+        let shared = Tags { absent: own.absent && other.absent, names: own.names.intersection(&other.names) };
+        let rest = Tags { absent: own.absent && !other.absent, names: own.names.difference(&other.names) };
+        let unless = self.unless.iter().chain([&exception.head]).cloned().collect();
+        let mut parts = vec![
+            Region { tags: shared.clone(), nil: self.nil & exception.nil, unless },
+            Region { tags: shared, nil: self.nil - exception.nil, unless: self.unless.clone() },
+            Region { tags: rest, ..self },
+        ];
+        parts.retain(|part| !part.tags.is_empty() && !part.nil.is_empty());
+        parts
+    }
 }
 
 impl Converter<'_> {
-    /// The type without its children, or with none possible if it is dead, and the `xsi:` values that it allows.
-    pub(super) fn attributes(&mut self, ty: &Type, scope: &Scope) -> Result<(Type, Tags, NilSet)> {
+    /// The types that `ty` becomes, without their children or with none possible if they are dead, each with its `xsi:`
+    /// values. There are several where an exception holds for only some of those.
+    pub(super) fn attributes(&mut self, ty: &Type, scope: &Scope) -> Result<Vec<(Type, Tags, NilSet)>> {
         let own = self.split(&ty.head, ty, scope);
-        let mut unless = Vec::new();
+        let mut regions = vec![Region { tags: own.tags, nil: own.nil, unless: Vec::new() }];
         for head in &ty.unless {
             let other = self.split(head, ty, scope);
-            if !other.is_dead && !self.is_escaped(ty, head, own.dropped.iter().chain(&other.dropped).copied())? {
-                if !(includes(&other.tags, &own.tags) && other.nil.contains(own.nil)) {
-                    let message = "an exception depends on `xsi:type` or `xsi:nil` as attributes of a DTD";
-                    let error = Error::undecided(format!("{message}, which has no exact form beside namespaces"));
-                    let remedy = "convert the DTDs to XSD before subtracting them";
-                    return Err(error.at(ty.origin.location.clone()).note(remedy));
-                }
-                unless.push(other.head);
+            if other.is_dead || self.is_escaped(ty, head, own.dropped.iter().chain(&other.dropped).copied())? {
+                continue;
             }
+            if other.tests_spelling && !regions.iter().all(|region| region.lies_within(&other)) {
+                let message = "an exception depends on the values of `xsi:type` or `xsi:nil` as attributes of a DTD";
+                let error = Error::undecided(format!("{message}, which has no exact form beside namespaces"));
+                return Err(error
+                    .at(ty.origin.location.clone())
+                    .note("convert the DTDs to XSD before subtracting them"));
+            }
+            regions = regions.into_iter().flat_map(|region| region.divided_by(&other)).collect();
         }
         // Without a name, no `xsi:type` can choose it.
         let label = ty.label.clone().or_else(|| ty.name.as_ref().map(|name| name.local().into()));
         let children = if own.is_dead { Model::NOTHING } else { Model::EMPTY };
-        Ok((Type { unless, label, origin: ty.origin.clone(), ..Type::new(own.head, children) }, own.tags, own.nil))
+        let plain = Type { label, origin: ty.origin.clone(), ..Type::new(own.head, children) };
+        Ok(regions
+            .into_iter()
+            .map(|Region { tags, nil, unless }| (Type { unless, ..plain.clone() }, tags, nil))
+            .collect())
     }
 
     /// Whether an element of `ty` can escape the exception by how it writes the `dropped` attributes. They are no part of
@@ -73,6 +113,7 @@ impl Converter<'_> {
             nil: if is_open_to("xsi:nil") { NilSet::ANY } else { NilSet::ABSENT },
             dropped: Vec::new(),
             is_dead: false,
+            tests_spelling: false,
         };
         for attribute in &head.attributes {
             if declared_prefix(&attribute.name).is_none() {
@@ -80,6 +121,11 @@ impl Converter<'_> {
                     parts.is_dead |= attribute.required;
                     continue;
                 };
+                let allowed = attribute.allowed();
+                parts.tests_spelling |= name.namespace() == XSI_NAMESPACE
+                    && matches!(name.local(), "type" | "nil")
+                    && !allowed.is_any()
+                    && !allowed.is_nothing();
                 match (name.namespace() == XSI_NAMESPACE, name.local()) {
                     (true, "type") => parts.tags = self.tags(attribute, scope),
                     (true, "nil") => parts.nil = nil_values(attribute),
@@ -112,10 +158,6 @@ fn add(head: &mut Head, name: Name, attribute: &Attribute) {
         Some(earlier) if added.required => *earlier = added,
         Some(earlier) => (earlier.values, earlier.preset) = (earlier.allowed().union(&added.allowed()), None),
     }
-}
-
-fn includes(wide: &Tags, narrow: &Tags) -> bool {
-    (wide.absent || !narrow.absent) && wide.names.includes(&narrow.names)
 }
 
 fn nil_values(attribute: &Attribute) -> NilSet {

@@ -22,13 +22,22 @@ impl Solver {
         if let Some(words) = listed_words(set) {
             return (words.iter().map(|word| escaped(word)).join("|"), true);
         }
+        if let Some(exact) = self.exact_word_pattern(set) {
+            return (exact, true);
+        }
+        // Without its facets a type is mostly regular.
+        let syntax =
+            |part: &ValueSet| part.as_datatype().map_or(part.clone(), |datatype| datatype.root().clone().into());
+        let wider = self.exact_word_pattern(&ValueSet::union_of(set.alternatives().iter().map(syntax)));
+        (wider.unwrap_or_else(|| ANY_WORD.to_owned()), false)
+    }
+
+    fn exact_word_pattern(&self, set: &ValueSet) -> Option<String> {
         let mut terms = Terms::new(self.limits);
-        let found = translate::formula(set, Domain::Collapsed, &mut terms).ok().and_then(|formula| {
-            let [subset, superset] = [Side::Subset, Side::Superset].map(|side| formula.approximate(side, &mut terms));
-            let words = terms.word(superset);
-            Some((terms.pattern_for(words)?, subset == superset))
-        });
-        found.unwrap_or_else(|| (ANY_WORD.to_owned(), false))
+        let formula = translate::formula(set, Domain::Collapsed, &mut terms).ok()?;
+        let [subset, superset] = [Side::Subset, Side::Superset].map(|side| formula.approximate(side, &mut terms));
+        let words = (subset == superset).then(|| terms.word(superset))?;
+        terms.pattern_for(words)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Which definitions stand on their own, what they are called, and how long a choice may be.
 
+use std::sync::Arc;
+
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,9 +16,82 @@ const DEEPEST_IN_PLACE: usize = 40;
 const LEAST_SAVING: usize = 24;
 /// The levels of recursion that Jing's stack is sure to hold.
 const MOST_FRAMES: usize = 3_000;
+/// Validators recurse once for each part of a list, so any longer one is nested.
+const LONGEST_LIST: usize = 1000;
+
+/// All that both syntaxes need to print a grammar.
+pub(super) struct Layout {
+    pub documentation: Option<Arc<str>>,
+    pub start: Pattern,
+    pub definitions: Definitions,
+    /// The definitions that are written as such, in order.
+    pub standalone: Vec<DefinitionId>,
+    /// Those without a name are written in place.
+    pub names: IndexVec<DefinitionId, Option<String>>,
+    pub default_namespace: Arc<str>,
+    /// Longer choices of elements are nested.
+    longest_choice: usize,
+}
+
+impl Layout {
+    pub fn new(
+        documentation: Option<Arc<str>>,
+        start: Pattern,
+        mut definitions: Definitions,
+        prefixes: &mut PrefixTable,
+    ) -> Self {
+        bundle(&mut definitions, &Tag::Group, "attributes");
+        bundle(&mut definitions, &Tag::Choice, "class");
+        let standalone = standalone(&start, &definitions);
+        Layout {
+            names: names(&standalone, &definitions, prefixes),
+            default_namespace: default_namespace(&definitions),
+            longest_choice: longest_choice(&start, &definitions),
+            documentation,
+            start,
+            definitions,
+            standalone,
+        }
+    }
+
+    /// What a reference stands for, if that is written in its place with nothing more.
+    pub fn in_place(&self, reference: &Pattern) -> Option<&Pattern> {
+        let &Pattern::Ref(id) = reference else { return None };
+        let definition = &self.definitions.list[id];
+        (self.names[id].is_none() && definition.origin.documentation.is_none()).then_some(&definition.pattern)
+    }
+
+    /// The parts of a list in shorter lists, if it is too long for validators.
+    pub fn chunks(&self, list: &Pattern) -> Option<Vec<Pattern>> {
+        match list {
+            Pattern::Tag(Tag::Choice, parts)
+                if parts.len() > self.longest_choice && parts.iter().any(|part| matches!(part, Pattern::Ref(_))) =>
+            {
+                let size = parts.len().div_ceil(self.longest_choice.min(parts.len().isqrt() + 1));
+                Some(parts.chunks(size).map(|chunk| Pattern::choice(chunk.iter().cloned())).collect())
+            }
+            Pattern::Tag(tag @ (Tag::Group | Tag::Choice | Tag::Interleave), parts) if parts.len() > LONGEST_LIST => {
+                Some(parts.chunks(parts.len().isqrt()).map(|chunk| Pattern::Tag(tag.clone(), chunk.to_vec())).collect())
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The commonest namespace of elements, unless some element is in none: `ns` is inherited, and would need resetting.
+fn default_namespace(definitions: &Definitions) -> Arc<str> {
+    let patterns = definitions.list.iter().flat_map(|definition| definition.pattern.descendants());
+    let classes = patterns
+        .filter_map(|(it, _)| if let Pattern::Tag(Tag::Element(names), _) = it { names.as_finite() } else { None });
+    let counts = classes.flatten().counts_by(|name| &name.namespace);
+    let best = counts
+        .into_iter()
+        .min_by_key(|&(namespace, count)| (!namespace.is_empty(), std::cmp::Reverse(count), namespace));
+    best.map(|(namespace, _)| namespace.clone()).unwrap_or_default()
+}
 
 /// Gives a definition to the attributes that many groups have in common, or to the alternatives of many choices.
-pub(super) fn bundle(definitions: &mut Definitions, tag: &Tag, ending: &str) {
+fn bundle(definitions: &mut Definitions, tag: &Tag, ending: &str) {
     fn replace(pattern: &mut Pattern, tag: &Tag, bundles: &Bundles<Pattern>, references: &[Pattern]) {
         let Pattern::Tag(own, parts) = pattern else { return };
         if own == tag {
@@ -69,7 +144,7 @@ fn references(pattern: &Pattern) -> impl Iterator<Item = (DefinitionId, usize)> 
 }
 
 /// The definitions that are written as such, in the order of their sources.
-pub(super) fn standalone(start: &Pattern, definitions: &Definitions) -> Vec<DefinitionId> {
+fn standalone(start: &Pattern, definitions: &Definitions) -> Vec<DefinitionId> {
     let list = &definitions.list;
     let (mut uses, mut pending): (IndexVec<DefinitionId, usize>, _) = (index_vec![0; list.len()], vec![start]);
     while let Some(pattern) = pending.pop() {
@@ -93,7 +168,7 @@ pub(super) fn standalone(start: &Pattern, definitions: &Definitions) -> Vec<Defi
     in_source_order(standalone.into_iter().map(|id| (id, list[id].origin.location.as_ref())))
 }
 
-pub(super) fn names(
+fn names(
     standalone: &[DefinitionId],
     definitions: &Definitions,
     prefixes: &mut PrefixTable,
@@ -119,7 +194,7 @@ pub(super) fn names(
 
 /// Jing checks a schema depth first, into each element once, and takes a frame for each later part of a list. This walks
 /// the same way, and asks for short, nested choices only where that would go too deep.
-pub(super) fn longest_choice(start: &Pattern, definitions: &Definitions) -> usize {
+fn longest_choice(start: &Pattern, definitions: &Definitions) -> usize {
     enum Step<'a> {
         Enter(&'a Pattern, usize),
         Finish(DefinitionId),

@@ -3,11 +3,13 @@
 use itertools::Itertools;
 
 use super::Builder;
+use super::choices::is_choice;
 use super::data::{data, except};
-use super::pattern::{Pattern, Tag};
+use super::pattern::{Kind, Pattern, Tag, Title};
+use super::text::is_mark;
 use crate::formats::naming::is_portable;
 use crate::formats::xsi::{HINTS, is_for_validator, ordinary, xsi};
-use crate::grammar::{Attribute, Head, NameClass, NilSet, Tags, Type};
+use crate::grammar::{Attribute, Grammar, Head, NameClass, NilSet, Tags, TextPlace, Type};
 use crate::values::{Literal, Roles, ValueSet};
 use crate::xml::{Name, NoPrefixes, Prefixes};
 
@@ -24,14 +26,16 @@ pub(super) struct Variant {
 }
 
 impl Variant {
-    /// It lists the `names` too.
+    /// It lists the `names` too, and no mark.
     pub fn new<'a>(head: &'a Head, text: &ValueSet, names: impl Iterator<Item = &'a Name>) -> Self {
-        let names = head.attributes.iter().map(|attribute| &attribute.name).chain(names).unique().collect_vec();
+        let listed = head.attributes.iter().filter(|attribute| !is_mark(attribute)).collect_vec();
+        let names = names.filter(|name| TextPlace::of(name).is_none());
+        let names = listed.iter().map(|attribute| &attribute.name).chain(names).unique().collect_vec();
         let reserved = ["type", "nil"].map(xsi);
         let others =
             ordinary(&head.others).difference(&NameClass::names(names.iter().copied().cloned().chain(reserved)));
-        let added = names[head.attributes.len()..].iter().map(|name| head.use_of(name));
-        let attributes = head.attributes.iter().cloned().chain(added).collect();
+        let added = names[listed.len()..].iter().map(|name| head.use_of(name));
+        let attributes = listed.iter().copied().cloned().chain(added).collect();
         Variant { attributes, others: vec![(others, false)], text: text.clone() }
     }
 }
@@ -42,6 +46,12 @@ fn attribute(names: NameClass, values: Pattern) -> Pattern {
 
 fn optional_unless(is_required: bool, pattern: Pattern) -> Pattern {
     if is_required { pattern } else { pattern.inside(Tag::Optional) }
+}
+
+/// Whether some source of the grammar allows the location hints. One in RELAX NG does only if it says so.
+pub(super) fn allows_hints(grammar: &Grammar) -> bool {
+    let is_declared = |own: &Attribute| HINTS.contains(&own.name.local()) && own.origin.location.is_some();
+    grammar.types.iter().any(|ty| ty.xsi_attributes.as_ref().is_none_or(|own| own.iter().any(is_declared)))
 }
 
 fn hint_names() -> NameClass {
@@ -58,11 +68,11 @@ impl Prefixes for Binding<'_> {
 }
 
 impl Builder<'_> {
-    /// The ways to fit the head of `ty`, with this text, and none of its `unless` heads.
+    /// The ways to fit the head of `ty`, with this text, and none of its `unless` heads that are more than a choice among attributes.
     pub fn variants(&mut self, ty: &Type, text: &ValueSet) -> Vec<Variant> {
         let names = ty.unless.iter().flat_map(|head| &head.attributes).map(|attribute| &attribute.name);
         let mut variants = vec![Variant::new(&ty.head, text, names)];
-        for excepted in &ty.unless {
+        for excepted in ty.unless.iter().filter(|head| !is_choice(head) && !head.places_text()) {
             let width = variants.first().map_or(0, |variant| variant.attributes.len() + 1);
             let mut next = Vec::new();
             let fits = variants.iter().all(|variant| {
@@ -116,7 +126,7 @@ impl Builder<'_> {
     }
 
     /// The difference, which is plainly nothing or plainly `kept` where the solver finds it so.
-    fn rest(&mut self, kept: &ValueSet, removed: &ValueSet) -> ValueSet {
+    pub fn rest(&mut self, kept: &ValueSet, removed: &ValueSet) -> ValueSet {
         if self.includes(removed, kept) {
             ValueSet::nothing()
         } else if self.includes(&ValueSet::nothing(), &kept.intersection(removed)) {
@@ -126,17 +136,38 @@ impl Builder<'_> {
         }
     }
 
-    /// The location hints, the listed attributes and the others.
-    pub fn attributes(&mut self, variant: &Variant) -> Vec<Pattern> {
+    /// The location hints, the listed attributes within the choices of `ty`, and the others.
+    pub fn attributes(&mut self, variant: &Variant, ty: &Type) -> Vec<Pattern> {
         let covers_hints = variant.others.iter().any(|(names, _)| names.includes(&hint_names()));
-        let mut patterns = Vec::from_iter((!covers_hints).then(|| self.hints()));
-        patterns.extend(variant.attributes.iter().map(|listed| self.attribute(listed)));
+        let mut patterns = Vec::from_iter((self.allows_hints && !covers_hints).then(|| self.hints()));
+        let choices = ty.unless.iter().filter(|head| is_choice(head) && !head.places_text()).collect_vec();
+        patterns.extend(self.attributes_unless(&variant.attributes, &choices));
         for (names, is_required) in &variant.others {
             let names = if covers_hints { names.clone() } else { names.difference(&hint_names()) };
             if !names.is_empty() {
                 let repeated = if *is_required { Tag::OneOrMore } else { Tag::ZeroOrMore };
                 patterns
                     .push(self.definitions.share("other-attributes", attribute(names, Pattern::Text).inside(repeated)));
+            }
+        }
+        patterns
+    }
+
+    /// Attributes in a row. Those of one group of the source get its name.
+    pub fn attribute_run(&mut self, listed: &[&Attribute]) -> Vec<Pattern> {
+        let mut patterns = Vec::new();
+        for run in listed.chunk_by(|a, b| a.group.as_ref().map(|it| &it.name) == b.group.as_ref().map(|it| &it.name)) {
+            let each = run.iter().map(|listed| self.attribute(listed)).collect_vec();
+            match run[0].group.as_ref().filter(|_| run.len() > 1) {
+                Some(group) => {
+                    let title = Title {
+                        stem: group.name.local().to_owned(),
+                        namespace: group.name.namespace.clone(),
+                        kind: Kind::Group,
+                    };
+                    patterns.push(self.definitions.share_as(title, &group.origin, Pattern::group(each)));
+                }
+                None => patterns.extend(each),
             }
         }
         patterns

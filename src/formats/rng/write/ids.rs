@@ -3,9 +3,10 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::choices::is_choice;
 use crate::automaton::{Automaton, Workspace};
 use crate::diagnostic::Diagnostic;
-use crate::grammar::{ElementId, NameIndex};
+use crate::grammar::{ElementId, Head, NameIndex};
 use crate::values::{Roles, ValueSet, Variety};
 use crate::xml::Name;
 
@@ -31,7 +32,8 @@ pub(super) fn obstacle_to_ids(automaton: &mut Automaton, space: &mut Workspace) 
                 );
             }
             for attribute in ty.head.attributes.iter().filter(|attribute| is_identifying(&attribute.values)) {
-                let plain = id_type(&attribute.allowed()).filter(|_| ty.unless.is_empty());
+                let plain = id_type(&attribute.allowed())
+                    .filter(|_| ty.unless.iter().all(|head| leaves_whole(head, &attribute.name)));
                 let Some((name, plain)) = element.names.as_single().zip(plain) else {
                     let (attribute, names) = (attribute.name.local(), &element.names);
                     return obstacle(id, format!("RELAX NG cannot check them in `{attribute}` of {names}"));
@@ -55,6 +57,12 @@ pub(super) fn obstacle_to_ids(automaton: &mut Automaton, space: &mut Workspace) 
         }
     }
     None
+}
+
+/// Whether an `unless` head is written without dividing the values of an attribute.
+fn leaves_whole(head: &Head, name: &Name) -> bool {
+    let values = head.use_of(name).allowed();
+    is_choice(head) && (values.is_any() || values.is_nothing())
 }
 
 fn is_identifying(values: &ValueSet) -> bool {

@@ -6,26 +6,31 @@
 
 mod arrange;
 mod attributes;
+mod choices;
+mod compact;
 mod data;
 mod ids;
 mod models;
 mod pattern;
-mod print;
+mod text;
+mod xml;
 
 use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use self::arrange::Layout;
 use self::attributes::Variant;
 use self::data::Data;
 use self::models::Weighed;
 use self::pattern::{Definition, DefinitionId, Definitions, Kind, Pattern, Tag, Title};
+use super::{ANNOTATIONS, Syntax};
 use crate::automaton::{Automaton, Branch, ContentId, Reading, Workspace, XsiType};
 use crate::diagnostic::{Diagnostic, Location, Origin};
 use crate::formats::naming::{PrefixTable, dropped_keys, element_stem};
 use crate::grammar::{
-    Attribute, Element, ElementId, Grammar, GroupId, Method, Model, NameClass, Type, TypeId, TypeKind,
+    Attribute, Element, ElementId, Grammar, GroupId, Method, Model, NameClass, TextPlace, Type, TypeId, TypeKind,
 };
 use crate::limits::Limits;
 use crate::regular::{Expr, Regex};
@@ -40,7 +45,7 @@ pub(crate) struct Written {
 }
 
 /// `grammar` must have expanded names. The output has the uses of `xsi:type` that `xsi_type` draws.
-pub(crate) fn write(grammar: &Grammar, xsi_type: XsiType, limits: &Limits) -> Written {
+pub(crate) fn write_in(syntax: Syntax, grammar: &Grammar, xsi_type: XsiType, limits: &Limits) -> Written {
     let (mut automaton, mut space) = (Automaton::new(grammar, Reading::Kept(xsi_type)), Workspace::new(*limits));
     let obstacle = ids::obstacle_to_ids(&mut automaton, &mut space);
     let mut builder = Builder {
@@ -50,11 +55,16 @@ pub(crate) fn write(grammar: &Grammar, xsi_type: XsiType, limits: &Limits) -> Wr
         prefixes: PrefixTable::new(grammar),
         definitions: Definitions::default(),
         keeps_ids: obstacle.is_none(),
+        allows_hints: attributes::allows_hints(grammar),
+        places_text: grammar.places_text(),
+        quiet: text::quiet_rules(grammar),
+        quiet_groups: FxHashMap::default(),
         elements: index_vec![None; grammar.elements.len()],
         pending: Vec::new(),
         types: index_vec![None; grammar.types.len()],
         attribute_lists: index_vec![None; grammar.types.len()],
         groups: index_vec![None; grammar.groups.len()],
+        own_attributes: FxHashMap::default(),
         datatypes: FxHashMap::default(),
         rewritings: FxHashMap::default(),
         owner: String::new(),
@@ -69,7 +79,12 @@ pub(crate) fn write(grammar: &Grammar, xsi_type: XsiType, limits: &Limits) -> Wr
     }
     let mut dropped_keys = dropped_keys(builder.pending.iter().map(|&(id, _)| &grammar[id]), "RELAX NG");
     dropped_keys.extend(obstacle);
-    let text = print::document(grammar, &start, builder.definitions, builder.prefixes);
+    builder.prefixes.suggest("a", ANNOTATIONS);
+    let layout = Layout::new(grammar.documentation.clone(), start, builder.definitions, &mut builder.prefixes);
+    let text = match syntax {
+        Syntax::Xml => xml::document(&layout, builder.prefixes),
+        Syntax::Compact => compact::document(&layout, builder.prefixes),
+    };
     Written { text, widenings: builder.widenings.into_iter().collect(), dropped_keys }
 }
 
@@ -80,11 +95,19 @@ struct Builder<'g> {
     prefixes: PrefixTable,
     definitions: Definitions,
     keeps_ids: bool,
+    allows_hints: bool,
+    places_text: bool,
+    /// See [`text::quiet_rules`].
+    quiet: IndexVec<ElementId, Option<ElementId>>,
+    /// Whether a group has a child that is quiet, and one that is not.
+    quiet_groups: FxHashMap<(GroupId, bool), bool>,
     elements: IndexVec<ElementId, Option<Pattern>>,
     /// The elements that have been referred to. Each is defined in its turn, so recursion never passes through one.
     pending: Vec<(ElementId, DefinitionId)>,
     types: IndexVec<TypeId, Option<Pattern>>,
     attribute_lists: IndexVec<TypeId, Option<Pattern>>,
+    /// The cases of an element often have the same attributes.
+    own_attributes: FxHashMap<(String, Pattern), Pattern>,
     groups: IndexVec<GroupId, Option<Weighed>>,
     datatypes: FxHashMap<Datatype, Data>,
     /// The models that had to be rewritten, with whether that was exact.
@@ -101,6 +124,7 @@ impl Builder<'_> {
     }
 
     fn element_reference(&mut self, id: ElementId) -> Pattern {
+        let id = self.quiet[id].unwrap_or(id);
         if let Some(known) = &self.elements[id] {
             return known.clone();
         }
@@ -123,16 +147,35 @@ impl Builder<'_> {
     fn element(&mut self, id: ElementId) -> Pattern {
         let element = &self.grammar[id];
         (self.owner, self.location) = (element_stem(element).to_owned(), element.origin.location.clone());
+        self.check_quiet(id);
         let mut branches = self.automaton.branches(&mut self.space.arena, id).to_vec();
         let declared = self.with_own_name(element, &mut branches);
         let cases = branches.iter().map(|branch| {
             Pattern::group([self.xsi_type(&branch.tags), self.xsi_nil(branch.nil), self.case(branch.content)])
         });
-        let mut content = Pattern::choice(cases.collect_vec());
+        let cases = cases.collect_vec();
+        let mut content = self.with_common_attributes(&branches, &cases).unwrap_or_else(|| Pattern::choice(cases));
         if let Some(declared) = declared {
             content = self.definitions.share(&format!("{declared}.or-derived"), content);
         }
         content.inside(Tag::Element(element.names.clone())).documented(&element.origin.documentation)
+    }
+
+    /// The attributes and then a choice of contents, if the cases are nameless types that differ in nothing else.
+    fn with_common_attributes(&self, branches: &[Branch], cases: &[Pattern]) -> Option<Pattern> {
+        let split = |(branch, case): (&Branch, &Pattern)| {
+            let (&Pattern::Ref(id), ty) = (case, self.automaton[branch.content].ty) else { return None };
+            let (definition, attributes) = (&self.definitions.list[id], self.attribute_lists[ty].as_ref()?);
+            match &definition.pattern {
+                Pattern::Tag(Tag::Group, parts) if parts[0] == *attributes && !definition.is_kept => {
+                    Some((attributes, Pattern::group(parts[1..].iter().cloned())))
+                }
+                _ => None,
+            }
+        };
+        let (attributes, contents): (Vec<_>, Vec<_>) = branches.iter().zip(cases).map(split).collect::<Option<_>>()?;
+        let common = attributes.into_iter().all_equal_value().ok().filter(|_| cases.len() > 1)?;
+        Some(Pattern::group([common.clone(), Pattern::choice(contents)]))
     }
 
     /// Where documents choose among types, they often name the declared one too. Lets them, and returns that name.
@@ -202,7 +245,7 @@ impl Builder<'_> {
         };
         let is_mixed = ty.head.text == ValueSet::any();
         let adds_only = base.kind == TypeKind::Complex
-            && (base.unless.is_empty() && ty.unless.is_empty())
+            && (base.unless.is_empty() && ty.unless.is_empty() && !self.places_text)
             && inherited.iter().map(key).eq(base.head.attributes.iter().map(key))
             && (&ty.head.text, &ty.head.others) == (&base.head.text, &base.head.others)
             && !added.iter().any(|attribute| base.head.others.contains(&attribute.name))
@@ -221,13 +264,15 @@ impl Builder<'_> {
         let ty = &self.grammar[id];
         let is_childless = self.automaton.model(&mut self.space.arena, model) == Expr::EMPTY;
         let children = if is_childless { Pattern::Empty } else { self.model(model).0 };
-        if ty.unless.is_empty() {
-            return Pattern::group([self.attribute_list(id), self.content(text, model, children)]);
+        self.check_marks(ty);
+        let allows_last = ty.head.allows_text(TextPlace::Last, true);
+        if ty.unless.iter().all(choices::is_choice) {
+            return Pattern::group([self.attribute_list(id), self.content(text, allows_last, model, children)]);
         }
         let children = self.definitions.share(&format!("{}.children", self.owner), children);
         let variants = self.variants(ty, text).into_iter().map(|variant| {
-            let mut parts = self.attributes(&variant);
-            parts.push(self.content(&variant.text, model, children.clone()));
+            let mut parts = self.attributes(&variant, ty);
+            parts.push(self.content(&variant.text, allows_last, model, children.clone()));
             parts
         });
         factored(variants.collect())
@@ -238,11 +283,14 @@ impl Builder<'_> {
             return known.clone();
         }
         let ty = &self.grammar[id];
-        let attributes = Pattern::group(self.attributes(&Variant::new(&ty.head, &ty.head.text, std::iter::empty())));
+        let tested = ty.unless.iter().flat_map(|head| &head.attributes).map(|attribute| &attribute.name);
+        let attributes = Pattern::group(self.attributes(&Variant::new(&ty.head, &ty.head.text, tested), ty));
         let title = Title::part(format!("{}.attributes", ty.name.as_ref().map_or(&*self.owner, |name| name.local())));
         let origin = Origin { documentation: None, ..ty.origin.clone() };
-        let pattern = self.definitions.define(title, &origin, false, attributes);
-        self.attribute_lists[id].insert(pattern).clone()
+        let pattern = self.own_attributes.entry((title.stem.clone(), attributes));
+        let pattern = pattern
+            .or_insert_with_key(|(_, attributes)| self.definitions.define(title, &origin, false, attributes.clone()));
+        self.attribute_lists[id].insert(pattern.clone()).clone()
     }
 }
 

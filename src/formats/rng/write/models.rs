@@ -8,7 +8,7 @@ use super::pattern::{Kind, LARGEST_COUNT, Pattern, Tag, Title, affordable};
 use crate::formats::naming::element_stem;
 use crate::grammar::{ElementId, GroupId, Model, NameClass, Particle, Process, Role, Term};
 use crate::limits::Limits;
-use crate::regular::{Dfa, Notation, Regex};
+use crate::regular::{Count, Dfa, Notation, Regex};
 use crate::values::ValueSet;
 
 /// The mentions that a count may unfold to. Validators walk them all.
@@ -22,8 +22,15 @@ pub(super) type Weighed = (Pattern, u64);
 
 impl Builder<'_> {
     /// An element's text and children together. RELAX NG can check text only where there are no children.
-    pub fn content(&mut self, text: &ValueSet, model: &Model, children: Pattern) -> Pattern {
+    pub fn content(&mut self, text: &ValueSet, allows_last: bool, model: &Model, children: Pattern) -> Pattern {
         let (owner, blank) = (self.owner.clone(), ValueSet::blank());
+        let is_placed = self.places_text && (!allows_last || self.has_children(model, true));
+        if is_placed && self.includes(text, &ValueSet::any()) {
+            return self.with_placed_text(model, allows_last);
+        }
+        if is_placed && !self.includes(&blank, text) {
+            self.widened(format!("RELAX NG cannot check both what the text of `{owner}` is and where it stands"));
+        }
         if matches!(children, Pattern::Empty) {
             return self.values(text, &owner);
         }
@@ -53,18 +60,22 @@ impl Builder<'_> {
             Regex::All(parts) if self.have_distinct_names(parts) => self.joined(parts, Pattern::interleave),
             Regex::All(_) => self.without_interleaving(model),
             Regex::Repeat(body, count) => {
-                let (body, weight) = self.model(body);
-                let written = affordable(*count, (MOST_UNFOLDED / weight.max(1)).clamp(1, LARGEST_COUNT));
-                if written != *count && weight > 0 {
-                    let (stem, owner) = (self.definitions.stem(&body), &self.owner);
-                    self.widened(format!("the count {count} of `{stem}` in `{owner}` is too large for RELAX NG"));
-                }
-                (self.definitions.repeat(body, written), weight * written.max.unwrap_or(written.min).max(1))
+                let body = self.model(body);
+                self.repeated(body, *count)
             }
             Regex::Both(..) | Regex::Except(..) => {
                 self.rewritten(&self.grammar.expand(model, &mut Regex::Symbol), Notation::Plain)
             }
         }
+    }
+
+    pub fn repeated(&mut self, (body, weight): Weighed, count: Count) -> Weighed {
+        let written = affordable(count, (MOST_UNFOLDED / weight.max(1)).clamp(1, LARGEST_COUNT));
+        if written != count && weight > 0 {
+            let (stem, owner) = (self.definitions.stem(&body), &self.owner);
+            self.widened(format!("the count {count} of `{stem}` in `{owner}` is too large for RELAX NG"));
+        }
+        (self.definitions.repeat(body, written), weight * written.max.unwrap_or(written.min).max(1))
     }
 
     fn joined(&mut self, parts: &[Model], join: fn(Vec<Pattern>) -> Pattern) -> Weighed {
@@ -133,12 +144,17 @@ impl Builder<'_> {
     }
 
     fn without_interleaving(&mut self, model: &Model) -> Weighed {
-        let words = self.grammar.expand(model, &mut Regex::Symbol);
-        let automaton = Dfa::of(&words, &Limits { states: MOST_STATES, ..self.space.limits });
-        match automaton.ok().and_then(|automaton| automaton.to_regex(MOST_NODES)) {
-            Some(orders) => self.model(&orders.substitute(&mut |&id| id.into())),
-            None => self.rewritten(&words, Notation::Dtd),
+        match self.spelled_out(model) {
+            Some(orders) => self.model(&orders),
+            None => self.rewritten(&self.grammar.expand(model, &mut Regex::Symbol), Notation::Dtd),
         }
+    }
+
+    /// The same children by sequence, choice and repetition alone, if that is of moderate size.
+    pub fn spelled_out(&self, model: &Model) -> Option<Model> {
+        let words = self.grammar.expand(model, &mut Regex::Symbol);
+        let automaton = Dfa::of(&words, &Limits { states: MOST_STATES, ..self.space.limits }).ok()?;
+        Some(automaton.to_regex(MOST_NODES)?.substitute(&mut |&id| id.into()))
     }
 
     fn rewritten(&mut self, words: &Regex<ElementId>, notation: Notation) -> Weighed {

@@ -187,6 +187,18 @@ impl Definitions {
         Pattern::Ref(id)
     }
 
+    /// The same for a pattern that the source has a name for.
+    pub fn share_as(&mut self, title: Title, origin: &Origin, pattern: Pattern) -> Pattern {
+        if pattern.is_trivial() {
+            return pattern;
+        }
+        let (first_new, id) = (self.list.next_idx(), self.shared("", pattern));
+        if id == first_new {
+            (self.list[id].title, self.list[id].origin) = (title, origin.clone());
+        }
+        Pattern::Ref(id)
+    }
+
     fn shared(&mut self, stem: &str, pattern: Pattern) -> DefinitionId {
         *self.shared.entry(pattern).or_insert_with_key(|pattern| {
             let (title, origin) = (Title::part(stem), Origin::default());

@@ -2,63 +2,25 @@
 
 use std::sync::Arc;
 
-use index_vec::IndexVec;
 use itertools::{Either, Itertools};
 
-use super::arrange::{bundle, longest_choice, names, standalone};
-use super::pattern::{DefinitionId, Definitions, Pattern, Tag};
+use super::arrange::Layout;
+use super::pattern::{Pattern, Tag};
 use crate::formats::naming::PrefixTable;
 use crate::formats::rng::{ANNOTATIONS, RELAX_NG, XSD_DATATYPES};
-use crate::grammar::{Grammar, NameClass};
+use crate::grammar::NameClass;
 use crate::values::Literal;
 use crate::xml::{Name, Writer};
 
-/// Validators recurse once for each part of a list, so any longer one is nested.
-const LONGEST_LIST: usize = 1000;
-
-pub(super) fn document(
-    grammar: &Grammar,
-    start: &Pattern,
-    mut definitions: Definitions,
-    mut prefixes: PrefixTable,
-) -> String {
-    bundle(&mut definitions, &Tag::Group, "attributes");
-    bundle(&mut definitions, &Tag::Choice, "class");
-    prefixes.suggest("a", ANNOTATIONS);
-    let standalone = standalone(start, &definitions);
-    let mut printer = Printer {
-        names: names(&standalone, &definitions, &mut prefixes),
-        default_namespace: default_namespace(&definitions),
-        longest_choice: longest_choice(start, &definitions),
-        definitions: &definitions,
-        prefixes,
-        out: Writer::default(),
-        documentation: Vec::new(),
-    };
+pub(super) fn document(layout: &Layout, prefixes: PrefixTable) -> String {
+    let mut printer = Printer { layout, prefixes, out: Writer::default(), documentation: Vec::new() };
     // The first pass finds the prefixes that the second must declare.
-    printer.grammar(grammar, start, &standalone);
-    printer.grammar(grammar, start, &standalone)
-}
-
-/// The commonest namespace of elements, unless some element is in none: `ns` is inherited, and would need resetting.
-fn default_namespace(definitions: &Definitions) -> Arc<str> {
-    let patterns = definitions.list.iter().flat_map(|definition| definition.pattern.descendants());
-    let classes = patterns
-        .filter_map(|(it, _)| if let Pattern::Tag(Tag::Element(names), _) = it { names.as_finite() } else { None });
-    let counts = classes.flatten().counts_by(|name| &name.namespace);
-    let best = counts
-        .into_iter()
-        .min_by_key(|&(namespace, count)| (!namespace.is_empty(), std::cmp::Reverse(count), namespace));
-    best.map(|(namespace, _)| namespace.clone()).unwrap_or_default()
+    printer.grammar();
+    printer.grammar()
 }
 
 struct Printer<'a> {
-    definitions: &'a Definitions,
-    /// Those without a name are written in place.
-    names: IndexVec<DefinitionId, Option<String>>,
-    default_namespace: Arc<str>,
-    /// Longer choices of elements are nested.
-    longest_choice: usize,
+    layout: &'a Layout,
     prefixes: PrefixTable,
     out: Writer,
     /// What waits for the next tag.
@@ -66,24 +28,27 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn grammar(&mut self, grammar: &Grammar, start: &Pattern, standalone: &[DefinitionId]) -> String {
+    fn grammar(&mut self) -> String {
         self.out = Writer::with_declaration();
         self.out.start("grammar").attribute("xmlns", RELAX_NG);
         for (prefix, namespace) in self.prefixes.used() {
             self.out.attribute(&format!("xmlns:{prefix}"), namespace);
         }
-        if !self.default_namespace.is_empty() {
-            self.out.attribute("ns", &self.default_namespace);
+        if !self.layout.default_namespace.is_empty() {
+            self.out.attribute("ns", &self.layout.default_namespace);
         }
         self.out.attribute("datatypeLibrary", XSD_DATATYPES);
-        self.documentation.extend(grammar.documentation.clone());
+        self.documentation.extend(self.layout.documentation.clone());
         self.flush();
         self.out.start("start");
-        self.pattern(start, None);
+        self.pattern(&self.layout.start, None);
         self.out.end();
-        for &id in standalone {
-            let definition = &self.definitions.list[id];
-            self.out.blank_line().start("define").attribute("name", self.names[id].as_deref().unwrap_or_default());
+        for &id in &self.layout.standalone {
+            let definition = &self.layout.definitions.list[id];
+            self.out
+                .blank_line()
+                .start("define")
+                .attribute("name", self.layout.names[id].as_deref().unwrap_or_default());
             self.documentation.extend(definition.origin.documentation.clone());
             self.flush();
             self.pattern(&definition.pattern, Some(&Tag::Group));
@@ -101,25 +66,16 @@ impl Printer<'_> {
 
     /// `around` is what the enclosing tag makes of several patterns.
     fn pattern(&mut self, pattern: &Pattern, around: Option<&Tag>) {
+        if let (Pattern::Tag(tag, _), Some(chunks)) = (pattern, self.layout.chunks(pattern)) {
+            self.start(tag);
+            chunks.iter().for_each(|chunk| self.pattern(chunk, None));
+            self.out.end();
+            return;
+        }
         match pattern {
             Pattern::Tag(Tag::Documented(text), parts) => {
                 self.documentation.push(text.clone());
                 return self.pattern(&parts[0], around);
-            }
-            Pattern::Tag(Tag::Choice, parts)
-                if parts.len() > self.longest_choice && parts.iter().any(|part| matches!(part, Pattern::Ref(_))) =>
-            {
-                self.start(&Tag::Choice);
-                for chunk in parts.chunks(parts.len().div_ceil(self.longest_choice.min(parts.len().isqrt() + 1))) {
-                    self.pattern(&Pattern::choice(chunk.iter().cloned()), None);
-                }
-                &mut self.out
-            }
-            Pattern::Tag(tag @ (Tag::Group | Tag::Choice | Tag::Interleave), parts) if parts.len() > LONGEST_LIST => {
-                let chunks = parts.chunks(parts.len().isqrt()).map(|chunk| Pattern::Tag(tag.clone(), chunk.to_vec()));
-                self.start(tag);
-                chunks.for_each(|chunk| self.pattern(&chunk, None));
-                &mut self.out
             }
             Pattern::Tag(tag, parts) if Some(tag) == around => {
                 self.flush();
@@ -127,7 +83,7 @@ impl Printer<'_> {
             }
             Pattern::Tag(tag, parts) => return self.tag(tag, parts),
             Pattern::Value(ty, literal) => return self.value(*ty, literal),
-            Pattern::Ref(id) => match (&self.names[*id], &self.definitions.list[*id]) {
+            Pattern::Ref(id) => match (&self.layout.names[*id], &self.layout.definitions.list[*id]) {
                 (Some(name), _) => self.out.start("ref").attribute("name", name),
                 (None, definition) => {
                     self.documentation.extend(definition.origin.documentation.clone());
@@ -210,7 +166,11 @@ impl Printer<'_> {
 
     /// A name for a place where one without a prefix takes the inherited `ns`.
     fn inheriting(&mut self, name: &Name) -> String {
-        if name.namespace == self.default_namespace { name.local().to_owned() } else { self.prefixes.qualified(name) }
+        if name.namespace == self.layout.default_namespace {
+            name.local().to_owned()
+        } else {
+            self.prefixes.qualified(name)
+        }
     }
 
     fn value(&mut self, ty: Option<&str>, literal: &Literal) {
@@ -219,7 +179,7 @@ impl Printer<'_> {
         if matches!(ty, Some("QName" | "NOTATION")) {
             let default =
                 literal.bindings().iter().find(|(prefix, _)| prefix.is_empty()).map_or("", |(_, namespace)| namespace);
-            if !literal.text().contains(':') && default != &*self.default_namespace {
+            if !literal.text().contains(':') && default != &*self.layout.default_namespace {
                 self.out.attribute("ns", default);
             }
             for (prefix, namespace) in literal.bindings().iter().filter(|(prefix, _)| !prefix.is_empty()) {
@@ -276,7 +236,7 @@ impl Printer<'_> {
             Either::Left(name) => {
                 let written = self.inheriting(name);
                 self.out.start("name");
-                if name.namespace().is_empty() && !self.default_namespace.is_empty() {
+                if name.namespace().is_empty() && !self.layout.default_namespace.is_empty() {
                     self.out.attribute("ns", "");
                 }
                 self.out.text(&written).end()
