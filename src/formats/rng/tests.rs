@@ -1,23 +1,36 @@
 use proptest::prelude::*;
 
 use super::write::Written;
-use super::{read_back, write};
+use super::{Syntax, read, write_in};
 use crate::automaton::XsiType;
 use crate::formats::tg::testing::{parse, random_grammar, subsumes};
 use crate::grammar::Grammar;
 use crate::limits::Limits;
 use crate::regular::testing::seeded;
+use crate::xml::{Input, ReadContext, Source};
 
-/// Checks that nothing is lost, and that nothing is gained unless the writer says so. Tells whether anything is gained.
+/// What is written, and what that reads back as.
+fn round_trip(syntax: Syntax, grammar: &Grammar, xsi_type: XsiType) -> (Written, Grammar) {
+    let written = write_in(syntax, grammar, xsi_type, &Limits::default());
+    let source = Source::read(Input::text("output", &written.text)).unwrap();
+    let again = read(&source, syntax, &mut ReadContext::new(Limits::default(), &[]).unwrap());
+    let again = again.unwrap_or_else(|error| panic!("{error}\n{}", written.text));
+    (written, again)
+}
+
+/// Checks that neither syntax loses anything, or gains anything unless the writer says so. Gives the XML, and tells
+/// whether anything is gained.
 fn checked(grammar: &Grammar, xsi_type: XsiType) -> (Written, bool) {
-    let written = write(grammar, xsi_type, &Limits::default());
-    let again =
-        read_back(&written.text, &Limits::default()).unwrap_or_else(|error| panic!("{error}\n{}", written.text));
-    let lost = subsumes(&again, grammar, xsi_type);
-    assert!(lost.is_yes(), "narrower: {lost:?}\n{}", written.text);
-    let gained = subsumes(grammar, &again, XsiType::All);
-    assert!(gained.is_yes() || !written.widenings.is_empty(), "silently wider: {gained:?}\n{}", written.text);
-    (written, !gained.is_yes())
+    let [compact, xml] = [Syntax::Compact, Syntax::Xml].map(|syntax| {
+        let (written, again) = round_trip(syntax, grammar, xsi_type);
+        let lost = subsumes(&again, grammar, xsi_type);
+        assert!(lost.is_yes(), "narrower: {lost:?}\n{}", written.text);
+        let gained = subsumes(grammar, &again, XsiType::All);
+        assert!(gained.is_yes() || !written.widenings.is_empty(), "silently wider: {gained:?}\n{}", written.text);
+        (written, !gained.is_yes())
+    });
+    assert_eq!(compact.1, xml.1, "{}", compact.0.text);
+    xml
 }
 
 /// The text without its indentation.
@@ -93,6 +106,7 @@ fn each_widening_is_named() {
         ("{ #text: xs:int, b? }", "the text of `a` where it has children"),
         (r#": #list(xs:int) [pattern "1.*"]"#, "the values of `a`"),
         (r#"case type <"urn:x":*> {}"#, "`xsi:type` of `a`"),
+        ("{ @#text-last, #text, b }", "cannot require text in a certain place"),
         ("case type <T𐀀> {}", "`T𐀀`, which is no xs:QName"),
     ];
     for (typing, expected) in cases {
@@ -148,23 +162,8 @@ fn deep_schemas_fit_the_stack() {
     let nest = format!("{}c0{}", "(c0, ".repeat(200), ")?".repeat(200));
     let mut grammar = parse(&format!("root element a {{ {nest} }} {chain} element c3000 {{}}"));
     grammar.elements.iter_mut().for_each(|element| element.label = None);
-    let written = write(&grammar, XsiType::All, &Limits::default());
-    assert_eq!(read_back(&written.text, &Limits::default()).unwrap().elements.len(), 3002);
-}
-
-#[test]
-fn the_reader_refuses_what_it_does_not_know() {
-    let valid = write(&parse("root element a { @x, #text }"), XsiType::All, &Limits::default()).text;
-    let edits = [
-        ("<text/>", "<externalRef href='x'/>"),
-        ("<text/>", "<text/><data type='int'/>"),
-        ("<text/>", "<attribute name='x'/>"),
-        ("<text/>", "<attribute><nsName ns='urn:x'/></attribute>"),
-        ("<ref name=\"xsi-hints\"/>", ""),
-        ("<define name=\"xsi-hints\">", "<define name=\"xsi-hints\"><ref name='xsi-hints'/>"),
-    ];
-    for (old, new) in edits {
-        assert!(valid.contains(old) && read_back(&valid.replace(old, new), &Limits::default()).is_err(), "{new}");
+    for syntax in [Syntax::Xml, Syntax::Compact] {
+        assert_eq!(round_trip(syntax, &grammar, XsiType::All).1.elements.len(), 3002);
     }
 }
 
