@@ -59,7 +59,7 @@ fn the_command_reads_its_own_union() {
         ("convert union.rng --exact -o union.rnc", 0, ""),
         ("subsumes union.rnc south.dtd", 0, "yes"),
         ("validate union.rnc both.xml", 1, "route"),
-        ("compare north.rnc south.dtd --require equivalent", 1, "north.rnc:2"),
+        ("compare north.rnc south.dtd --require full", 1, "north.rnc:2"),
     ];
     for (line, status, expected) in steps {
         let (found, said) = run(line);

@@ -8,27 +8,11 @@ mod write;
 pub(crate) use read::{looks_compact, read};
 pub(crate) use write::write_in;
 
-use crate::automaton::XsiType;
-use crate::diagnostic::Result;
-use crate::grammar::Grammar;
-use crate::limits::Limits;
-use crate::xml::{Input, ReadContext, Source};
-
 /// The two ways to write RELAX NG.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
     Xml,
     Compact,
-}
-
-#[allow(dead_code)]
-pub(crate) fn read_back(text: &str, limits: &Limits) -> Result<Grammar> {
-    read(&Source::read(Input::text("output.rng", text))?, Syntax::Xml, &mut ReadContext::new(*limits, &[])?)
-}
-
-#[allow(dead_code)]
-pub(crate) fn write(grammar: &Grammar, xsi_type: XsiType, limits: &Limits) -> write::Written {
-    write_in(Syntax::Xml, grammar, xsi_type, limits)
 }
 
 const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
