@@ -44,6 +44,9 @@ pub fn run(args: Args) -> Outcome {
             "empty": info.is_empty,
             "warnings": messages::diagnostics_json(schema.warnings()),
         });
+        if !info.operations.is_empty() {
+            facts["operations"] = json!(info.operations);
+        }
         if let Some((deterministic, minimal)) = states {
             (facts["deterministic_states"], facts["minimal_states"]) = (deterministic.into(), minimal.into());
         }
@@ -75,6 +78,7 @@ pub fn run(args: Args) -> Outcome {
         ("empty", if info.is_empty { "yes" } else { "no" }.to_owned()),
         ("warnings", schema.warnings().len().to_string()),
     ];
+    rows.extend((!info.operations.is_empty()).then(|| ("operations", info.operations.len().to_string())));
     rows.extend(states.into_iter().flat_map(|(all, minimal)| {
         [("deterministic states", all.to_string()), ("minimal states", minimal.to_string())]
     }));

@@ -120,11 +120,6 @@ pub(crate) fn load(source: &Source, context: &mut ReadContext) -> Result<Loaded>
     Ok(Loaded { grammar: grammar?, format, entities, service })
 }
 
-/// The same without the service.
-pub(crate) fn read(source: &Source, context: &mut ReadContext) -> Result<(Grammar, Format, Option<Entities>)> {
-    load(source, context).map(|loaded| (loaded.grammar, loaded.format, loaded.entities))
-}
-
 fn detect(source: &Source, limits: Limits) -> Result<Format> {
     let start = after_comments(&source.text);
     if tg::looks_like_tg(&source.text) {

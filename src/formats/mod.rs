@@ -19,7 +19,7 @@ mod xsi;
 pub(crate) use dtd_output::without_wildcards;
 pub use export::*;
 pub use format::Format;
-pub(crate) use format::{Loaded, load, read};
+pub(crate) use format::{Loaded, load};
 pub(crate) use links::{Links, is_schema};
 pub(crate) use write::*;
 pub(crate) use wsdl::{Message, Operation, Role, Service, in_envelope};

@@ -23,6 +23,8 @@ pub struct Info {
     pub class: Class,
     /// As [`Schema::is_empty`].
     pub is_empty: bool,
+    /// The operations of a WSDL, each as `PortType.name`.
+    pub operations: Vec<String>,
 }
 
 impl Schema {
@@ -38,7 +40,9 @@ impl Schema {
         // Whether some unusual value set has a member is no reason to withhold the rest.
         let trimmed = automaton::trimmed(grammar, self.settings.xsi_type, &mut space).ok();
         let used = trimmed.as_ref().unwrap_or(grammar);
+        let operations = self.sources.service.iter().flat_map(|service| &service.operations);
         Ok(Info {
+            operations: operations.map(|operation| format!("{}.{}", operation.interface, operation.name)).collect(),
             roots: self.roots(),
             has_other_roots: grammar.declared_roots().any(|root| root.names.as_finite().is_none()),
             elements: grammar.elements.iter().filter(|element| element.names.as_finite().is_some()).count(),

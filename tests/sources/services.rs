@@ -34,6 +34,7 @@ fn the_documents_of_a_service_are_its_bodies() {
     let library = Schema::parse(LIBRARY).unwrap();
     let roots: Vec<_> = library.roots().iter().map(|root| root.local().to_owned()).collect();
     assert_eq!((library.format(), roots.join(" ")), (Format::Wsdl, "borrow loan unknownBook giveBack".to_owned()));
+    assert_eq!(library.info().unwrap().operations, ["Desk.borrow", "Desk.giveBack"]);
     assert!(library.warnings().is_empty() && accepts(&library, BORROW));
     assert!(!accepts(&library, "<l:borrow/>") && !accepts(&library, "<l:card>1</l:card>"));
     assert!(library.samples(1).unwrap().take(20).all(|sample| !sample.unwrap().as_str().contains("Envelope")));

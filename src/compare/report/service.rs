@@ -35,8 +35,9 @@ impl Report {
         whole
     }
 
-    pub(crate) fn name_operations(&mut self, operations_of: impl Fn(&Difference) -> Vec<String>) {
-        self.differences.iter_mut().for_each(|difference| difference.operations = operations_of(difference));
+    /// For naming their operations, and for putting their witnesses into envelopes.
+    pub(crate) fn differences_mut(&mut self) -> &mut [Difference] {
+        &mut self.differences
     }
 
     /// Each comes with a message that shows it. They are listed before the differences in content.

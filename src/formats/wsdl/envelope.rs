@@ -41,10 +41,11 @@ impl Service {
     }
 }
 
-/// A SOAP 1.1 message whose body has these elements.
-pub(crate) fn in_envelope<'a>(parts: impl Iterator<Item = &'a str>) -> String {
+/// A SOAP 1.1 message whose body has these `parts`. The `header`, unless it is empty, begins on the second line.
+pub(crate) fn in_envelope<'a>(header: &str, parts: impl Iterator<Item = &'a str>) -> String {
+    let header = if header.is_empty() { String::new() } else { format!("<soap:Header>\n{header}</soap:Header>") };
     let parts: String = parts.collect();
-    format!("<soap:Envelope xmlns:soap=\"{SOAP_1_1}\"><soap:Body>\n{parts}</soap:Body></soap:Envelope>\n")
+    format!("<soap:Envelope xmlns:soap=\"{SOAP_1_1}\">{header}<soap:Body>\n{parts}</soap:Body></soap:Envelope>\n")
 }
 
 struct Builder {

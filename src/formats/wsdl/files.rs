@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extract::Markup;
 use super::{WSDL_1, WSDL_2};
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::formats::xsd::read::Start;
 use crate::xml::{self, Input, Name, Node, Prefixes, ReadContext, Reference, Source, Tree, XSD_NAMESPACE};
 
@@ -49,7 +49,15 @@ impl Files {
                 let reference = Reference { what, base, location, public_id: None, namespace };
                 context.resolve_or_defer(reference, link.location())?
             }
-            (None, Some(namespace)) => context.resolve_namespace(namespace)?,
+            (None, Some(namespace)) => {
+                let file = context.resolve_namespace(namespace)?;
+                // An `xs:import` may well mean a schema inside the WSDL.
+                if file.is_none() && !is_xsd(link, "import") {
+                    let message = format!("nothing is read for the import of \"{namespace}\", which has no location");
+                    context.warn(Diagnostic::new(message).at(link.location()).note("add one, or map it in a catalog"));
+                }
+                file
+            }
             (None, None) => return Err(missing_attribute(link, "location")),
         };
         let Some(file) = file.filter(|file| self.seen.insert(context.identity(file))) else { return Ok(()) };
@@ -61,7 +69,7 @@ impl Files {
             // Such as a file of policies, which has no say in what the messages are.
             namespace if !super::is_namespace(namespace) => {
                 let message = format!("{} is passed over, because it is neither a WSDL nor an XSD", file.display());
-                context.warn(Error::schema(message).at(link.location()).into());
+                context.warn(Diagnostic::new(message).at(link.location()));
             }
             _ => {
                 let error = Error::schema(format!("{} is in another version of WSDL", file.display()));

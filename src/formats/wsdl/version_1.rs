@@ -33,7 +33,8 @@ pub(super) fn operations(
     for binding in files.all("binding") {
         bindings.entry(defined_name(port_types.named_by(binding, "type")?)?).or_default().push(binding);
     }
-    let mut reader = Reader { components, messages: files.definitions("message")?, wrappers: FxHashMap::default() };
+    let (messages, (wrappers, accessors)) = (files.definitions("message")?, Default::default());
+    let mut reader = Reader { components, messages, wrappers, accessors };
     let mut operations = Vec::new();
     for port_type in files.all("portType") {
         let name = defined_name(port_type)?;
@@ -57,6 +58,8 @@ struct Reader<'a, 't> {
     messages: Definitions<'t>,
     /// By name and parts, so that the bindings for SOAP 1.1 and 1.2 share theirs.
     wrappers: FxHashMap<(Name, Vec<Location>), ElementId>,
+    /// By part.
+    accessors: FxHashMap<Location, ElementId>,
 }
 
 impl<'t> Reader<'_, 't> {
@@ -127,6 +130,7 @@ impl<'t> Reader<'_, 't> {
             let binding = bound.filter(|_| !role.is_fault()).and_then(|bound| children(bound, kind).next());
             let extensions: Vec<Node<'t>> = binding.into_iter().flat_map(extensions).collect();
             let message = self.messages.named_by(mention, "message")?;
+            // Each header and attachment is sought among the parts.
             self.components.charge(mention, (message.children().count() + 1) * (extensions.len() + 1) / 4)?;
             let headers = self.headers(&extensions)?;
             let parts = body_parts(message, &extensions, &headers)?;
@@ -165,8 +169,7 @@ impl<'t> Reader<'_, 't> {
     /// The element that is called as a part is, and holds its value.
     fn accessor(&mut self, part: Node<'t>) -> Result<ElementId> {
         let name = Name::unqualified(own_name(part)?);
-        let key = (name.clone(), vec![part.location(); 2]);
-        if let Some(&known) = self.wrappers.get(&key) {
+        if let Some(&known) = self.accessors.get(&part.location()) {
             return Ok(known);
         }
         let ty = match (attribute(part, "type"), attribute(part, "element")) {
@@ -180,7 +183,7 @@ impl<'t> Reader<'_, 't> {
                 return Err(error.note("give it one of them"));
             }
         };
-        Ok(*self.wrappers.entry(key).or_insert(self.components.declare(name, ty, part)))
+        Ok(*self.accessors.entry(part.location()).or_insert(self.components.declare(name, ty, part)))
     }
 
     /// The element of the rpc style that is called as the operation is, and holds its parts.

@@ -17,8 +17,9 @@ use crate::compare::{
 use crate::diagnostic::Result;
 use crate::formats::in_envelope;
 use crate::grammar::{ElementId, Grammar};
+use crate::limits::Limits;
 use crate::schema::Schema;
-use crate::xml::Name;
+use crate::xml::{Input, Name, Opening};
 
 impl Schema {
     /// The differences between two versions of a WSDL: a report on the requests, and one on the responses and faults.
@@ -65,7 +66,9 @@ impl Schema {
         let [Some(old_version), Some(new_version)] = [self, new].map(Schema::version) else { return };
         let Alignment { shared, .. } = align(&[old_version, new_version]);
         let (users, shared) = ([self, new].map(|schema| Users::new(&schema.grammar)), shared.iter().collect_vec());
-        report.name_operations(|difference| operations_of(difference, &shared, &users));
+        for difference in report.differences_mut() {
+            difference.operations = operations_of(difference, &shared, &users);
+        }
     }
 
     fn version(&self) -> Option<Version<'_>> {
@@ -76,8 +79,23 @@ impl Schema {
     fn compare_batch(&self, new: &Schema, batch: &[&Shared], users: &[Users<'_>; 2]) -> Result<Report> {
         let roots = |side: usize| batch.iter().map(move |shared| shared.elements[side]);
         let mut report = self.rooted_at(roots(0)).compare(&new.rooted_at(roots(1)))?;
-        report.name_operations(|difference| operations_of(difference, batch, users));
+        for difference in report.differences_mut() {
+            difference.operations = operations_of(difference, batch, users);
+            let side = difference.accepted_by as usize;
+            if let Some(bodies) = shown_by(difference, batch).first().and_then(|shared| shared.carriers.as_ref()) {
+                [self, new][side].put_into_header(&mut difference.witness, &bodies[side])?;
+            }
+        }
         Ok(report)
+    }
+
+    /// A header alone is no document, so its witness becomes a whole message.
+    fn put_into_header(&self, witness: &mut Witness, body: &[ElementId]) -> Result<()> {
+        let examples = self.rooted_at(body.iter().copied()).examples()?;
+        let parts = body.iter().filter_map(|part| examples.get(part)).map(|example| example.document.as_str());
+        witness.document = Document(in_envelope(witness.document.as_str(), parts));
+        witness.lines = witness.lines.start() + 1..=witness.lines.end() + 1;
+        Ok(())
     }
 
     /// The same grammar with other roots, as a schema that is no service.
@@ -103,7 +121,7 @@ impl Schema {
                 // The change is certain even if no message of the operation can be built.
                 _ if parts.len() < body.len() => (String::new(), "/".to_owned()),
                 [only] => (only.document.0.clone(), only.path.clone()),
-                _ => (in_envelope(parts.iter().map(|part| part.document.as_str())), "/Envelope/Body".to_owned()),
+                _ => (in_envelope("", parts.iter().map(|part| part.document.as_str())), "/Envelope/Body".to_owned()),
             };
             let (lines, reason) = (1..=text.lines().count().max(1), change.message.clone());
             (change, Witness { document: Document(text), path, reason, lines })
@@ -143,9 +161,15 @@ fn batches<'a>(shared: &[&'a Shared]) -> Vec<Vec<&'a Shared>> {
 
 /// The operations of the witness first, and then the others whose messages can hold the edited declaration.
 fn operations_of(difference: &Difference, shared: &[&Shared], users: &[Users<'_>; 2]) -> Vec<String> {
-    let (side, root) = (difference.accepted_by as usize, difference.witness.path().split('/').nth(1));
+    let side = difference.accepted_by as usize;
     let holders = difference.declaration.as_ref().map(|declaration| users[side].of(declaration)).unwrap_or_default();
-    let shown = shared.iter().filter(|own| Some(own.name.local()) == root);
-    let others = shared.iter().filter(|own| holders.contains(&own.elements[side]));
-    shown.chain(others).map(|own| &own.operation).unique().cloned().collect()
+    let others = shared.iter().copied().filter(|own| holders.contains(&own.elements[side]));
+    shown_by(difference, shared).into_iter().chain(others).map(|own| &own.operation).unique().cloned().collect()
+}
+
+/// Those that are the root of its witness.
+fn shown_by<'a>(difference: &Difference, shared: &[&'a Shared]) -> Vec<&'a Shared> {
+    let document = Input::text("witness.xml", difference.witness.document().as_str());
+    let root = Opening::of_input(document, Limits::default()).map(|opening| opening.name);
+    shared.iter().copied().filter(|own| Some(&own.name) == root.as_ref()).collect()
 }

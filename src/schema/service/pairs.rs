@@ -48,6 +48,8 @@ pub(super) struct Shared {
     pub name: Name,
     /// In the old version and in the new.
     pub elements: [ElementId; 2],
+    /// For a header, the body that it comes with in each version.
+    pub carriers: Option<[Vec<ElementId>; 2]>,
 }
 
 #[derive(Default)]
@@ -138,16 +140,21 @@ impl<'a> Pair<'_, 'a> {
 
     fn share(&mut self, role: Role, messages: &[Vec<&Message>; 2]) {
         let [old, new] = [0, 1].map(|i| {
-            let elements = messages[i].iter().flat_map(|message| message.body.iter().chain(&message.headers));
-            elements.unique().filter_map(|&element| Some((self.versions[i].name(element)?, element))).collect_vec()
+            let parts = messages[i].iter().flat_map(|message| message.body.iter().map(|&part| (part, None)));
+            let headers = messages[i].iter().flat_map(|it| it.headers.iter().map(|&header| (header, Some(&it.body))));
+            let elements = parts.chain(headers).unique_by(|(element, _)| *element);
+            elements
+                .filter_map(|(element, carrier)| Some((self.versions[i].name(element)?, (element, carrier))))
+                .collect_vec()
         });
         let new = new.into_iter().into_group_map();
-        for (name, old) in old {
-            self.alignment.shared.extend(new.get(name).into_iter().flatten().map(|&new| Shared {
+        for (name, (old, old_carrier)) in old {
+            self.alignment.shared.extend(new.get(name).into_iter().flatten().map(|&(new, new_carrier)| Shared {
                 operation: self.label.clone(),
                 direction: direction_of(role),
                 name: name.clone(),
                 elements: [old, new],
+                carriers: old_carrier.zip(new_carrier).map(|(old, new)| [old.clone(), new.clone()]),
             }));
         }
     }

@@ -1,7 +1,7 @@
 //! Looking below folders for a file that a reference cannot reach, by its name and its namespace.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 
@@ -49,7 +49,8 @@ pub(super) struct Search {
 #[derive(Clone, Default)]
 struct Rank {
     folders: Vec<PathBuf>,
-    files: Option<Arc<[PathBuf]>>,
+    /// Shared with clones, so that all schemas of a folder cost one listing.
+    files: Arc<OnceLock<Result<Vec<PathBuf>>>>,
 }
 
 impl Search {
@@ -60,7 +61,7 @@ impl Search {
 
     /// Adds a folder to each of the first ranks.
     pub fn add(&mut self, folders: Vec<PathBuf>) {
-        self.ranks.resize(self.ranks.len().max(folders.len()), Rank::default());
+        self.ranks.resize_with(self.ranks.len().max(folders.len()), Rank::default);
         self.ranks.iter_mut().zip(folders).for_each(|(rank, folder)| rank.folders.push(folder));
     }
 
@@ -69,15 +70,15 @@ impl Search {
     }
 
     /// The one file that fits. Copies count as one, and different files are an error.
-    pub fn find(&mut self, wanted: &Wanted<'_>, store: &Store) -> Result<Option<PathBuf>> {
+    pub fn find(&self, wanted: &Wanted<'_>, store: &Store) -> Result<Option<PathBuf>> {
         Ok(self.find_with_folder(wanted, store)?.map(|(file, _)| file))
     }
 
     /// The same, with the first folder of the rank that has it.
-    pub fn find_with_folder(&mut self, wanted: &Wanted<'_>, store: &Store) -> Result<Option<(PathBuf, PathBuf)>> {
-        for rank in &mut self.ranks {
+    pub fn find_with_folder(&self, wanted: &Wanted<'_>, store: &Store) -> Result<Option<(PathBuf, PathBuf)>> {
+        for rank in &self.ranks {
             let files = rank.files(store, self.most)?;
-            match &distinct(candidates(&files, wanted, store), wanted, store)[..] {
+            match &distinct(candidates(files, wanted, store), wanted, store)[..] {
                 [] => {}
                 [only] => return Ok(Some((only.clone(), rank.folders[0].clone()))),
                 several => return Err(ambiguous(wanted, several)),
@@ -88,13 +89,12 @@ impl Search {
 }
 
 impl Rank {
-    fn files(&mut self, store: &Store, most: Option<usize>) -> Result<Arc<[PathBuf]>> {
-        if let Some(files) = &self.files {
-            return Ok(files.clone());
-        }
-        let below = self.folders.iter().map(|folder| store.files_below(folder, most.unwrap_or(usize::MAX)));
-        let files = below.flatten_ok().map_ok(|(_, path)| path).collect::<Result<_>>()?;
-        Ok(self.files.insert(files).clone())
+    fn files(&self, store: &Store, most: Option<usize>) -> Result<&[PathBuf]> {
+        let list = || {
+            let below = self.folders.iter().map(|folder| store.files_below(folder, most.unwrap_or(usize::MAX)));
+            below.flatten_ok().map_ok(|(_, path)| path).collect()
+        };
+        self.files.get_or_init(list).as_deref().map_err(Error::clone)
     }
 }
 
