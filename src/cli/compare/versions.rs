@@ -38,6 +38,12 @@ pub fn compare(args: &Args) -> Result<Compared<'_>, Failure> {
 }
 
 fn reports(args: &Args, old: &Schema, new: &Schema) -> hedgerow::Result<Vec<Report>> {
+    if args.require.is_none()
+        && !args.types
+        && let Some(reports) = old.compare_service(new)?
+    {
+        return Ok(reports);
+    }
     Ok(vec![if args.types { old.compare_with_types(new)? } else { old.compare(new)? }])
 }
 

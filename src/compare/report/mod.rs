@@ -48,7 +48,6 @@ use inquiry::{Inquiry, Versions};
 use one_way::one_way;
 pub use outcome::{Report, SchemaState};
 
-#[allow(unused_imports)]
 pub(crate) use service::*;
 pub use types::{DifferenceKind, Direction, Relation, Side};
 

@@ -105,6 +105,7 @@ impl Schema {
         let mut report =
             compare::compare(self.operand(&grammars[0]), new.operand(&grammars[1]), &coverage, self.settings)?;
         report.warnings = warnings;
+        self.name_operations(new, &mut report);
         Ok(report)
     }
 

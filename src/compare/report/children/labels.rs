@@ -13,7 +13,7 @@ use crate::diagnostic::Result;
 use crate::grammar::NameClass;
 use crate::regular::{Count, Expr, Regex};
 
-use super::{Children, Claim, Label, Rule, runs};
+use super::{Children, Claim, Label, Rule};
 
 impl Children<'_, '_> {
     pub(super) fn missing_labels(&mut self) -> Result<()> {
@@ -91,7 +91,7 @@ impl Children<'_, '_> {
         let core =
             self.regexes[0].substitute(&mut |label| if stays(label) { Regex::Symbol(*label) } else { Regex::NOTHING });
         if !core.is_nothing() {
-            self.narrow = self.space.arena.add_plain(&runs::without(&core, &self.left_out));
+            self.narrow = self.space.arena.add_plain(&self.left_out.shorten(&core));
             self.regexes[0] = core;
         }
     }

@@ -8,9 +8,10 @@
 mod labels;
 mod order;
 mod runs;
+mod search;
 mod totals;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -24,11 +25,9 @@ use super::{DifferenceKind, Side, extent};
 use crate::automaton::{Child, ModelId, Pairing, TreeId, Workspace};
 use crate::diagnostic::{Location, Result};
 use crate::grammar::{ElementId, Grammar, NameClass, NameIndex, TypeId};
-use crate::limits::Limits;
-use crate::regular::{Count, Expr, Goal, Letter, Question, Regex, Word};
 
-/// An example that fails for one reason alone is worth only this much search.
-const MOST_STATES_FOR_A_NICETY: usize = 3_000;
+use crate::regular::{Expr, Letter, Regex, Word};
+use runs::LeftOut;
 
 /// A position among the labels. The arena of the walk serves for these too.
 type Label = ElementId;
@@ -51,7 +50,7 @@ pub(super) struct Children<'a, 'g> {
     rules: [BTreeMap<Label, Rule<'g>>; 2],
     regexes: [Regex<Label>; 2],
     /// The labels that `narrow`, `wide` and `letters` leave out, because their neighbours stand for them.
-    left_out: BTreeSet<Label>,
+    left_out: LeftOut,
     narrow: Expr,
     wide: Expr,
     letters: Vec<Letter<Label>>,
@@ -124,9 +123,9 @@ pub(super) fn findings<'g>(
             trees.insert(label, tree);
         }
     }
-    let left_out = runs::redundant(&regexes, &letters);
+    let left_out = LeftOut::of(&regexes, &letters);
     letters.retain(|letter| !left_out.contains(&letter.narrow));
-    let [narrow, wide] = regexes.each_ref().map(|regex| space.arena.add_plain(&runs::without(regex, &left_out)));
+    let [narrow, wide] = regexes.each_ref().map(|regex| space.arena.add_plain(&left_out.shorten(regex)));
     if space.arena.includes(wide, narrow, &space.limits)? {
         return Ok(Found::default());
     }
@@ -157,69 +156,6 @@ pub(super) fn findings<'g>(
 }
 
 impl<'g> Children<'_, 'g> {
-    fn labels(&self) -> Vec<Label> {
-        (0..self.names.len()).map(Label::from_usize).filter(|label| !self.left_out.contains(label)).collect()
-    }
-
-    fn anything(&mut self) -> Expr {
-        self.space.arena.any_of(self.labels())
-    }
-
-    /// All words in which the number of these labels lies in `count`.
-    fn counting(&mut self, labels: &[Label], count: Count) -> Expr {
-        let (all, arena) = (self.labels(), &mut self.space.arena);
-        let others = arena.any_of(all.into_iter().filter(|label| !labels.contains(label)));
-        let counted = arena.add_plain(&Regex::choice(labels.iter().copied().map(Regex::Symbol)).repeat(count));
-        arena.all(&[others, counted])
-    }
-
-    /// All words with `a` somewhere before `b`.
-    fn in_order(&mut self, a: Label, b: Label) -> Expr {
-        let (gap, a, b) = (self.anything(), self.space.arena.symbol(a), self.space.arena.symbol(b));
-        self.space.arena.sequence(&[gap, a, gap, b, gap])
-    }
-
-    /// `model` with any number of these labels at any place.
-    fn freed(&mut self, model: Expr, labels: &[Label]) -> Expr {
-        // Taking them out of the model first keeps the interleaving deterministic.
-        let parts = [self.with_count(model, labels, Count::NEVER), self.space.arena.any_of(labels.iter().copied())];
-        self.space.arena.all(&parts)
-    }
-
-    fn with_count(&mut self, model: Expr, labels: &[Label], count: Count) -> Expr {
-        let labels: BTreeSet<Label> = labels.iter().copied().collect();
-        if !self.space.arena.symbols(model).iter().any(|label| labels.contains(label)) {
-            return model;
-        }
-        self.space.arena.substitute(model, &mut |arena, label| {
-            let symbol = arena.symbol(label);
-            if labels.contains(&label) { arena.repeat(symbol, count) } else { symbol }
-        })
-    }
-
-    fn meets(&mut self, model: Expr, other: Expr) -> Result<bool> {
-        let letters: Vec<_> = self.space.arena.symbols(model).iter().copied().map(Letter::same).collect();
-        let question = Question { narrow: model, wides: &[other], letters: &letters, goal: Goal::Full };
-        Ok(!self.space.arena.profiles(&question, &self.space.limits)?.is_empty())
-    }
-
-    /// The cheapest narrow word that is in `showing` and in all of `also`.
-    fn word(&mut self, showing: Expr, also: &[Expr]) -> Result<Option<Word<Label>>> {
-        let question = Question {
-            narrow: self.narrow,
-            wides: &[&[showing], also].concat(),
-            letters: &self.letters,
-            goal: Goal::Full,
-        };
-        let states = if also.is_empty() { self.space.limits.states } else { MOST_STATES_FOR_A_NICETY };
-        Ok(self
-            .space
-            .arena
-            .profiles(&question, &Limits { states, ..self.space.limits })?
-            .pop()
-            .map(|found| found.word.map(&mut |&letter| self.letters[letter].narrow)))
-    }
-
     /// Adds a finding if some narrow word is in `showing`.
     fn report(&mut self, claim: Claim, labels: &[Label], showing: Expr, relaxed: Expr) -> Result<()> {
         for also in [&[relaxed][..], &[self.lenient], &[]] {
@@ -243,6 +179,7 @@ impl<'g> Children<'_, 'g> {
         word: &Word<Label>,
         marked: Option<Label>,
     ) {
+        let whole = self.left_out.restore(word, self.space.limits.witness_size);
         let mut child = |label: &Label| {
             let tree = self.trees[label];
             let tree = if marked == Some(*label) {
@@ -252,7 +189,7 @@ impl<'g> Children<'_, 'g> {
             };
             Child::of(&self.names[label.index()], tree)
         };
-        let example = Example::Children(word.map(&mut child));
+        let example = Example::Children(whole.map(&mut child));
         let is_through_wildcard =
             kind != DifferenceKind::Wildcard && showing.is_some_and(|own| self.needs_wildcard(labels, own));
         self.found.findings.push(Finding {

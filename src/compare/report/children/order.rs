@@ -134,6 +134,7 @@ impl Children<'_, '_> {
             ));
         }
         let accepts = self.accepted_by.says("no longer accepts", "now accepts");
+        let word = self.left_out.restore(word, self.space.limits.witness_size);
         let names = word.letters().take(9).map(|label| self.named(&[*label])).join(", ");
         Ok(match word.len() {
             0 => rearrangement(
@@ -174,7 +175,8 @@ impl Children<'_, '_> {
         }
         // The labels that were left out may be further alternatives.
         let mut avoiding = |label: &Label| if labels.contains(label) { Regex::NOTHING } else { Regex::Symbol(*label) };
-        let is_whole = self.left_out.is_empty() || self.regexes[1].substitute(&mut avoiding).is_nothing();
+        let is_whole = !self.rules[1].keys().any(|label| self.left_out.contains(label))
+            || self.regexes[1].substitute(&mut avoiding).is_nothing();
         (is_whole && (2..=MOST_ALTERNATIVES).contains(&labels.len())).then_some(labels)
     }
 

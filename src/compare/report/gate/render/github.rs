@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
+use super::entry::{Entry, at, file_in_checkout};
 use super::escape::visible;
-use super::layout::{Entry, Layout, Part, at, file_in_checkout};
+use super::layout::{Layout, Part};
 use crate::compare::report::DifferenceKind;
 use crate::compare::report::gate::Standing;
 use crate::diagnostic::Location;

@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
+use super::entry::{Entry, at, place};
 use super::escape::{Span, markup, spans};
-use super::layout::{Entry, Group, Layout, Part, Section, Tone, at, place};
+use super::layout::{Group, Layout, Part, Section, Tone};
 
 /// Lines shown around the offending element of a very long document.
 const MOST_LINES: usize = 400;

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::layout::{Entry, Layout, Part, state_name};
+use super::entry::Entry;
+use super::layout::{Layout, Part, state_name};
 use crate::compare::report::gate::{Requirement, Standing};
 use crate::compare::report::{Declaration, DefaultChange, Relation};
 use crate::diagnostic::{Diagnostic, Location};

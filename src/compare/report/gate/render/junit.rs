@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
+use super::entry::{Entry, file_in_checkout};
 use super::escape::{markup, visible};
-use super::layout::{Entry, Layout, Part, file_in_checkout};
+use super::layout::{Layout, Part};
 use crate::diagnostic::Location;
 
 /// Lines shown of a longer document.

@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
+use super::entry::{Entry, at, place};
 use super::escape::{Span, spans, visible};
-use super::layout::{Entry, Layout, Part, Section, Tone, at, counted, place};
+use super::layout::{Layout, Part, Section, Tone, counted};
 
 /// GitHub refuses a comment of more than 65,536 characters. Past this size, items are only counted.
 const MOST_BYTES: usize = 55_000;

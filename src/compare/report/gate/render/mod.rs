@@ -1,5 +1,6 @@
 //! A gate's reports as text. [`layout`] decides what is said and in which order, and each format only spells it.
 
+mod entry;
 mod escape;
 mod github;
 mod html;

@@ -4,8 +4,9 @@ use itertools::Itertools;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
+use super::entry::{Entry, at, file_in_checkout};
 use super::escape::visible;
-use super::layout::{Entry, Layout, Part, at, file_in_checkout};
+use super::layout::{Layout, Part};
 use crate::diagnostic::Location;
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');

@@ -4,8 +4,9 @@ use std::fmt::{Display, Write};
 
 use itertools::Itertools;
 
+use super::entry::{Entry, at, place};
 use super::escape::{visible, visible_lines};
-use super::layout::{Entry, Layout, Part, Tone, at, place};
+use super::layout::{Layout, Part, Tone};
 
 /// A longer list would drown in its documents.
 const MOST_WITH_DOCUMENTS: usize = 10;

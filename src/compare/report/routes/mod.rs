@@ -1,5 +1,7 @@
 //! Documents around a difference that are, as far as can be, valid on both sides everywhere else.
 
+mod document;
+
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 use std::sync::Arc;
@@ -253,36 +255,5 @@ impl<'a> Routes<'a> {
     /// The names that the pair has on its best route.
     pub fn names<'p>(&self, pairing: &'p Pairing, pair: PairId) -> Option<&'p NameClass> {
         self.steps[pair].map(|step| &pairing.models[step.model].slots[step.slot].names)
-    }
-
-    /// A document with `tree` at the end of the best route to `pair`.
-    pub fn document(
-        &mut self,
-        pairing: &Pairing,
-        mut pair: PairId,
-        mut tree: TreeId,
-        space: &mut Workspace,
-    ) -> Result<Option<Child>> {
-        loop {
-            let Some(Step { parent, model, slot, .. }) = self.steps[pair] else { return Ok(None) };
-            let Some((parent, case)) = parent else { return Ok(Some(pairing.filler(model, slot, tree, space).child)) };
-            if !self.around.contains_key(&(model, slot)) {
-                let (wanted, fillers) = (pairing.filler(model, slot, tree, space), self.fillers(pairing, model, space));
-                let own = &pairing.models[model];
-                let frame = match Frame::around(own.narrow, &own.wides, &wanted, &fillers, space).unwrap_or(None) {
-                    None => Frame::around(own.narrow, &[], &wanted, &fillers, space)?,
-                    common => common,
-                };
-                self.around.insert((model, slot), frame);
-            }
-            let case = &pairing.pairs[parent].cases[case];
-            let (Some((_, head)), Some(frame)) = (self.head(pairing, case, space), &self.around[&(model, slot)]) else {
-                return Ok(None);
-            };
-            let children = frame.filled(tree);
-            tree =
-                space.trees.push(Tree::new(case.opening(pairing.pairs[parent].narrow), head, children, &space.trees));
-            pair = parent;
-        }
     }
 }
