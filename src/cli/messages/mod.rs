@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use hedgerow::{Diagnostic, Error, ErrorKind, Limit, Location};
 use serde_json::{Value, json};
 
+pub mod progress;
 mod terminal;
 
 use terminal::harmless;
@@ -91,7 +92,8 @@ pub fn is_quiet() -> bool {
 
 /// Writes to standard error. If that fails there is nowhere left to say so.
 pub fn say(style: Style, label: &str, message: impl Display) {
-    let _ = anstream::stderr().write_all(harmless(&format!("{style}{label}{style:#}: {message}\n")).as_bytes());
+    let line = harmless(&format!("{style}{label}{style:#}: {message}\n"));
+    let _ = progress::aside(|| anstream::stderr().write_all(line.as_bytes()));
 }
 
 pub fn note(message: impl Display) {
@@ -130,7 +132,7 @@ pub fn print_json(value: &Value) -> Result<(), Failure> {
 
 /// A reader that has seen enough is no failure, and the exit status stays that of the answer.
 fn write_to(mut stream: impl Write, text: impl Display) -> Result<(), Failure> {
-    match stream.write_all(text.to_string().as_bytes()).and_then(|()| stream.flush()) {
+    match progress::aside(|| stream.write_all(text.to_string().as_bytes()).and_then(|()| stream.flush())) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
             CLOSED.store(true, Ordering::Relaxed);
             set_quiet(true);
