@@ -63,7 +63,8 @@ pub struct Limits {
     pub depth: usize,
     /// Bytes in one tag, comment or text value.
     pub token_size: usize,
-    /// States of one automaton: that of a content model, of a set of values, or of a whole result.
+    /// States of one automaton: that of a content model, of a set of values, or of a whole result. It also bounds
+    /// the time and the memory of one construction, by default to about ten seconds and half a gigabyte.
     pub states: usize,
     /// Elements in a witness or a sample.
     pub witness_size: usize,
@@ -88,6 +89,14 @@ impl Limits {
     /// Fails if `what` has grown to more than the allowed number of states.
     pub(crate) fn check_states(&self, what: &str, states: usize) -> Result<()> {
         if states > self.states { Err(Limit::States.passed(what, self.states)) } else { Ok(()) }
+    }
+
+    /// Fails if `what` has taken the time or the memory that so many states stand for. A step is about one look-up in a
+    /// table, and a word is eight bytes. Counting, and not timing, keeps the answer the same on every run.
+    pub(crate) fn check_effort(&self, what: &str, steps: usize, words: usize) -> Result<()> {
+        const STEPS_PER_STATE: usize = 600;
+        const WORDS_PER_STATE: usize = 100;
+        self.check_states(what, (steps / STEPS_PER_STATE).max(words / WORDS_PER_STATE))
     }
 }
 

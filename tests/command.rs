@@ -297,3 +297,50 @@ fn every_command_has_an_example_and_a_completion() {
         assert!(completions.contains(command));
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn an_output_that_is_no_file_of_its_own_is_written_through() {
+    let desk = Desk::new();
+    desk.write("some.dtd", "<!ELEMENT r (r)?>");
+    desk.write("none.dtd", "<!ELEMENT r EMPTY>");
+    desk.write("log", "before\n");
+    let log = fs::OpenOptions::new().append(true).open(desk.0.path().join("log")).unwrap();
+    desk.command("subsumes none.dtd some.dtd --witness /dev/stdout").stdout(log).status().unwrap();
+    let log = desk.read("log").unwrap();
+    assert!(log.starts_with("before\n") && log.contains("<r>") && log.contains("no: "), "{log}");
+
+    desk.write("first.tg", &"old ".repeat(200));
+    fs::hard_link(desk.0.path().join("first.tg"), desk.0.path().join("second.tg")).unwrap();
+    desk.run("convert none.dtd -o first.tg", 0);
+    assert_eq!(desk.read("second.tg").unwrap(), desk.run("convert none.dtd --to tg", 0).out);
+}
+
+#[test]
+fn a_read_only_output_is_refused() {
+    let desk = Desk::new();
+    desk.write("kept.tg", "old");
+    let path = desk.0.path().join("kept.tg");
+    let mut permissions = fs::metadata(&path).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&path, permissions).unwrap();
+    assert!(desk.run("convert grammars/acme.xsd -o kept.tg", 2).err.contains("read-only"));
+    assert_eq!(desk.read("kept.tg").unwrap(), "old");
+}
+
+#[cfg(unix)]
+#[test]
+fn control_characters_of_input_are_spelled_out() {
+    let desk = Desk::new();
+    desk.write("any.dtd", "<!ELEMENT r EMPTY>");
+    desk.write("in/a\x1b[31m.xml", "<r/>");
+    desk.write("odd.xml", "<r xmlns='u&#x9B;&#13;'/>");
+    for line in [
+        "validate any.dtd in",
+        "validate grammars/acme.xsd odd.xml",
+        "validate grammars/acme.xsd odd.xml --format json",
+    ] {
+        let out = String::from_utf8(desk.command(line).env("CLICOLOR_FORCE", "1").output().unwrap().stdout).unwrap();
+        assert!(!out.is_empty() && !out.contains(['\u{9B}', '\r']) && !out.contains("a\x1b[31m"), "{out:?}");
+    }
+}

@@ -304,3 +304,36 @@ fn results_of_the_algebra_take_namespaces_too() {
     assert!(accepts(&result, "<a xmlns='u'><b/><b/></a>"));
     assert!(!accepts(&result, "<a xmlns='u'><b/></a>") && !accepts(&result, "<a><b/><b/></a>"));
 }
+
+#[test]
+fn legacy_encodings_give_the_characters_of_xml_processors() {
+    let folder = folder(&[]);
+    for (label, bytes, expected) in [
+        ("Shift_JIS", &b"\x81\x60"[..], '\u{301C}'),
+        ("windows-31j", b"\x81\x60", '\u{FF5E}'),
+        ("EUC-JP", b"\xA1\xDD", '\u{2212}'),
+        ("GB2312", b"\xA1\xA4", '\u{30FB}'),
+        ("GBK", b"\xA1\xA4", '\u{B7}'),
+        ("ISO-8859-9", b"\x80", '\u{80}'),
+        ("windows-1254", b"\x80", '€'),
+        ("KOI8-U", b"\xAE", '\u{255D}'),
+    ] {
+        let dtd = format!("<!ELEMENT a EMPTY><!ATTLIST a v CDATA #FIXED '&#{};'>", u32::from(expected));
+        let document = [format!("<?xml version='1.0' encoding='{label}'?><a v='").as_bytes(), bytes, b"'/>"].concat();
+        let path = write(folder.path(), "a.xml", &document);
+        assert!(Schema::parse(&dtd).unwrap().validate(path).unwrap().is_valid(), "{label}");
+    }
+}
+
+#[test]
+fn a_dtd_has_the_letters_of_the_fifth_edition() {
+    let with = |ty: &str| Schema::parse(&format!("<!ELEMENT r EMPTY><!ATTLIST r a {ty} #IMPLIED>")).unwrap();
+    for ty in ["ID", "NMTOKEN", "NMTOKENS", "(Iași|Cluj)"] {
+        let stored = Schema::parse(&with(ty).export(Format::TGrammar).unwrap().text()).unwrap();
+        assert!(accepts(&with(ty), "<r a='Iași'/>") && stored.equivalent_to(&with(ty)).unwrap().is_yes(), "{ty}");
+    }
+    assert!(!with("(Cluj)").subsumes(&with("(Iași|Cluj)")).unwrap().is_yes());
+    assert!(with("NMTOKEN").subsumes(&with("(Iași|Cluj)")).unwrap().is_yes());
+    let as_xsd = with("(Iași|Cluj)").export(Format::Xsd).unwrap();
+    assert!(as_xsd.is_exact() && accepts(&Schema::parse(&as_xsd.text()).unwrap(), "<r a='Iași'/>"));
+}

@@ -1,12 +1,15 @@
 //! Laws of the algebra and of export, on small random grammars, against brute-force enumeration of trees.
 
 mod common;
+#[path = "common/ranked.rs"]
+mod ranked;
 #[path = "common/relax_ng.rs"]
 mod relax_ng;
 
 use common::{Grammar, Tree, accepts, grammars, seeded, trees};
 use hedgerow::{Format, Relation, Schema, Side, Verdict};
 use proptest::prelude::*;
+use ranked::ranked;
 use relax_ng::RelaxNg;
 
 fn has_members(schema: &Schema, is_member: impl Fn(&Tree) -> bool) -> Result<(), TestCaseError> {
@@ -70,6 +73,33 @@ proptest! {
             }
         }
         prop_assert!(!(differs(&b, &a) && x.subsumes(&y)?.is_yes()));
+    }
+
+    #[test]
+    fn subsumes_agrees_with_the_subset_construction_where_many_rules_compete(large in ranked(20, 160), small in ranked(4, 6)) {
+        let thinned = large.thinned(7);
+        for (wide, narrow, known) in [(&large, &thinned, Some(true)), (&large, &small, None), (&small, &thinned, None)] {
+            let expected = known.or_else(|| wide.includes(narrow));
+            let (wide, narrow) = (Schema::parse(&wide.text())?, Schema::parse(&narrow.text())?);
+            match wide.subsumes(&narrow)? {
+                Verdict::Yes => prop_assert_ne!(expected, Some(false)),
+                Verdict::No(witness) => prop_assert!(accepts(&narrow, witness.document()) && !accepts(&wide, witness.document())),
+                Verdict::Undecided(reason) => prop_assert!(false, "{}", reason),
+            }
+        }
+    }
+
+    #[test]
+    fn a_union_of_many_subsumes_just_what_it_should(operands in prop::collection::vec(grammars(false), 6), other in grammars(true)) {
+        let schemas = Vec::from_iter(operands.iter().map(Grammar::schema));
+        let (union, fewer) = (stored(schemas[0].union_all(&schemas[1..])), stored(schemas[1].union_all(&schemas[2..])));
+        prop_assert!(union.subsumes(&union)?.is_yes() && union.subsumes(&fewer)?.is_yes());
+        for (wide, members, narrow) in [(&fewer, &operands[1..], &operands[0]), (&union, &operands[..], &other)] {
+            let is_refuted = trees().iter().any(|tree| narrow.accepts(tree) && !members.iter().any(|own| own.accepts(tree)));
+            let verdict = wide.subsumes(&narrow.schema())?;
+            prop_assert!(matches!(verdict, Verdict::No(_)) || (verdict.is_yes() && !is_refuted));
+        }
+        has_members(&stored(union.minimize()), |tree| operands.iter().any(|own| own.accepts(tree)))?;
     }
 
     #[test]

@@ -22,7 +22,6 @@ mod tree;
 mod trim;
 mod value_classes;
 
-pub(crate) use crate::keys::add_keys;
 pub use class::Class;
 pub(crate) use class::class;
 pub use compile::XsiType;
@@ -33,7 +32,7 @@ pub(crate) use determinize::{count_states, determinize, minimize};
 pub(crate) use head_algebra::includes;
 pub(crate) use heads::{Assignment, HeadView, Value};
 pub(crate) use merge::*;
-pub(crate) use pairing::{Mode, ModelId, Pair, PairCase, PairId, Pairing};
+pub(crate) use pairing::{Mode, ModelId, Pair, PairCase, PairId, Pairing, SlotPlan, Trials};
 pub(crate) use product::{Selection, complement, select};
 pub(crate) use smallest::Smallest;
 pub(crate) use tree::{COST_OF_A_TAG, Child, Opening, Tree, TreeId, Trees};

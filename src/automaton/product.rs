@@ -42,7 +42,8 @@ impl Images for Rules {
 /// The documents drawn from `first` that `second`, read in full, accepts or rejects. Those that it accepts may be drawn
 /// from either.
 ///
-/// The result has a rule for each reachable profile: at most two for each pair of rules if `second` is deterministic.
+/// The result has a rule for each reachable profile: if `second` is deterministic, one for each pair of rules in an
+/// intersection, and at most two in a difference.
 pub(crate) fn select(
     first: &Grammar,
     second: &Grammar,
@@ -54,7 +55,8 @@ pub(crate) fn select(
     if selection == Selection::Accepted {
         narrow.draw_as_well(&mut Automaton::new(second, Reading::Drawn(xsi_type)), &mut space.arena);
     }
-    let pairing = Pairing::new(narrow, wide, Mode::Exact, space)?;
+    let mode = if selection == Selection::Accepted { Mode::Common } else { Mode::Exact };
+    let pairing = Pairing::new(narrow, wide, mode, space)?;
     let mut result = first.without_rules();
     result.adopt_prefixes(first);
     result.adopt_prefixes(second);

@@ -65,6 +65,15 @@ fn cover(profiles: &[&BitSet], wanted: &BitSet) -> Vec<Cube> {
     cubes
 }
 
+/// The words of both models. Versions of a schema mostly differ one way, and then that is one of them, untouched.
+fn common(narrow: Regex<Term>, wide: Regex<Term>) -> Regex<Term> {
+    if narrow.size() + wide.size() > LARGEST_REDUCED && narrow.surely_includes(&wide) {
+        wide
+    } else {
+        narrow.both(wide)
+    }
+}
+
 pub(super) struct Regions<'a, 'g, I> {
     pairing: &'a Pairing<'g>,
     images: &'a I,
@@ -76,6 +85,9 @@ pub(super) struct Regions<'a, 'g, I> {
     pub types: IndexVec<TypeId, Type>,
     pub groups: IndexVec<GroupId, Group>,
     choices: FxHashMap<Regex<Term>, GroupId>,
+    /// The steps taken and the words held so far.
+    work: usize,
+    weight: usize,
 }
 
 impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
@@ -89,6 +101,8 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
             types: IndexVec::new(),
             groups: IndexVec::new(),
             choices: FxHashMap::default(),
+            work: 0,
+            weight: 0,
         }
     }
 
@@ -133,6 +147,8 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
         let pairing = self.pairing;
         let children = &pairing.models[case.model].profiles;
         let heads: Vec<&BitSet> = case.heads.iter().map(|head| &head.accepted_by).collect();
+        self.work += 8 * heads.len() * children.len();
+        space.limits.check_effort("writing the rules of the result", self.work, self.weight)?;
         let wanted_with =
             |head: &&BitSet| (0..children.len()).filter(|&i| wanted(&case.outcome(head, &children[i].0))).collect();
         let rows: Vec<BitSet> = heads.iter().map(wanted_with).collect();
@@ -145,6 +161,7 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
         let mut types = Vec::new();
         for row in rows.iter().filter(|row| !row.is_empty()).collect::<IndexSet<_>>() {
             let model = self.model(case, row, space)?;
+            self.weight += 10 * model.size();
             let fitting: BitSet = (0..heads.len()).filter(|&i| row.is_subset(&rows[i])).collect();
             for mut cube in cover(&heads, &fitting) {
                 if self.inherits_roles {
@@ -179,11 +196,12 @@ impl<'a, 'g, I: Images> Regions<'a, 'g, I> {
             for cube in cover(&profiles, wanted) {
                 let wide = |i: usize| self.image(case, Some(i), space);
                 let kept =
-                    cube.accepting.iter().try_fold(narrow.clone(), |kept, i| wide(i).map(|wide| kept.both(wide)))?;
+                    cube.accepting.iter().try_fold(narrow.clone(), |kept, i| wide(i).map(|wide| common(kept, wide)))?;
                 let removed = cube.rejecting.iter().map(wide).collect::<Result<Vec<_>>>()?;
                 alternatives.push(kept.except(Regex::choice(removed)));
             }
             let model = Regex::choice(alternatives);
+            self.work += 20 * model.size() + wanted.count() * profiles.len();
             let model = if model.is_boolean() && model.size() <= LARGEST_REDUCED { model.reduced() } else { model };
             let model = self.with_large_choices_shared(&model);
             self.models.insert(key.clone(), model);

@@ -17,6 +17,7 @@ use crate::diagnostic::{Error, Result};
 use crate::grammar::ElementId;
 use crate::regular::{Expr, Goal, Word};
 
+#[derive(Clone)]
 pub(crate) struct Smallest {
     trees: IndexVec<ElementId, Option<TreeId>>,
     reached: FxHashSet<ElementId>,

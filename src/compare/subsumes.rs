@@ -4,9 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::gaps::{self, Gap};
 use super::{Confirmer, Operand, Settings, Verdict, Witness};
-use crate::automaton::{Automaton, Mode, PairId, Pairing, Reading, Workspace};
+use crate::automaton::{Automaton, Mode, Pairing, Reading, SlotPlan, Trials, Workspace};
 use crate::diagnostic::{Error, ErrorKind, Result};
-use crate::grammar::{ElementId, Grammar};
+use crate::grammar::Grammar;
 
 /// Places at which a witness is sought before the answer is "undecided".
 const MOST_PLACES: usize = 40;
@@ -47,12 +47,13 @@ pub(crate) fn pairing<'g>(
     settings: Settings,
     space: &mut Workspace,
 ) -> Result<Pairing<'g>> {
-    Pairing::new(
-        Automaton::new(narrow, Reading::Drawn(settings.xsi_type)),
-        Automaton::new(wide, Reading::FULL),
-        mode,
-        space,
-    )
+    let (narrow, wide) = automata(narrow, wide, settings);
+    Pairing::new(narrow, wide, mode, space)
+}
+
+/// The narrow side is read as its documents are drawn, and the wide one in full.
+fn automata<'g>(narrow: &'g Grammar, wide: &'g Grammar, settings: Settings) -> (Automaton<'g>, Automaton<'g>) {
+    (Automaton::new(narrow, Reading::Drawn(settings.xsi_type)), Automaton::new(wide, Reading::FULL))
 }
 
 struct Search<'g> {
@@ -64,28 +65,29 @@ struct Search<'g> {
 }
 
 impl<'g> Search<'g> {
-    fn pairing(&mut self, mode: Mode) -> Result<Pairing<'g>> {
-        pairing(self.narrow.grammar, self.wide.grammar, mode, self.settings, &mut self.space)
-    }
-
     fn decide(&mut self) -> Result<Option<Witness>> {
-        let mut pairing = self.pairing(Mode::Inclusion)?;
+        let (narrow, wide) = automata(self.narrow.grammar, self.wide.grammar, self.settings);
+        let mut pairing = Pairing::prepare(narrow, wide, Mode::Inclusion, &mut self.space)?;
+        let checks_keys = !self.settings.ignore_keys && gaps::has_constraints(self.wide.grammar);
+        let mut roots = pairing.root_plans(&mut self.space);
+        if roots.iter().any(|(.., wides)| wides.len() > 1) {
+            let mut trials = Trials::new(pairing);
+            roots = self.without_partner(&mut trials, roots, checks_keys)?;
+            pairing = trials.pairing.anew(Mode::Inclusion);
+        }
+        let mut pairing = pairing.walk(roots.clone(), &mut self.space)?;
         if let Some(document) = pairing.rejected_document().cloned() {
             return match self.confirmer.witness(&document, &mut pairing, &mut self.space) {
                 Ok(witness) => Ok(Some(witness)),
-                Err(error) => self.any_other_witness()?.map(Some).ok_or(error),
+                Err(error) => self.any_other_witness(pairing, roots)?.map(Some).ok_or(error),
             };
         }
         let doubt = pairing.doubts.first().cloned();
-        if !self.settings.ignore_keys && gaps::has_constraints(self.wide.grammar) {
+        if checks_keys {
             if !pairing.is_aligned() || self.wide.grammar.has_keys() {
-                pairing = self.pairing(Mode::Aligned)?;
+                pairing = pairing.anew(Mode::Aligned).walk(roots, &mut self.space)?;
             }
-            let mut gaps = gaps::find(&pairing, &mut self.space);
-            if !gaps.is_empty() {
-                let open = pairing.below(self.roots_that_no_layer_subsumes()?);
-                gaps.retain(|gap| open.contains(&gap.pair));
-            }
+            let gaps = gaps::find(&pairing, &mut self.space);
             for gap in gaps.iter().take(MOST_PLACES) {
                 if let Some(witness) = self.confirmer.breach(gap, &mut pairing, &mut self.space)? {
                     return Ok(Some(witness));
@@ -99,38 +101,47 @@ impl<'g> Search<'g> {
     }
 
     /// The first document found may be too large, or have keys that cannot hold. Another place may do.
-    fn any_other_witness(&mut self) -> Result<Option<Witness>> {
-        let mut pairing = self.pairing(Mode::Failures)?;
+    fn any_other_witness(&mut self, walked: Pairing<'g>, roots: Vec<SlotPlan>) -> Result<Option<Witness>> {
+        let mut pairing = walked.anew(Mode::Failures).walk(roots, &mut self.space)?;
         let documents = pairing.failing_documents(MOST_PLACES, &mut self.space)?;
         Ok(documents
             .iter()
             .find_map(|(_, document)| self.confirmer.witness(document, &mut pairing, &mut self.space).ok()))
     }
 
-    /// In a union, the keys of one operand do not bind the documents of another. So a narrow root is settled if one
-    /// layer of the wide roots accepts all its documents, keys and all.
-    fn roots_that_no_layer_subsumes(&mut self) -> Result<Vec<ElementId>> {
-        let layers = self.wide.grammar.root_layers();
-        if layers.len() < 2 {
-            return Ok(self.narrow.grammar.roots.clone());
-        }
-        let (mut wide, mut narrow) = (self.wide.grammar.clone(), self.narrow.grammar.clone());
-        for layer in layers {
-            wide.roots = layer;
-            let walk = pairing(&narrow, &wide, Mode::Failures, self.settings, &mut self.space)?;
-            if !walk.doubts.is_empty() {
-                continue;
+    /// The roots that no single wide root is found to subsume. In a union, the keys of one operand do not bind the
+    /// documents of another, so a root whose partner has a gap tries the next.
+    fn without_partner(
+        &mut self,
+        trials: &mut Trials<'g>,
+        roots: Vec<SlotPlan>,
+        checks_keys: bool,
+    ) -> Result<Vec<SlotPlan>> {
+        let mut waiting = Vec::from_iter(roots.into_iter().map(|plan| (plan.2.to_vec(), plan)));
+        let mut unsettled = Vec::new();
+        while !waiting.is_empty() {
+            let mut matched = Vec::new();
+            for (mut untried, plan) in std::mem::take(&mut waiting) {
+                match trials.partner(plan.0, &mut untried, &mut self.space) {
+                    Some(partner) => matched.push((untried, plan, partner)),
+                    None => unsettled.push(plan),
+                }
             }
-            let fails = |&id: &PairId| walk.pairs[id].failure.is_some();
-            let mut open: FxHashSet<ElementId> = walk.roots_above(walk.pairs.indices().filter(fails)).collect();
-            let unmatched =
-                walk.models[Pairing::START].slots.iter().filter(|slot| walk.pairs[slot.pair].wides.is_empty());
-            open.extend(unmatched.map(|slot| slot.symbol));
-            let aligned = pairing(&narrow, &wide, Mode::Aligned, self.settings, &mut self.space)?;
-            open.extend(aligned.roots_above(gaps::find(&aligned, &mut self.space).iter().map(|gap| gap.pair)));
-            narrow.roots.retain(|root| open.contains(root));
+            if checks_keys && !matched.is_empty() {
+                let couple =
+                    |(_, (root, names, _), partner): &(_, SlotPlan, _)| (*root, names.clone(), [*partner][..].into());
+                let aligned = trials
+                    .pairing
+                    .another(Mode::Aligned)
+                    .walk(matched.iter().map(couple).collect(), &mut self.space)?;
+                let doubtful = aligned.above(gaps::find(&aligned, &mut self.space).iter().map(|gap| gap.pair));
+                let doubtful: FxHashSet<_> =
+                    doubtful.iter().map(|&id| (aligned.pairs[id].narrow, &aligned.pairs[id].wides[..])).collect();
+                matched.retain(|(_, plan, partner)| doubtful.contains(&(plan.0, &[*partner][..])));
+                waiting.extend(matched.into_iter().map(|(untried, plan, _)| (untried, plan)));
+            }
         }
-        Ok(narrow.roots)
+        Ok(unsettled)
     }
 }
 

@@ -3,6 +3,7 @@
 //! There are infinitely many names, but a schema tells apart only those that it mentions, the rest of each namespace
 //! that it mentions, and all other namespaces. A class is one bit for the last, and exceptions to it at two levels.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
@@ -80,7 +81,14 @@ impl NameClass {
     }
 
     pub fn contains_parts(&self, namespace: &str, local: &str) -> bool {
-        let listed = self.names.binary_search_by(|name| (name.namespace(), name.local()).cmp(&(namespace, local)));
+        // Neighbours mostly share their namespace, which is long, so it is compared once for them all.
+        let mut latest = (namespace, Ordering::Equal);
+        let listed = self.names.binary_search_by(|name| {
+            if !std::ptr::eq(latest.0, name.namespace()) {
+                latest = (name.namespace(), name.namespace().cmp(namespace));
+            }
+            latest.1.then_with(|| name.local().cmp(local))
+        });
         self.contains_rest_of(namespace) != listed.is_ok()
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
+use super::crowd::Crowd;
 use super::{Count, Regex};
 
 /// What an [`Arena`] needs of its symbols.
@@ -71,13 +72,17 @@ pub(crate) struct Arena<S> {
     pub(super) entries: IndexVec<Expr, Entry<S>>,
     ids: FxHashMap<Node<S>, Expr>,
     pub(super) kinds: FxHashMap<Expr, Arc<[(S, S)]>>,
+    /// `None` where there can be none.
+    pub(super) crowds: FxHashMap<Arc<[Expr]>, Option<Crowd<S>>>,
     pub(super) weight: usize,
+    /// The steps that walks have taken. It only grows.
+    pub work: usize,
 }
 
 impl<S: Symbol> Default for Arena<S> {
     fn default() -> Self {
-        let mut arena =
-            Arena { entries: IndexVec::new(), ids: FxHashMap::default(), kinds: FxHashMap::default(), weight: 0 };
+        let (entries, ids, kinds, crowds) = Default::default();
+        let mut arena = Arena { entries, ids, kinds, crowds, weight: 0, work: 0 };
         arena.intern(Node::Nothing);
         arena.intern(Node::Empty);
         arena

@@ -35,7 +35,7 @@ impl<F> Cheapest<F> {
         }
         let cost = match *arena.node(expr) {
             Node::Nothing | Node::Empty | Node::Symbol(_) => None,
-            Node::Then(..) => self.sum(arena, arena.factors(expr)),
+            Node::Then(..) => self.along_spine(arena, expr),
             Node::All(ref parts) => self.sum(arena, parts.iter().copied()),
             Node::Choice(ref parts) => parts.iter().filter_map(|&part| self.cost(arena, part)).min(),
             Node::Repeat(body, count) => self.cost(arena, body).map(|cost| cost.saturating_mul(count.min)),
@@ -43,6 +43,27 @@ impl<F> Cheapest<F> {
             Node::Except(a, _) => self.cost(arena, a),
         };
         self.costs.insert(expr, cost);
+        cost
+    }
+
+    /// Prices every end of a sequence on the way, since a walk asks for each in turn.
+    fn along_spine<S: Symbol>(&mut self, arena: &Arena<S>, mut rest: Expr) -> Option<u64>
+    where
+        F: Fn(S) -> Option<u64>,
+    {
+        let mut unpriced = Vec::new();
+        while let Node::Then(first, next) = *arena.node(rest)
+            && !arena.is_nullable(rest)
+            && !self.costs.contains_key(&rest)
+        {
+            unpriced.push((rest, first));
+            rest = next;
+        }
+        let mut cost = self.cost(arena, rest);
+        for (end, first) in unpriced.into_iter().rev() {
+            cost = cost.and_then(|cost| Some(cost.saturating_add(self.cost(arena, first)?)));
+            self.costs.insert(end, cost);
+        }
         cost
     }
 

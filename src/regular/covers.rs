@@ -3,6 +3,8 @@
 //! It settles most pairs of content models in linear time, because versions of a schema mostly keep their shape.
 //! "Yes" is always right. "No" only means that the shapes differ, and the caller must walk the automata.
 
+use std::collections::VecDeque;
+
 use super::Count;
 use super::arena::{Arena, Expr, Node, Symbol};
 use super::profiles::{Letter, letters_of};
@@ -11,7 +13,10 @@ use super::profiles::{Letter, letters_of};
 const MOST_VISITS: usize = 200_000;
 
 pub(super) fn covers<S: Symbol>(arena: &mut Arena<S>, letters: &[Letter<S>], narrow: Expr, wide: Expr) -> bool {
-    Comparison { arena, letters, visits: 0 }.covers(narrow, wide)
+    let mut comparison = Comparison { arena, letters, visits: 0 };
+    let is_covered = comparison.covers(narrow, wide);
+    comparison.arena.work += comparison.visits;
+    is_covered
 }
 
 struct Comparison<'a, S> {
@@ -52,6 +57,7 @@ impl<S: Symbol> Comparison<'_, S> {
     /// Whether every letter of `symbol` is, alone, a word of `wide`.
     fn is_word(&mut self, symbol: S, wide: Expr) -> bool {
         self.letters[letters_of(self.letters, symbol)].iter().all(|letter| {
+            self.arena.work += letter.wide.len();
             let next = self.arena.step_any(wide, &letter.wide);
             self.arena.is_nullable(next)
         })
@@ -69,11 +75,14 @@ impl<S: Symbol> Comparison<'_, S> {
         pending.is_none()
     }
 
-    fn members_fit(&mut self, members: Vec<Expr>, mut slots: Vec<Expr>) -> bool {
+    fn members_fit(&mut self, members: Vec<Expr>, slots: Vec<Expr>) -> bool {
+        // Members mostly come in the same order on both sides, so the search goes on from the last match.
+        let mut free = VecDeque::from(slots);
         for member in members {
-            let Some(taken) = slots.iter().position(|&slot| self.covers(member, slot)) else { return false };
-            slots.remove(taken);
+            let Some(taken) = free.iter().position(|&slot| self.covers(member, slot)) else { return false };
+            free.rotate_left(taken);
+            free.pop_front();
         }
-        slots.into_iter().all(|slot| self.arena.is_nullable(slot))
+        free.into_iter().all(|slot| self.arena.is_nullable(slot))
     }
 }

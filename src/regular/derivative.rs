@@ -57,6 +57,9 @@ impl<S: Symbol> Arena<S> {
         } else if let [only] = *symbols {
             return self.step(expr, only);
         }
+        if symbols.is_empty() {
+            return Expr::NOTHING;
+        }
         let steps = self.steps(expr);
         let nexts: SmallVec<[Expr; 4]> = if symbols.len() <= steps.len() {
             symbols.iter().map(|&symbol| lookup(&steps, symbol)).filter(|&next| next != Expr::NOTHING).collect()

@@ -30,7 +30,7 @@ pub(super) struct Skip {
 
 /// How many laps beyond `second` can be skipped, if it is `first` with smaller counts and there are enough.
 pub(super) fn room<S: Symbol>(arena: &Arena<S>, first: &State, second: &State) -> Option<u64> {
-    if first.first_letter != second.first_letter
+    if (first.first_letter, first.crowd) != (second.first_letter, second.crowd)
         || !first.wides.iter().map(|wide| wide.0).eq(second.wides.iter().map(|wide| wide.0))
     {
         return None;
@@ -123,7 +123,7 @@ fn move_alike<S: Symbol>(product: &mut Product<S>, starts: [State; 3], ends: &[S
     let mut seen = FxHashSet::from_iter([starts.clone()]);
     let mut pending = vec![starts];
     while let Some(states) = pending.pop() {
-        let [a, b, c] = states.each_ref().map(|state| product.accepting(state).map(Vec::from_iter));
+        let [a, b, c] = states.each_ref().map(|state| product.accepting(state));
         let [xs, ys, zs] = states.each_ref().map(|state| product.moves(state));
         if a != b || a != c || xs.len() != ys.len() || xs.len() != zs.len() || seen.len() > WIDEST {
             return false;

@@ -3,12 +3,13 @@
 //!
 //! Inclusion is "no word has the empty profile", emptiness is the case without wide expressions, and the subset
 //! construction wants every profile. The answer comes from an A* walk of the product automaton, which stays small
-//! by three exact reductions:
+//! by four exact reductions:
 //!
 //! - Wide expressions that plainly [cover](super::covers) the narrow one are left out.
 //! - Where no expression minds the order, only sorted words are tried, and a wide `All` forgets the members that can
 //!   no longer come. So an `All` of forty has about eighty states here, not 2^40.
 //! - Laps of a large count that all behave alike are [skipped](super::laps).
+//! - Many wide expressions are read as one [crowd](super::crowd), whose steps serve all questions about them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -22,6 +23,7 @@ use smallvec::SmallVec;
 
 use super::arena::{Arena, Expr, Symbol};
 use super::covers::covers;
+use super::crowd::{CROWD, Crowd, SMALLEST_CROWD, Threads};
 use super::product::{Product, State};
 use super::{Cheapest, Word, laps};
 use crate::diagnostic::Result;
@@ -96,46 +98,77 @@ struct Walk<'a, S, F> {
     failed_skips: usize,
     /// States with fewer live wide expressions are not worth a visit.
     needed: usize,
+    /// The first state found in which every wide expression has failed, and the work done by then.
+    shortcut: Option<(usize, usize)>,
 }
 
 impl<S: Symbol> Arena<S> {
     /// The profiles of the narrow expression's words, cheapest first. Costs the product's states times its letters.
     pub fn profiles(&mut self, question: &Question<S>, limits: &Limits) -> Result<Vec<Profile>> {
         let Question { narrow, wides, letters, goal } = *question;
-        let (mut certain, mut start) = (BitSet::new(), State { narrow, wides: SmallVec::new(), first_letter: 0 });
-        for (&wide, i) in wides.iter().zip(0u32..).filter(|&(&wide, _)| wide != Expr::NOTHING) {
-            if covers(self, letters, narrow, wide) {
-                certain.insert(i as usize);
-            } else {
-                start.wides.push((i, wide));
-            }
+        self.work += letters.len();
+        let may_crowd = goal != Goal::Full && !self.is_unordered(narrow);
+        let mut lent = (may_crowd && wides.len() > CROWD).then(|| self.take_crowd(wides)).flatten();
+        let singles = lent.as_ref().map_or_else(|| (0..wides.len()).collect(), |(_, crowd)| crowd.outsiders.clone());
+        let (certain, mut open): (Vec<usize>, Vec<usize>) = (singles.into_iter())
+            .filter(|&i| wides[i] != Expr::NOTHING)
+            .partition(|&i| covers(self, letters, narrow, wides[i]));
+        if may_crowd && lent.is_none() && open.len() >= SMALLEST_CROWD {
+            lent = self.take_crowd(wides);
+            open.retain(|i| lent.as_ref().is_none_or(|(_, crowd)| crowd.outsiders.contains(i)));
         }
+        let crowd = if lent.is_some() { Threads::START } else { Threads::NONE };
+        let start =
+            State { narrow, wides: open.iter().map(|&i| (i as u32, wides[i])).collect(), crowd, first_letter: 0 };
+        let profiles =
+            self.walk(question, start, certain.into_iter().collect(), lent.as_mut().map(|lent| &mut lent.1), limits);
+        self.crowds.extend(lent.map(|(wides, crowd)| (wides, Some(crowd))));
+        profiles
+    }
+
+    /// The wide expressions in `certain` accept every word, and need not be in `start`.
+    fn walk(
+        &mut self,
+        question: &Question<S>,
+        start: State,
+        certain: BitSet,
+        crowd: Option<&mut Crowd<S>>,
+        limits: &Limits,
+    ) -> Result<Vec<Profile>> {
+        let Question { wides, letters, goal, .. } = *question;
         let distinct = self.distinct_letters(&start, letters);
         let kept: Option<Vec<Letter<S>>> =
             distinct.as_ref().map(|kept| kept.iter().map(|&i| letters[i].clone()).collect());
         let letters = kept.as_deref().unwrap_or(letters);
         let needed = if goal == Goal::Full { wides.len() - certain.count() } else { 0 };
-        let possible = u32::try_from(start.wides.len()).ok().and_then(|n| 1usize.checked_shl(n));
+        let possible = u32::try_from(start.wides.len()).ok().filter(|_| crowd.is_none());
+        let possible = possible.and_then(|n| 1usize.checked_shl(n));
         let cheapest_letter = |symbol| letters_of(letters, symbol).min_by_key(|&i| letters[i].cost);
-        let weight = self.weight();
+        let own_weight = self.weight;
         let mut walk = Walk {
-            product: Product::new(self, letters),
+            product: Product::new(self, letters, crowd),
             remaining: Cheapest::new(|symbol| cheapest_letter(symbol).map(|i| letters[i].cost)),
             visits: IndexMap::default(),
             queue: BinaryHeap::new(),
             failed_skips: 0,
             needed,
+            shortcut: None,
         };
+        let (work, weight) = (walk.product.arena.work, walk.product.weight());
         walk.reach(start, 0, None);
         let mut found: IndexMap<BitSet, Word<usize>, FxBuildHasher> = IndexMap::default();
-        while let Some((index, state)) = walk.next() {
-            let grown = (walk.product.arena.weight() - weight) / WEIGHT_OF_A_STATE;
-            limits.check_states("comparing two content models", walk.visits.len().max(grown))?;
-            let settled =
-                state.wides.is_empty() && state.first_letter == 0 && !walk.product.arena.is_boolean(state.narrow);
-            let accepting = walk.product.accepting(&state).map(|wides| certain.iter().chain(wides).collect::<BitSet>());
+        while let Some((index, state)) = walk.next(goal) {
+            let what = "comparing two content models";
+            limits.check_states(what, walk.visits.len())?;
+            limits.check_effort(what, walk.product.arena.work - work, walk.product.weight() - weight)?;
+            let settled = state.live() == 0 && state.first_letter == 0 && !walk.product.arena.is_boolean(state.narrow);
+            let accepting = walk.product.accepting(&state).map(|mut wides| {
+                wides.union_with(&certain);
+                wides
+            });
             if let Some(profile) = accepting.or_else(|| settled.then(|| certain.clone()))
                 && !found.contains_key(&profile)
+                && (goal != Goal::Minimal || !found.keys().any(|cheaper| cheaper.is_subset(&profile)))
                 && (goal != Goal::Full || profile.count() == wides.len())
             {
                 let mut word = walk.word_to(index);
@@ -147,10 +180,12 @@ impl<S: Symbol> Arena<S> {
                     break;
                 }
             }
-            if !(settled || (state.wides.is_empty() && found.contains_key(&certain))) {
+            if !(settled || (state.live() == 0 && found.contains_key(&certain))) {
                 walk.expand(index, &state);
             }
         }
+        let grown = walk.product.weight() - weight;
+        self.weight = self.weight.max(own_weight + grown);
         let as_given = |word: Word<usize>| distinct.as_ref().map(|kept| word.map(&mut |&i| kept[i])).unwrap_or(word);
         Ok(found.into_iter().map(|(accepted_by, word)| Profile { accepted_by, word: as_given(word) }).collect())
     }
@@ -159,7 +194,7 @@ impl<S: Symbol> Arena<S> {
     /// are enough letters for that to matter.
     fn distinct_letters(&mut self, start: &State, letters: &[Letter<S>]) -> Option<Vec<usize>> {
         const FEW: usize = 400;
-        if letters.len() <= FEW || start.wides.is_empty() {
+        if letters.len() <= FEW || start.wides.is_empty() || start.crowd != Threads::NONE {
             return None;
         }
         let own = self.interchangeable(start.narrow);
@@ -223,12 +258,19 @@ impl<S: Symbol, F: Fn(S) -> Option<u64>> Walk<'_, S, F> {
             return;
         }
         let Some(remaining) = self.remaining.cost(self.product.arena, state.narrow) else { return };
-        let live = state.wides.len();
+        let live = state.live();
         let (index, _) = self.visits.insert_full(state, Visit { cost, from, closed: false });
+        self.shortcut = self.shortcut.or((live == 0).then_some((index, self.product.arena.work)));
         self.queue.push(Reverse((cost.saturating_add(remaining), live, Reverse(cost), index)));
     }
 
-    fn next(&mut self) -> Option<(usize, State)> {
+    fn next(&mut self, goal: Goal) -> Option<(usize, State)> {
+        // Showing that no cheaper word fails can take the square of a long sequence, and is not worth that much.
+        const WORK_FOR_A_CHEAPER_WORD: usize = 200_000;
+        let work = self.product.arena.work;
+        let shortcut =
+            self.shortcut.take_if(|(_, since)| goal == Goal::Minimal && work > *since + WORK_FOR_A_CHEAPER_WORD);
+        self.queue.extend(shortcut.map(|(index, _)| Reverse((0, 0, Reverse(0), index))));
         loop {
             let Reverse((.., index)) = self.queue.pop()?;
             let (state, visit) = self.visits.get_index_mut(index)?;

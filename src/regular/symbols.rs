@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Regex;
-use super::arena::{Arena, Expr, Node, Symbol};
+use super::arena::{Arena, Expr, Node, Symbol, Traits};
+use super::{Count, Regex};
 
 impl<S: Symbol> Arena<S> {
     /// The symbols that occur in `expr`, sorted.
@@ -54,6 +54,21 @@ impl<S: Symbol> Arena<S> {
             places.into_iter().map(|(symbol, places)| (symbol, *first.entry(places).or_insert(symbol))).collect();
         self.weight += kinds.len();
         self.kinds.entry(whole).or_insert(kinds).clone()
+    }
+
+    /// For an `All`, perhaps optional: the symbols that only one member has, and that at most once, each with its position.
+    pub fn lone_members(&mut self, expr: Expr) -> FxHashMap<S, usize> {
+        let whole = if let Node::Repeat(body, Count::OPTIONAL) = *self.node(expr) { body } else { expr };
+        let mut members = FxHashMap::default();
+        if matches!(self.node(whole), Node::All(_)) && !self.is_boolean(whole) {
+            for (position, member) in self.parts(whole).into_iter().enumerate() {
+                let position = self.is(member, Traits::SHORT).then_some(position);
+                for &symbol in self.symbols(member).iter() {
+                    members.entry(symbol).and_modify(|known| *known = None).or_insert(position);
+                }
+            }
+        }
+        members.into_iter().filter_map(|(symbol, position)| Some((symbol, position?))).collect()
     }
 
     /// Replaces each symbol by an expression. The caveat of [`Regex::substitute`] applies.

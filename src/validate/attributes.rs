@@ -92,7 +92,7 @@ fn unknown(plan: &Plan<'_>, element: &str, name: TagName<'_>) -> Diagnostic {
                 .to_owned()
         }
         None if names.is_empty() => "it takes no attributes".to_owned(),
-        None => format!("it takes {}", listing(names)),
+        None => format!("it takes {}", listing(&names, None)),
     };
     let message = format!("`{element}` may not have the attribute `{}`", name.written);
     declared_at(Diagnostic::new(message).note(note), &plan.ty.origin)

@@ -1,6 +1,9 @@
 //! Says why an element does not fit, in the names that the document and the schema use.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::machine::{Edge, Machine, StateId};
 use super::plan::{Plan, TextMode};
@@ -13,15 +16,17 @@ use crate::xml::{Context, Name, Position, Prefixes, Tag, XSI_NAMESPACE, excerpt,
 pub(super) const NO_QNAME: &str = "\0";
 
 /// "a, b or c", cut short if there are many.
-pub(super) fn listing(mut items: Vec<String>) -> String {
+pub(super) fn listing(items: &[String], last: Option<String>) -> String {
     const MOST: usize = 12;
-    if items.len() > MOST {
-        let others = items.drain(MOST - 2..items.len() - 1).count();
-        items.push(format!("{others} others"));
-    }
-    match items.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
-        _ => items.concat(),
+    let (items, last) = match (last, items.split_last()) {
+        (Some(last), _) => (items, last),
+        (None, Some((last, others))) => (others, last.clone()),
+        (None, None) => return String::new(),
+    };
+    match items.len() {
+        0 => last,
+        count if count < MOST => format!("{} or {last}", items.join(", ")),
+        count => format!("{}, {last} or {} others", items[..MOST - 2].join(", "), count - (MOST - 2)),
     }
 }
 
@@ -53,6 +58,29 @@ fn is_worth_naming(element: &Element) -> bool {
     )
 }
 
+/// The rules that may come next in one state. Thousands of witnesses can fail at one place that expects thousands.
+pub(super) struct Expected {
+    /// Sorted.
+    rules: Vec<ElementId>,
+    options: Vec<String>,
+    by_local_name: FxHashMap<Arc<str>, Vec<Name>>,
+}
+
+impl Expected {
+    pub fn new(grammar: &Grammar, rules: Vec<ElementId>) -> Self {
+        let mut by_local_name = FxHashMap::<_, Vec<_>>::default();
+        for name in rules.iter().flat_map(|&rule| grammar[rule].names.as_finite().unwrap_or_default()) {
+            by_local_name.entry(name.local.clone()).or_default().push(name.clone());
+        }
+        Expected { options: names(grammar, &rules), rules, by_local_name }
+    }
+
+    /// In the units of [`Arena::weight`](crate::regular::Arena::weight).
+    pub fn weight(&self) -> usize {
+        16 * self.rules.len()
+    }
+}
+
 fn names(grammar: &Grammar, rules: &[ElementId]) -> Vec<String> {
     let elements = || rules.iter().map(|&rule| &grammar[rule]).filter(|element| is_worth_naming(element));
     let open: Vec<&Element> = elements().filter(|element| element.names.as_finite().is_none()).collect();
@@ -70,7 +98,7 @@ fn in_type(problem: Diagnostic, machine: &Machine<'_>, state: StateId) -> Diagno
 /// A place among the children of an element.
 pub(super) struct Place<'a> {
     pub state: StateId,
-    pub expected: &'a [ElementId],
+    pub expected: &'a Expected,
     /// Whether the same children are expected everywhere in the element.
     pub is_unordered: bool,
 }
@@ -84,14 +112,18 @@ pub(super) fn misplaced(
     context: &Context<'_>,
 ) -> Diagnostic {
     let (grammar, name, parent) = (machine.grammar, tag.name.written, context.path().nth_back(1));
-    let named = expected.iter().map(|&rule| &grammar[rule]).find(|element| element.names.contains(&edge.name));
+    let named =
+        machine.by_name.matching(&edge.name).into_iter().find(|rule| expected.rules.binary_search(rule).is_ok());
+    let named = named.map(|rule| &grammar[rule]);
     if let Some(element) = named.filter(|element| parent.is_some() || is_worth_naming(element) || edge.tag.is_some()) {
         return declared_at(untyped(grammar, element, edge, tag), &element.origin);
     }
-    let mut options = names(grammar, expected);
+    let options = &expected.options;
     let problem = match parent {
         None if options.is_empty() => Diagnostic::new("the schema accepts no document"),
-        None => Diagnostic::new(format!("`{name}` may not be the document element; expected {}", listing(options))),
+        None => {
+            Diagnostic::new(format!("`{name}` may not be the document element; expected {}", listing(options, None)))
+        }
         Some(parent) if machine.plans_of(state).all(|(_, plan)| plan.is_nil) => {
             Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which has xsi:nil=\"true\""))
         }
@@ -99,19 +131,18 @@ pub(super) fn misplaced(
             Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which takes no elements"))
         }
         Some(parent) if is_unordered && !options.is_empty() => {
-            Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which takes {}", listing(options)))
+            Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which takes {}", listing(options, None)))
         }
         Some(parent) => {
-            options
-                .extend(machine[state].iter().any(|thread| thread.may_end).then(|| format!("the end of `{parent}`")));
-            match options.is_empty() {
+            let end = machine[state].iter().any(|thread| thread.may_end).then(|| format!("the end of `{parent}`"));
+            match options.is_empty() && end.is_none() {
                 true => Diagnostic::new(format!("`{name}` is not allowed here, nor is anything else")),
-                false => Diagnostic::new(format!("`{name}` is not allowed here; expected {}", listing(options))),
+                false => Diagnostic::new(format!("`{name}` is not allowed here; expected {}", listing(options, end))),
             }
         }
     };
-    let mut listed = expected.iter().flat_map(|&rule| grammar[rule].names.as_finite().unwrap_or_default());
-    let problem = match listed.find(|meant| meant.local() == edge.name.local() && **meant != edge.name) {
+    let mut namesakes = expected.by_local_name.get(edge.name.local()).into_iter().flatten();
+    let problem = match namesakes.find(|meant| **meant != edge.name) {
         Some(meant) => problem.note(format!("it is in {}, but must be in {}", namespace(&edge.name), namespace(meant))),
         None => problem,
     };
@@ -181,13 +212,13 @@ pub(super) fn text_at_end(context: &Context<'_>) -> Diagnostic {
 pub(super) fn incomplete(
     machine: &Machine<'_>,
     state: StateId,
-    expected: &[ElementId],
+    expected: &Expected,
     context: &Context<'_>,
 ) -> Diagnostic {
-    let (name, options) = (innermost(context), names(machine.grammar, expected));
+    let (name, options) = (innermost(context), &expected.options);
     let message = match options.is_empty() {
         true => format!("`{name}` cannot be completed: it requires an element that the schema does not declare"),
-        false => format!("`{name}` ends too early; expected {}", listing(options)),
+        false => format!("`{name}` ends too early; expected {}", listing(options, None)),
     };
     in_type(Diagnostic::new(message), machine, state)
 }

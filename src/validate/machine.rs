@@ -12,6 +12,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::explain::Expected;
 use super::plan::{Plan, PlanId, TextMode, same};
 use crate::automaton::{Automaton, Reading};
 use crate::diagnostic::Result;
@@ -89,7 +90,7 @@ pub(super) struct Machine<'g> {
     pub places_text: bool,
     pub plans: IndexVec<PlanId, Plan<'g>>,
     plan_ids: FxHashMap<(TypeId, bool, Option<&'g Preset>, ValueSet), PlanId>,
-    by_name: NameIndex<'g, ElementId>,
+    pub by_name: NameIndex<'g, ElementId>,
     tables: Tables<'g>,
     capacity: usize,
 }
@@ -105,6 +106,9 @@ struct Tables<'g> {
     /// By a hash of state and label. Of two edges with one hash, only the later is found.
     edge_ids: FxHashMap<u64, EdgeId>,
     start: Option<StateId>,
+    /// For the states at which a document has failed.
+    expected: FxHashMap<StateId, Arc<Expected>>,
+    lenient: FxHashMap<StateId, StateId>,
     weight: usize,
 }
 
@@ -119,6 +123,8 @@ impl<'g> Tables<'g> {
             edges: IndexVec::new(),
             edge_ids: FxHashMap::default(),
             start: None,
+            expected: FxHashMap::default(),
+            lenient: FxHashMap::default(),
             weight: 0,
         }
     }
@@ -213,19 +219,23 @@ impl<'g> Machine<'g> {
         self.state(threads)
     }
 
-    /// The rules that may come next, sorted.
-    pub fn expected(&mut self, state: StateId) -> Vec<ElementId> {
-        let Tables { arena, states, .. } = &mut self.tables;
-        let mut rules = Vec::new();
-        states[state].iter().for_each(|thread| rules.extend(arena.steps(thread.rest).iter().map(|&(rule, _)| rule)));
-        rules.sort_unstable();
-        rules.dedup();
-        rules
+    pub fn expected(&mut self, state: StateId) -> Arc<Expected> {
+        let Tables { arena, states, expected, weight, .. } = &mut self.tables;
+        let known = expected.entry(state).or_insert_with(|| {
+            let steps = states[state].iter().flat_map(|thread| arena.steps(thread.rest).to_vec());
+            let expected = Expected::new(self.grammar, steps.map(|(rule, _)| rule).sorted_unstable().dedup().collect());
+            *weight += expected.weight();
+            Arc::new(expected)
+        });
+        known.clone()
     }
 
     /// The state to go on in after a child that is out of place. It takes the children of the type in any order, so
     /// what it still rejects is a fault of its own, and no echo of the first.
     pub fn lenient(&mut self, state: StateId) -> StateId {
+        if let Some(&known) = self.tables.lenient.get(&state) {
+            return known;
+        }
         let Tables { automaton, arena, states, .. } = &mut self.tables;
         let thread = |thread: &Thread| {
             let model = match thread.plan.map(|plan| &self.plans[plan]) {
@@ -236,7 +246,9 @@ impl<'g> Machine<'g> {
             (thread.plan, arena.any_of(symbols.iter().copied()))
         };
         let threads: Vec<_> = states[state].iter().map(thread).collect();
-        self.state(threads)
+        let lenient = self.state(threads);
+        self.tables.lenient.insert(state, lenient);
+        lenient
     }
 
     #[inline]

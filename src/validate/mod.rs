@@ -18,9 +18,7 @@ mod scope;
 mod tests;
 
 use std::path::Path;
-use std::sync::{Arc, Mutex};
-
-use rayon::prelude::*;
+use std::sync::Arc;
 
 use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::grammar::{ElementId, Grammar, Naming};
@@ -84,7 +82,7 @@ impl<'g> Validator<'g> {
     pub fn validate(&mut self, input: Input<'_>) -> Result<Validation> {
         let parser = self.parser();
         let feed = |run: &mut Run<'_, 'g>| parser.parse(input, run);
-        if input.file().is_none() && !matches!(input, Input::Text { .. }) {
+        if !input.is_repeatable() {
             return self.validate_events(input.name().into(), feed);
         }
         let (result, is_doubtful) = self.run(input.name().into(), feed);
@@ -140,22 +138,5 @@ impl<'g> Validator<'g> {
         let is_doubtful = result.as_ref().map_or_else(|error| error.kind() == ErrorKind::Undecided, |_| met_keys);
         let grammar = self.machine.grammar;
         (result, is_doubtful && self.layers.get_or_insert_with(|| grammar.root_layers()).len() > 1)
-    }
-
-    /// Validates files in parallel, and gives the results in their order.
-    pub fn validate_files(&self, files: &[impl AsRef<Path> + Sync]) -> Vec<Result<Validation>> {
-        let (grammar, limits) = (self.machine.grammar, self.machine.limits);
-        let fresh = || Validator { machine: Machine::new(grammar, limits), layers: None, ..*self };
-        if let [only] = files {
-            return vec![fresh().validate(Input::Path(only.as_ref()))];
-        }
-        let idle = Mutex::new(Vec::new());
-        let validate = |file: &Path| {
-            let mut validator = idle.lock().ok().and_then(|mut idle| idle.pop()).unwrap_or_else(fresh);
-            let result = validator.validate(Input::Path(file));
-            _ = idle.lock().map(|mut idle| idle.push(validator));
-            result
-        };
-        files.par_iter().map(|file| validate(file.as_ref())).collect()
     }
 }

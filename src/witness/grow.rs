@@ -8,13 +8,14 @@ use super::{Draft, NodeId, Place};
 use crate::automaton::{Automaton, Branch, Child, ContentId, Opening, Smallest, Tree, Value, Workspace};
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, KeyPath, NameClass, Preset};
-use crate::keys::{Typed, View};
-use crate::regular::{Expr, Goal, Letter, Question};
+use crate::keys::{Sight, Typed, View};
+use crate::regular::{Expr, Goal, Letter, Question, Word};
 use crate::values::{Literal, ValueSet};
 use crate::xml::Name;
 
 /// Inserting among more children than this costs too much.
 const MOST_SIBLINGS: usize = 200;
+const MOST_STEPS_AFTER_A_WAY: usize = 300;
 
 /// A draft with the automaton that it must stay valid for.
 pub(crate) struct Editor<'a, 'g> {
@@ -70,6 +71,23 @@ impl<'a, 'g> Editor<'a, 'g> {
     pub fn typed(&self, place: &Place) -> Option<Typed<'g>> {
         let view = self.view(place.node);
         place.attribute.as_ref().map_or_else(|| view.text(), |name| view.attribute(name))
+    }
+
+    /// Gives an element another of its types, one whose content is a value. What it had inside is lost.
+    pub fn make_simple(&mut self, node: NodeId) -> bool {
+        let element = self.draft.nodes[node].element;
+        let branches = self.automaton.branches(&mut self.space.arena, element);
+        let is_simple =
+            |own: &&Branch| matches!(self.automaton.view(element, own.content).sight_of_text(), Sight::Value(_));
+        let mut simple =
+            branches.iter().filter(is_simple).filter_map(|own| Some((own, self.smallest.head(own.content)?)));
+        let Some((Branch { tags, nil, content }, head)) = simple.next() else { return false };
+        let opening = Opening { element, content: *content, tags, nil: *nil };
+        let tree = Tree::new(opening, head, Word::default(), &self.space.trees);
+        let own = &mut self.draft.nodes[node];
+        (own.content, own.tag, own.nil, own.children) = (tree.content, tree.tag, tree.nil, Vec::new());
+        (own.attributes, own.text) = (tree.head.attributes.clone(), tree.head.text.clone());
+        true
     }
 
     /// The places of an element that a validator reads, written or filled in.
@@ -172,13 +190,17 @@ impl<'a, 'g> Editor<'a, 'g> {
         let start = (self.draft.nodes[from].content, 0);
         let (mut steps, mut ways) = (Vec::<(Option<usize>, Step)>::new(), Vec::new());
         let mut pending = VecDeque::from([(start, None)]);
-        let (mut seen, mut opened) = (FxHashSet::default(), FxHashSet::default());
+        let (mut seen, mut opened, mut passed) = (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
+        let mut patience = usize::MAX;
         while let Some(((content, done), last)) = pending.pop_front().filter(|_| ways.len() < most) {
             if done == path.steps.len() && wanted(self.automaton, content) {
                 let way: Vec<usize> = std::iter::successors(last, |&step: &usize| steps[step].0).collect();
                 ways.push(way.into_iter().rev().map(|step| steps[step].1.clone()).collect());
             }
-            if ways.len() == most || !opened.insert((self.automaton[content].children, done)) {
+            // Further ways are worth a look nearby, and no search of a whole large grammar.
+            patience = if ways.is_empty() { steps.len() + MOST_STEPS_AFTER_A_WAY } else { patience };
+            if ways.len() == most || steps.len() > patience || !opened.insert((self.automaton[content].children, done))
+            {
                 continue;
             }
             let model = self.smallest.trim(self.automaton[content].children, self.space);
@@ -186,12 +208,11 @@ impl<'a, 'g> Editor<'a, 'g> {
             self.rng.shuffle(&mut symbols);
             for element in symbols {
                 let names = &self.automaton.grammar[element].names;
-                let skipping = (path.descendants && done == 0).then(|| (names.clone(), 0));
-                let stepping = path.steps.get(done).map(|step| (names.intersection(step), done + 1));
-                for (name, done) in stepping
-                    .into_iter()
-                    .chain(skipping)
-                    .filter_map(|(names, done)| Some((names.example("other")?, done)))
+                let stepping = path.steps.get(done).filter(|step| names.overlaps(step));
+                let stepping = stepping.map(|step| (names.intersection(step).example("other"), done + 1));
+                let is_new = path.descendants && done == 0 && passed.insert(self.automaton.peer(element));
+                let skipping = is_new.then(|| (names.example("other"), 0));
+                for (name, done) in stepping.into_iter().chain(skipping).filter_map(|(name, done)| Some((name?, done)))
                 {
                     for branch in self.automaton.branches(&mut self.space.arena, element).iter() {
                         let next = (branch.content, done);

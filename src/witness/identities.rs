@@ -18,8 +18,12 @@ fn holder(automaton: &Automaton, content: ContentId, role: Roles) -> Option<Opti
 impl Editor<'_, '_> {
     /// Each name that has `role` in the document, with its place.
     pub fn names_with(&self, role: Roles) -> Vec<(String, Place)> {
+        let places_with_role = |node| {
+            let attributes = self.view(node).head().attributes.iter().filter(|own| own.values.roles().contains(role));
+            attributes.map(|own| Some(own.name.clone())).chain([None]).map(move |attribute| Place { node, attribute })
+        };
         let mut found = Vec::new();
-        for place in self.draft.subtree(Draft::ROOT).into_iter().flat_map(|node| self.seen_places(node)) {
+        for place in self.draft.subtree(Draft::ROOT).into_iter().flat_map(places_with_role) {
             if let Some(typed) = self.typed(&place).filter(|typed| typed.values.roles().contains(role))
                 && let Some(literal) = self.effective(&place)
             {

@@ -40,6 +40,7 @@ impl<'g> Editor<'_, 'g> {
             let mut changed = self.repair_identities()?;
             for scope in self.draft.subtree(Draft::ROOT).into_iter().rev() {
                 for (instance, selected) in self.selections(scope) {
+                    changed |= self.simplify_fields(&instance, &selected);
                     changed |= match &instance.key().kind {
                         KeyKind::Reference(target) => self.resolve_references(&instance, &selected, target)?,
                         KeyKind::Key | KeyKind::Unique => self.make_distinct(&instance, &selected)?,
@@ -89,6 +90,15 @@ impl<'g> Editor<'_, 'g> {
 
     fn row(&self, instance: &Instance<'g>, selected: NodeId) -> Option<(Vec<KeyValue>, Vec<Place>)> {
         self.fields(instance, selected).into_iter().collect()
+    }
+
+    /// No field may find an element with complex content, but `xsi:type` may be able to change that.
+    fn simplify_fields(&mut self, instance: &Instance<'g>, selected: &[NodeId]) -> bool {
+        let paths = instance.constraints.fields(instance.position);
+        let ends = selected.iter().flat_map(|&selected| self.draft.matches(selected, paths));
+        let complex =
+            ends.filter(|(node, end)| end.attribute.is_none() && self.view(*node).sight_of_text() == Sight::Complex);
+        complex.collect_vec().into_iter().filter(|&(node, _)| self.make_simple(node)).count() > 0
     }
 
     /// Gives a value to each field that has none. Returns whether it did so to any.

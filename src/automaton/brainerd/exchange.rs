@@ -9,6 +9,7 @@ use bit_set::BitSet;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
+use super::members::lone_members;
 use super::{Blocks, Kinds};
 use crate::automaton::determinize::{StateId, Subsets};
 use crate::automaton::{ModelId, Workspace};
@@ -22,6 +23,8 @@ type Changes = Option<Rc<[(BitSet, BitSet)]>>;
 struct Symbolic {
     id: ModelId,
     kinds: Vec<Matches<ElementId>>,
+    /// By kind, or empty. Kinds in different [members](super::members) are plainly apart.
+    members: Vec<Option<usize>>,
     /// Its narrow expression and then its wide ones, twice, over just the symbols in `kinds`. The second reading has its
     /// symbols shifted past those of the grammar.
     readings: Option<Vec<Expr>>,
@@ -43,9 +46,10 @@ impl<'a, 'g> Exchanges<'a, 'g> {
         Exchanges { subsets, models: Vec::new(), occurrences, changes: FxHashMap::default(), work: 0 }
     }
 
-    pub fn add(&mut self, id: ModelId, kinds: &Kinds) {
+    pub fn add(&mut self, id: ModelId, kinds: &Kinds, space: &mut Workspace) {
         kinds.states.iter().for_each(|&(state, kind)| self.occurrences[state].push((self.models.len(), kind)));
-        self.models.push(Symbolic { id, kinds: kinds.symbols.clone(), readings: None });
+        let members = lone_members(&self.subsets.pairing.models[id], &kinds.symbols, space);
+        self.models.push(Symbolic { id, kinds: kinds.symbols.clone(), members, readings: None });
     }
 
     /// Compares each state with the first of each part that its block has so far.
@@ -54,7 +58,11 @@ impl<'a, 'g> Exchanges<'a, 'g> {
         for (state, &block) in blocks.iter_enumerated() {
             let firsts = firsts.entry(block).or_default();
             let mut home = state;
+            let lone = self.occurrences[state].iter().find_map(|&(model, _)| Some((model, self.member(state, model)?)));
             for &first in firsts.iter() {
+                if lone.is_some_and(|(model, own)| self.member(first, model).is_some_and(|other| other != own)) {
+                    continue;
+                }
                 if self.can_replace(first, state, blocks, space)? && self.can_replace(state, first, blocks, space)? {
                     home = first;
                     break;
@@ -66,14 +74,22 @@ impl<'a, 'g> Exchanges<'a, 'g> {
         Ok(split)
     }
 
+    fn kind(&self, state: StateId, model: usize) -> Option<usize> {
+        let occurrences = &self.occurrences[state];
+        occurrences.binary_search_by_key(&model, |occurrence| occurrence.0).ok().map(|i| occurrences[i].1)
+    }
+
+    fn member(&self, state: StateId, model: usize) -> Option<usize> {
+        *self.models[model].members.get(self.kind(state, model)?)?
+    }
+
     /// Whether every parent that has `old` among its children keeps its block when `new` takes that place.
     fn can_replace(&mut self, old: StateId, new: StateId, blocks: &Blocks, space: &mut Workspace) -> Result<bool> {
         // A small model is quick to ask, and the most likely to tell them apart.
         let mut occurrences = self.occurrences[old].clone();
         occurrences.sort_by_key(|&(position, _)| self.models[position].kinds.len());
         for (position, kind) in occurrences {
-            let others = &self.occurrences[new];
-            let other = others.binary_search_by_key(&position, |occurrence| occurrence.0).ok().map(|i| others[i].1);
+            let other = self.kind(new, position);
             if other != Some(kind) {
                 let changes = self.changes(position, kind, other, space)?;
                 if !changes.is_some_and(|changes| self.keeps_blocks(self.models[position].id, &changes, blocks)) {
@@ -98,7 +114,7 @@ impl<'a, 'g> Exchanges<'a, 'g> {
         if let Some(known) = self.changes.get(&(position, old, new)) {
             return Ok(known.clone());
         }
-        let Symbolic { id, kinds, readings } = &mut self.models[position];
+        let Symbolic { id, kinds, readings, .. } = &mut self.models[position];
         let pair = &self.subsets.pairing.models[*id];
         self.work += 1 + kinds.len().saturating_pow(2) / 1_000;
         space.limits.check_states("telling the children of a content model apart", self.work)?;

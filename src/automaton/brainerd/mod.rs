@@ -6,6 +6,7 @@
 //! asked about each [exchange](Exchanges) of two states that are still in one block.
 
 mod exchange;
+mod members;
 mod table;
 
 use std::collections::BTreeSet;
@@ -33,12 +34,17 @@ pub(super) fn representatives(subsets: &Subsets, space: &mut Workspace) -> Resul
         alike.entry(&model.wides).or_default().push(id);
     }
     let (mut tables, mut exchanges) = (Vec::new(), Exchanges::new(subsets));
+    let mut cells = 0;
     for (wides, models) in alike {
+        space.limits.check_effort("minimizing", cells * 4, cells / 2)?;
         let kinds = Kinds::of(wides, subsets, space);
         if !kinds.symbols.is_empty() {
             match Table::unfold(wides, &models, &kinds, subsets, space) {
-                Some(table) => tables.push((table, kinds)),
-                None => models.into_iter().for_each(|model| exchanges.add(model, &kinds)),
+                Some(table) => {
+                    cells += table.cells();
+                    tables.push((table, kinds));
+                }
+                None => models.into_iter().for_each(|model| exchanges.add(model, &kinds, space)),
             }
         }
     }

@@ -74,6 +74,10 @@ impl Table {
         Some(Table { next, profiles, parents: parents.into_iter().collect(), known: Default::default() })
     }
 
+    pub fn cells(&self) -> usize {
+        self.next.len() * self.next[FAILED].len()
+    }
+
     /// A number for each kind, the same for two if exchanging them never changes the block of a parent. It is `None` for
     /// a kind that leaves every parent dead, as a state does that the models do not mention.
     ///

@@ -10,14 +10,19 @@ use smallvec::SmallVec;
 use crate::automaton::heads::{HeadProfile, head_profiles};
 use crate::automaton::{Branch, ContentId, HeadView, Workspace};
 use crate::diagnostic::Result;
-use crate::grammar::{ElementId, NameClass, NameIndex, NilSet, Tags};
-use crate::regular::Expr;
+use crate::grammar::{ElementId, Matches, NameClass, NameIndex, NilSet, Tags};
+use crate::regular::{CROWD, Expr};
 use crate::xml::Name;
 
 use super::{Mode, PairCase, PairId, Pairing, WideContent};
 
 /// Up to here it is no gain to look for branches that can be left out.
 const FEW_BRANCHES: usize = 8;
+
+/// Wide states, and the `xsi:type` and `xsi:nil` of an element.
+pub(super) type Request = (Matches<ElementId>, Option<Name>, NilSet);
+/// The contents that they have for it, and the distinct models of those.
+pub(super) type Offer = (Rc<[WideContent]>, Rc<[Expr]>);
 
 impl Pairing<'_> {
     pub(super) fn open_pair(&mut self, id: PairId, space: &mut Workspace) -> Result<()> {
@@ -30,11 +35,12 @@ impl Pairing<'_> {
                 continue;
             }
             for (tags, tag) in self.tag_classes(&branch.tags, &wides, space) {
-                let mut by_contents: IndexMap<_, NilSet, FxBuildHasher> = IndexMap::default();
+                let mut by_contents: IndexMap<Offer, NilSet, FxBuildHasher> = IndexMap::default();
                 for nil in branch.nil.iter() {
                     let (contents, models) = self.wide_contents(&wides, tag.as_ref(), nil, space);
-                    let alone =
-                        |wide: &WideContent| (vec![WideContent { model: 0, ..wide.clone() }], vec![models[wide.model]]);
+                    let alone = |wide: &WideContent| {
+                        ([WideContent { model: 0, ..wide.clone() }].into(), [models[wide.model]].into())
+                    };
                     let offers = match self.mode == Mode::Aligned && contents.len() > 1 {
                         true => contents.iter().map(alone).collect(),
                         false => vec![(contents, models)],
@@ -42,6 +48,8 @@ impl Pairing<'_> {
                     offers.into_iter().for_each(|offer| *by_contents.entry(offer).or_insert(nil) |= nil);
                 }
                 for ((contents, models), nil) in by_contents {
+                    self.weight += 16 + 2 * contents.len().min(CROWD);
+                    self.most_rivals = self.most_rivals.max(contents.len());
                     let heads = match self.mode {
                         Mode::Aligned => Rc::default(),
                         _ => self.head_profiles(branch.content, &contents, space),
@@ -52,7 +60,7 @@ impl Pairing<'_> {
                     {
                         self.failed_wildcards.insert(element);
                     }
-                    let model = self.model(self.narrow[branch.content].children, models.into(), space);
+                    let model = self.model(self.narrow[branch.content].children, models, space);
                     let case = self.pairs[id].cases.len();
                     self.pairs[id].cases.push(PairCase {
                         tags: tags.clone(),
@@ -63,7 +71,7 @@ impl Pairing<'_> {
                         model,
                     });
                     self.models[model].users.push((id, case));
-                    self.combine(id, case, space);
+                    self.combine(id, case, 0, space);
                 }
             }
         }
@@ -134,13 +142,20 @@ impl Pairing<'_> {
         classes
     }
 
-    fn wide_contents(
-        &mut self,
-        wides: &[ElementId],
-        tag: Option<&Name>,
-        nil: NilSet,
-        space: &mut Workspace,
-    ) -> (Vec<WideContent>, Vec<Expr>) {
+    fn wide_contents(&mut self, wides: &[ElementId], tag: Option<&Name>, nil: NilSet, space: &mut Workspace) -> Offer {
+        if wides.len() <= CROWD {
+            return self.offer(wides, tag, nil, space);
+        }
+        let request = (wides.into(), tag.cloned(), nil);
+        if let Some(known) = self.offers.get(&request) {
+            return known.clone();
+        }
+        let offer = self.offer(wides, tag, nil, space);
+        self.offers.entry(request).or_insert(offer).clone()
+    }
+
+    fn offer(&mut self, wides: &[ElementId], tag: Option<&Name>, nil: NilSet, space: &mut Workspace) -> Offer {
+        self.work += 4 * wides.len();
         let mut offers: SmallVec<[(ContentId, ElementId); 2]> = SmallVec::new();
         for &wide in wides {
             offers.extend(
@@ -156,13 +171,14 @@ impl Pairing<'_> {
             owners: same.iter().map(|&(_, owner)| owner).collect(),
             model: models.partition_point(|&model| model < self.wide[same[0].0].children),
         });
-        (contents.collect(), models)
+        (contents.collect(), models.into())
     }
 
     fn head_profiles(&mut self, content: ContentId, wides: &[WideContent], space: &mut Workspace) -> Rc<[HeadProfile]> {
         let goal = self.goal();
         let profiles =
             self.heads.entry((content, wides.iter().map(|wide| wide.content).collect())).or_insert_with(|| {
+                self.work += 4 * (1 + wides.len()) * (1 + self.narrow.head(content).head.attributes.len());
                 let views: Vec<_> = wides.iter().map(|wide| self.wide.head(wide.content)).collect();
                 head_profiles(self.narrow.head(content), &views, goal, &mut space.solver, &mut self.doubts).into()
             });

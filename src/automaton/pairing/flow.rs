@@ -2,12 +2,20 @@
 
 use std::cmp::Reverse;
 
+use bit_set::BitSet;
+
 use crate::automaton::{Child, Tree, Workspace};
 use crate::diagnostic::{ErrorKind, Location, Result};
 use crate::grammar::ElementId;
 use crate::regular::{Expr, Letter, Profile, Question};
 
 use super::{Mode, ModelId, Outcome, PairId, Pairing, Task};
+
+/// Both are sorted.
+pub(super) fn is_subset(few: &[ElementId], many: &[ElementId]) -> bool {
+    let mut rest = many.iter();
+    few.len() <= many.len() && few.iter().all(|own| rest.find(|other| *other >= own) == Some(own))
+}
 
 impl Pairing<'_> {
     /// The letters of a model as its slots' outcomes stand now, each with its slot and outcome.
@@ -33,7 +41,7 @@ impl Pairing<'_> {
         let question = Question { narrow: model.narrow, wides: &model.wides, letters: &letters, goal: self.goal() };
         let profiles = match space.arena.profiles(&question, &space.limits) {
             Ok(profiles) => profiles,
-            Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) && self.mode != Mode::Exact => {
+            Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) && !self.mode.is_exact() => {
                 // A witness elsewhere would still settle the question. Ask no more of this model.
                 self.doubts.push(error.at(self.location(id)));
                 self.models[id].narrow = Expr::NOTHING;
@@ -45,14 +53,28 @@ impl Pairing<'_> {
             let (slot, outcome) = (&model.slots[sources[letter].0], sources[letter].1);
             Child::of(&slot.names, self.pairs[slot.pair].outcomes[outcome].tree)
         };
-        let is_new = |profile: &Profile| model.profiles.iter().all(|(known, _)| *known != profile.accepted_by);
-        let new: Vec<_> =
-            profiles.into_iter().filter(is_new).map(|found| (found.accepted_by, found.word.map(&mut child))).collect();
-        if !new.is_empty() {
-            self.models[id].profiles.extend(new);
-            for (pair, case) in self.models[id].users.clone() {
-                self.combine(pair, case, space);
+        // Inclusion needs a larger profile only while it is cheaper, as it may then give the plainer witness.
+        let is_minimal = self.mode == Mode::Inclusion;
+        self.work += profiles.len() * (4 + model.profiles.len() / 4);
+        let mut new: Vec<(BitSet, _)> = Vec::new();
+        for Profile { accepted_by, word } in profiles {
+            let stands_for =
+                |known: &BitSet| if is_minimal { known.is_subset(&accepted_by) } else { *known == accepted_by };
+            if !model.profiles.iter().chain(new.iter().filter(|_| is_minimal)).any(|(known, _)| stands_for(known)) {
+                new.push((accepted_by, word.map(&mut child)));
             }
+        }
+        if new.is_empty() {
+            return Ok(());
+        }
+        let known = &mut self.models[id].profiles;
+        if is_minimal && known.len() > 4 {
+            known.retain(|(old, _)| !new.iter().any(|(smaller, _)| smaller.is_subset(old)));
+        }
+        let first_new = known.len();
+        known.extend(new);
+        for (pair, case) in self.models[id].users.clone() {
+            self.combine(pair, case, first_new, space);
         }
         Ok(())
     }
@@ -62,43 +84,48 @@ impl Pairing<'_> {
         self.narrow.head(self.pairs[pair].cases[case].content).location.cloned()
     }
 
-    /// Adds the outcomes that the case's heads and children give together, and wakes the models that use them.
-    pub(super) fn combine(&mut self, id: PairId, case: usize, space: &mut Workspace) {
+    /// Adds the outcomes that the case's heads and children give together, and wakes the models that use them. Profiles
+    /// before the position `first` have been combined already.
+    pub(super) fn combine(&mut self, id: PairId, case: usize, first: usize, space: &mut Workspace) {
         let pair = &mut self.pairs[id];
         let case = &pair.cases[case];
         let model = &self.models[case.model];
         let mut candidates = Vec::new();
         for head in case.heads.iter() {
-            for (accepted_by, word) in &model.profiles {
+            for (accepted_by, word) in &model.profiles[first..] {
                 let cost = word.cost(&|child| space.trees[child.tree].cost).saturating_add(head.assignment.cost);
                 candidates.push((cost, case.outcome(&head.accepted_by, accepted_by), head, word));
             }
         }
+        self.work += candidates.len() * (4 + case.wides.len() / 8 + pair.outcomes.len() / 4);
         candidates.sort_by_key(|candidate| candidate.0);
         let mut changed = None;
         for (_, accepted_by, head, word) in candidates {
-            let within = |a: &[ElementId], b: &[ElementId]| a.iter().all(|state| b.binary_search(state).is_ok());
             let is_failure = self.mode == Mode::Failures && accepted_by.is_empty();
             let is_known = match self.mode {
                 Mode::Failures if is_failure => pair.failure.is_some(),
                 Mode::Inclusion | Mode::Failures => {
-                    pair.outcomes.iter().any(|known| within(&known.accepted_by, &accepted_by))
+                    pair.outcomes.iter().any(|known| is_subset(&known.accepted_by, &accepted_by))
                 }
-                Mode::Exact | Mode::Aligned => pair.outcomes.iter().any(|known| known.accepted_by == accepted_by),
+                Mode::Common if accepted_by.is_empty() => true,
+                Mode::Exact | Mode::Common | Mode::Aligned => {
+                    pair.outcomes.iter().any(|known| known.accepted_by == accepted_by)
+                }
             };
             if is_known {
                 continue;
             }
             let tree = Tree::new(case.opening(pair.narrow), head.assignment.clone(), word.clone(), &space.trees);
             let is_deepest = || word.mentions().iter().all(|child| !space.trees[child.tree].leads_to_mark);
-            let marked = accepted_by.is_empty() && self.mode != Mode::Exact && is_deepest();
+            let marked = accepted_by.is_empty() && !self.mode.is_exact() && is_deepest();
             let tree = space.trees.push(if marked { tree.marked() } else { tree });
             if is_failure {
                 pair.failure = Some(tree);
                 continue;
             }
-            if self.mode != Mode::Exact {
-                pair.outcomes.retain(|known| !within(&accepted_by, &known.accepted_by));
+            self.weight += 24 + accepted_by.len() / 2;
+            if !self.mode.is_exact() {
+                pair.outcomes.retain(|known| !is_subset(&accepted_by, &known.accepted_by));
             }
             changed = Some(self.mode == Mode::Inclusion && accepted_by.is_empty());
             pair.outcomes.push(Outcome { accepted_by, tree });

@@ -28,6 +28,14 @@ pub(crate) struct Pair {
     pub failure: Option<TreeId>,
     /// The models and slots that lead here. The first is on a shortest path from the roots.
     pub parents: Vec<(ModelId, usize)>,
+    pub(super) progress: Progress,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Progress {
+    /// The latest [trial](super::trials) that reached the node, counted from 1. A whole walk is one trial.
+    pub trial: usize,
+    pub is_open: bool,
 }
 
 /// Values of `xsi:type` and `xsi:nil` for which each side has the same contents to choose from.
@@ -35,7 +43,7 @@ pub(crate) struct PairCase {
     pub tags: Tags,
     pub nil: NilSet,
     pub content: ContentId,
-    pub wides: Vec<WideContent>,
+    pub wides: Rc<[WideContent]>,
     /// Over positions in `wides`.
     pub heads: Rc<[HeadProfile]>,
     pub model: ModelId,
@@ -76,6 +84,14 @@ pub(crate) struct ModelPair {
     /// The pairs and cases that have these models. The first is on a shortest path; the start has none.
     pub users: Vec<(PairId, usize)>,
     pub(super) is_queued: bool,
+    pub(super) progress: Progress,
+}
+
+impl ModelPair {
+    pub(super) fn new(narrow: Expr, wides: Rc<[Expr]>) -> Self {
+        let (slots, profiles, users, progress) = Default::default();
+        ModelPair { narrow, wides, slots, profiles, users, is_queued: false, progress }
+    }
 }
 
 /// Names of one narrow symbol that the same wide symbols match.

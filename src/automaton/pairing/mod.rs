@@ -6,29 +6,36 @@
 //!
 //! Where the wide side is deterministic a pair has one wide state, and the cost is that of the reachable pairs. Where it
 //! is ambiguous, inclusion keeps only the minimal profiles (an antichain), since a larger one can only do better.
+//! [`trials`] and [`simulation`] settle most true inclusions before those grow.
 
 mod cases;
 mod flow;
 mod graph;
 mod reach;
+mod simulation;
 mod slots;
+mod trials;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use bit_set::BitSet;
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use self::graph::Progress;
 use super::heads::HeadProfile;
 use super::{Automaton, Branch, Child, ContentId, Frame, Smallest, Workspace};
 use crate::diagnostic::{Error, Result};
-use crate::grammar::{ElementId, Matches};
-use crate::regular::{Expr, Goal};
+use crate::grammar::{ElementId, Matches, NameIndex};
+use crate::regular::{CROWD, Expr, Goal};
 
 pub(crate) use graph::{ModelPair, Outcome, Pair, PairCase, Slot, WideContent};
+pub(crate) use slots::SlotPlan;
+pub(crate) use trials::Trials;
 
 index_vec::define_index_type! { pub(crate) struct PairId = u32; }
 index_vec::define_index_type! { pub(crate) struct ModelId = u32; }
@@ -43,9 +50,18 @@ pub(crate) enum Mode {
     Failures,
     /// Every profile, exactly.
     Exact,
+    /// Every profile but the empty one. A tree that has it is part of no document of both.
+    Common,
     /// No profiles. A pair has at most one wide state and a case at most one wide content, so a narrow state has a slot
     /// for each wide one that can stand at its place.
     Aligned,
+}
+
+impl Mode {
+    /// Whether a construction is built from the profiles, so that none may be a guess or missing.
+    fn is_exact(self) -> bool {
+        matches!(self, Mode::Exact | Mode::Common)
+    }
 }
 
 /// In the order of urgency.
@@ -83,8 +99,15 @@ pub(crate) struct Pairing<'g> {
     pairs_everywhere: bool,
     /// The constructions spell out each case, and a key may compare the values of any.
     needs_every_case: bool,
+    /// The symbols of long lists of wide models.
+    wide_symbols: FxHashMap<Rc<[Expr]>, Rc<[ElementId]>>,
+    /// What long lists of wide states offer.
+    offers: FxHashMap<cases::Request, cases::Offer>,
+    /// In [`Mode::Inclusion`], the pairs of each narrow state that have several wide ones.
+    contexts: FxHashMap<ElementId, Vec<PairId>>,
+    wides_by_name: Option<NameIndex<'g, ElementId>>,
     /// For long lists of wide symbols. The empty list stands for all, if it pairs everywhere.
-    besides: FxHashMap<Vec<ElementId>, slots::Beside<'g>>,
+    besides: FxHashMap<Rc<[ElementId]>, slots::Beside<'g>>,
     telling: FxHashMap<(ElementId, Matches<ElementId>), Arc<[Branch]>>,
     /// In [`Mode::Failures`], the narrow wildcards that are known to let in too much. One place tells that.
     failed_wildcards: FxHashSet<ElementId>,
@@ -94,6 +117,15 @@ pub(crate) struct Pairing<'g> {
     tasks: BinaryHeap<Reverse<Task>>,
     round: (usize, ModelId),
     outcomes: usize,
+    trial: usize,
+    /// Those that ran to their end, so that all that they reached is final.
+    finished_trials: BitSet,
+    /// The most wide states or contents that have stood at one place.
+    most_rivals: usize,
+    discovered: usize,
+    /// The steps taken outside the arena, and the words that the graph holds.
+    work: usize,
+    weight: usize,
 }
 
 impl<'g> Pairing<'g> {
@@ -101,25 +133,35 @@ impl<'g> Pairing<'g> {
     pub const START: ModelId = ModelId::from_raw_unchecked(0);
 
     pub fn new(narrow: Automaton<'g>, wide: Automaton<'g>, mode: Mode, space: &mut Workspace) -> Result<Self> {
-        Self::walk(narrow, wide, mode, false, space)
+        Self::prepare(narrow, wide, mode, space)?.walk_from_all_roots(space)
     }
 
     /// An automaton beside itself, with each state paired with all that share a name with it: the subset construction.
     pub fn subsets(automaton: Automaton<'g>, space: &mut Workspace) -> Result<Self> {
-        Self::walk(automaton.clone(), automaton, Mode::Exact, true, space)
+        let prepared = Self::prepare(automaton.clone(), automaton, Mode::Exact, space)?;
+        Pairing { pairs_everywhere: true, ..prepared }.walk_from_all_roots(space)
     }
 
-    fn walk(
-        mut narrow: Automaton<'g>,
-        wide: Automaton<'g>,
-        mode: Mode,
-        pairs_everywhere: bool,
-        space: &mut Workspace,
-    ) -> Result<Self> {
-        let mut smallest = Smallest::find(&mut narrow, space)?;
-        let needs_every_case = mode == Mode::Exact || (mode == Mode::Aligned && wide.grammar.has_keys());
-        let mut pairing = Pairing {
-            doubts: std::mem::take(&mut smallest.doubts),
+    /// A walk that has not begun.
+    pub fn prepare(mut narrow: Automaton<'g>, wide: Automaton<'g>, mode: Mode, space: &mut Workspace) -> Result<Self> {
+        let smallest = Smallest::find(&mut narrow, space)?;
+        Ok(Self::blank(narrow, wide, smallest, mode))
+    }
+
+    /// Another walk of the same automata that has not begun. They stay compiled.
+    pub fn anew(self, mode: Mode) -> Self {
+        Self::blank(self.narrow, self.wide, self.smallest, mode)
+    }
+
+    /// The same beside this one.
+    pub fn another(&self, mode: Mode) -> Self {
+        Self::blank(self.narrow.clone(), self.wide.clone(), self.smallest.clone(), mode)
+    }
+
+    fn blank(narrow: Automaton<'g>, wide: Automaton<'g>, smallest: Smallest, mode: Mode) -> Self {
+        Pairing {
+            doubts: smallest.doubts.clone(),
+            needs_every_case: mode.is_exact() || (mode == Mode::Aligned && wide.grammar.has_keys()),
             narrow,
             wide,
             smallest,
@@ -127,8 +169,11 @@ impl<'g> Pairing<'g> {
             models: IndexVec::new(),
             frames: FxHashMap::default(),
             mode,
-            pairs_everywhere,
-            needs_every_case,
+            pairs_everywhere: false,
+            wide_symbols: FxHashMap::default(),
+            offers: FxHashMap::default(),
+            contexts: FxHashMap::default(),
+            wides_by_name: None,
             besides: FxHashMap::default(),
             telling: FxHashMap::default(),
             failed_wildcards: FxHashSet::default(),
@@ -138,14 +183,41 @@ impl<'g> Pairing<'g> {
             tasks: BinaryHeap::new(),
             round: (0, ModelId::from_raw(u32::MAX - 1)),
             outcomes: 0,
-        };
-        let starts = (pairing.narrow.start(&mut space.arena), pairing.wide.start(&mut space.arena));
-        pairing.model(starts.0, [starts.1].into(), space);
-        pairing.run(space)?;
-        match pairing.doubts.first() {
-            Some(doubt) if mode == Mode::Exact => Err(doubt.clone()),
-            _ => Ok(pairing),
+            trial: 1,
+            finished_trials: BitSet::new(),
+            most_rivals: 0,
+            discovered: 0,
+            work: 0,
+            weight: 0,
         }
+    }
+
+    fn walk_from_all_roots(mut self, space: &mut Workspace) -> Result<Self> {
+        let roots = self.root_plans(space);
+        self.walk(roots, space)
+    }
+
+    /// Walks from some of the [roots](Pairing::root_plans), each beside some of its wide ones.
+    pub fn walk(mut self, roots: Vec<SlotPlan>, space: &mut Workspace) -> Result<Self> {
+        self.open_start(roots, space)?;
+        self.begin_model(Self::START, space)?;
+        let is_refuted = |walk: &Self| walk.mode == Mode::Inclusion && walk.rejected_document().is_some();
+        self.run(space, |walk| is_refuted(walk) || walk.has_growing_antichains())?;
+        if is_refuted(&self) || self.tasks.is_empty() || !self.is_simulated(space).unwrap_or(false) {
+            self.run(space, is_refuted)?;
+        }
+        match self.doubts.first() {
+            Some(doubt) if self.mode.is_exact() => Err(doubt.clone()),
+            _ => Ok(self),
+        }
+    }
+
+    /// Whether all is discovered, and profiles still come in although the pairs have more than one each.
+    fn has_growing_antichains(&self) -> bool {
+        self.mode == Mode::Inclusion
+            && self.outcomes > self.pairs.len()
+            && self.doubts.is_empty()
+            && matches!(self.tasks.peek(), Some(Reverse(Task::Revisit(..))))
     }
 
     /// A document of the narrow automaton that the wide one rejects, if the walk found one.
@@ -159,18 +231,21 @@ impl<'g> Pairing<'g> {
         self.pairs.iter().all(|pair| pair.wides.len() <= 1 && pair.cases.iter().all(|case| case.wides.len() <= 1))
     }
 
-    fn run(&mut self, space: &mut Workspace) -> Result<()> {
-        while let Some(Reverse(task)) = self.tasks.pop() {
-            space.limits.check_states("comparing the schemas", self.pairs.len().max(self.outcomes))?;
+    fn run(&mut self, space: &mut Workspace, is_done: impl Fn(&Self) -> bool) -> Result<()> {
+        let (work, weight) = (self.work + space.arena.work, space.arena.weight());
+        while let Some(Reverse(task)) = if is_done(self) { None } else { self.tasks.pop() } {
+            let what = if self.mode.is_exact() { "building the result" } else { "comparing the schemas" };
+            space.limits.check_states(what, self.pairs.len().max(self.outcomes))?;
+            let words = self.weight + space.arena.weight() - weight;
+            space.limits.check_effort(what, self.work + space.arena.work - work, words)?;
             match task {
+                Task::Discover(_, node) if std::mem::replace(&mut self.progress(node).is_open, true) => {
+                    self.rediscover(node)
+                }
                 Task::Discover(_, Node::Pair(pair)) => self.open_pair(pair, space)?,
                 Task::Discover(_, Node::Model(model)) => {
                     self.open_model(model, space)?;
-                    match self.mode {
-                        Mode::Inclusion => self.evaluate(model, space)?,
-                        Mode::Failures | Mode::Exact => self.revisit(model),
-                        Mode::Aligned => {}
-                    }
+                    self.begin_model(model, space)?;
                 }
                 Task::Failure(model) => self.evaluate(model, space)?,
                 Task::Revisit(_, round, Reverse(model)) => {
@@ -179,15 +254,36 @@ impl<'g> Pairing<'g> {
                     self.evaluate(model, space)?;
                 }
             }
-            if self.mode == Mode::Inclusion && self.rejected_document().is_some() {
-                break;
-            }
         }
         Ok(())
     }
 
+    fn begin_model(&mut self, model: ModelId, space: &mut Workspace) -> Result<()> {
+        match self.mode {
+            Mode::Inclusion if self.models[model].wides.len() <= CROWD => self.evaluate(model, space)?,
+            Mode::Inclusion | Mode::Failures | Mode::Exact | Mode::Common => self.revisit(model),
+            Mode::Aligned => {}
+        }
+        Ok(())
+    }
+
+    fn progress(&mut self, node: Node) -> &mut Progress {
+        match node {
+            Node::Pair(pair) => &mut self.pairs[pair].progress,
+            Node::Model(model) => &mut self.models[model].progress,
+        }
+    }
+
+    /// Queues a node, unless this trial or a finished one has reached it.
     fn discover(&mut self, node: Node) {
-        self.tasks.push(Reverse(Task::Discover(self.pairs.len() + self.models.len(), node)));
+        let (trial, reached_by) = (self.trial, self.progress(node).trial);
+        let is_a_dead_end =
+            matches!(node, Node::Pair(pair) if self.pairs[pair].wides.is_empty() && self.mode != Mode::Exact);
+        if reached_by != trial && !self.finished_trials.contains(reached_by) && !is_a_dead_end {
+            self.progress(node).trial = trial;
+            self.discovered += 1;
+            self.tasks.push(Reverse(Task::Discover(self.discovered, node)));
+        }
     }
 
     fn revisit(&mut self, model: ModelId) {

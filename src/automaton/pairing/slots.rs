@@ -10,15 +10,17 @@ use crate::automaton::context::word_through;
 use crate::automaton::{Child, Filler, Workspace};
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, Matches, NameClass, NameIndex};
-use crate::regular::{Expr, Letter};
+use crate::regular::{CROWD, Expr, Letter};
+use crate::xml::Name;
 
+use super::flow::is_subset;
 use super::{Mode, ModelId, ModelPair, Node, Outcome, Pair, PairId, Pairing, Slot};
 
 /// More than a model has that names its children.
 pub(super) const MANY_SLOTS: usize = 300;
 
 /// A slot before its pair is made: the narrow symbol, its names, and the wide states.
-type SlotPlan = (ElementId, NameClass, Matches<ElementId>);
+pub(crate) type SlotPlan = (ElementId, NameClass, Matches<ElementId>);
 
 /// The wide states beside a model, by name. Under a wildcard they are thousands and come back often, so all that
 /// follows from them is remembered.
@@ -39,58 +41,99 @@ impl<'g> Beside<'g> {
     }
 }
 
-impl Pairing<'_> {
+impl<'g> Pairing<'g> {
     pub(super) fn model(&mut self, narrow: Expr, wides: Rc<[Expr]>, space: &mut Workspace) -> ModelId {
-        if let Some(&id) = self.model_ids.get(&(narrow, wides.clone())) {
-            return id;
-        }
-        let id = self.models.next_idx();
-        self.model_ids.insert((narrow, wides.clone()), id);
-        let narrow = self.smallest.trim(narrow, space);
-        let (slots, profiles, users) = Default::default();
-        self.models.push(ModelPair { narrow, wides, slots, profiles, users, is_queued: false });
+        let id = *self
+            .model_ids
+            .entry((narrow, wides.clone()))
+            .or_insert_with(|| self.models.push(ModelPair::new(self.smallest.trim(narrow, space), wides)));
         self.discover(Node::Model(id));
         id
     }
 
+    /// The narrow roots that have a tree, split by the wide states beside them.
+    pub fn root_plans(&mut self, space: &mut Workspace) -> Vec<SlotPlan> {
+        let (narrow, wide) = (self.narrow.start(&mut space.arena), self.wide.start(&mut space.arena));
+        let narrow = self.smallest.trim(narrow, space);
+        let mut beside = self.beside(&space.arena.symbols(wide));
+        let symbols = space.arena.symbols(narrow);
+        symbols.iter().flat_map(|&own| beside.plans(own, &self.narrow.grammar[own].names)).collect()
+    }
+
+    /// Makes the first model, which is that of a document.
+    pub(super) fn open_start(&mut self, roots: Vec<SlotPlan>, space: &mut Workspace) -> Result<()> {
+        let (narrow, wide) = (space.arena.one_of(roots.iter().map(|plan| plan.0)), self.wide.start(&mut space.arena));
+        let id = self.models.push(ModelPair::new(narrow, [wide].into()));
+        let slots = self.slots(id, roots.into_iter().sorted_by_key(|plan| plan.0).collect(), space)?;
+        self.attach(id, slots);
+        Ok(())
+    }
+
     pub(super) fn open_model(&mut self, id: ModelId, space: &mut Workspace) -> Result<()> {
-        let wide = self.wide.grammar;
-        let mut key = Vec::new();
-        if !self.pairs_everywhere {
-            let symbols = self.models[id].wides.iter().map(|&model| space.arena.symbols(model)).collect_vec();
-            key.extend(symbols.iter().map(|symbols| symbols.iter().copied()).kmerge().dedup());
-        }
-        let mut beside = self.besides.remove(&key).unwrap_or_else(|| {
-            let alive = |&id: &ElementId| self.smallest.tree(id).is_some();
-            let states =
-                if self.pairs_everywhere { wide.elements.indices().filter(alive).collect() } else { key.clone() };
-            let index = NameIndex::new(states.into_iter().map(|state| (&wide[state].names, state)));
-            Beside { index, splits: FxHashMap::default(), slots: FxHashMap::default() }
-        });
+        let key = self.symbols_beside(id, space);
+        let mut beside = self.besides.remove(&key).unwrap_or_else(|| self.beside(&key));
         let symbols = space.arena.symbols(self.models[id].narrow);
         let slots = match beside.slots.get(&symbols) {
-            Some(slots) => slots.clone(),
+            Some(slots) => {
+                slots.iter().for_each(|slot| self.discover(Node::Pair(slot.pair)));
+                slots.clone()
+            }
             None => {
                 let narrow = self.narrow.grammar;
-                let mut plans = symbols.iter().flat_map(|&own| beside.plans(own, &narrow[own].names)).collect_vec();
+                let plans = symbols.iter().flat_map(|&own| beside.plans(own, &narrow[own].names)).collect_vec();
                 let is_long = plans.len() > MANY_SLOTS;
-                if self.mode == Mode::Aligned && plans.iter().any(|(.., wides)| wides.len() > 1) {
-                    plans = self.one_wide_each(id, plans, space)?;
-                }
-                let slot = |(symbol, names, wides)| Slot { symbol, names, pair: self.pair(symbol, wides) };
-                let slots: Rc<[Slot]> = plans.into_iter().map(slot).collect();
+                let slots = self.slots(id, plans, space)?;
                 beside.slots.extend(is_long.then(|| (symbols, slots.clone())));
                 slots
             }
         };
+        self.attach(id, slots);
+        if self.pairs_everywhere || key.len() > MANY_SLOTS || self.models[id].wides.len() > CROWD {
+            self.besides.insert(key, beside);
+        }
+        Ok(())
+    }
+
+    /// Those that the wide models mention, sorted.
+    fn symbols_beside(&mut self, id: ModelId, space: &mut Workspace) -> Rc<[ElementId]> {
+        let wides = &self.models[id].wides;
+        let mut merged = || {
+            let symbols = wides.iter().map(|&model| space.arena.symbols(model)).collect_vec();
+            symbols.iter().map(|symbols| symbols.iter().copied()).kmerge().dedup().collect()
+        };
+        match wides.len() > CROWD {
+            _ if self.pairs_everywhere => Rc::default(),
+            true => self.wide_symbols.entry(wides.clone()).or_insert_with(merged).clone(),
+            false => merged(),
+        }
+    }
+
+    fn beside(&self, symbols: &[ElementId]) -> Beside<'g> {
+        let wide = self.wide.grammar;
+        let alive = wide.elements.indices().filter(|&id| self.smallest.tree(id).is_some());
+        let states = if self.pairs_everywhere { alive.collect() } else { symbols.to_vec() };
+        let index = NameIndex::new(states.into_iter().map(|state| (&wide[state].names, state)));
+        Beside { index, splits: FxHashMap::default(), slots: FxHashMap::default() }
+    }
+
+    fn slots(&mut self, id: ModelId, mut plans: Vec<SlotPlan>, space: &mut Workspace) -> Result<Rc<[Slot]>> {
+        self.work += plans.iter().map(|(.., wides)| 4 + wides.len() / 4).sum::<usize>();
+        self.weight += 6 * plans.len();
+        if self.mode == Mode::Aligned && plans.iter().any(|(.., wides)| wides.len() > 1) {
+            plans = self.one_wide_each(id, plans, space)?;
+        }
+        Ok(plans
+            .into_iter()
+            .map(|(symbol, names, wides)| Slot { symbol, names, pair: self.pair(symbol, wides) })
+            .collect())
+    }
+
+    fn attach(&mut self, id: ModelId, slots: Rc<[Slot]>) {
+        self.weight += 2 * slots.len();
         for (position, slot) in slots.iter().enumerate() {
             self.pairs[slot.pair].parents.push((id, position));
         }
         self.models[id].slots = slots;
-        if self.pairs_everywhere || key.len() > MANY_SLOTS {
-            self.besides.insert(key, beside);
-        }
-        Ok(())
     }
 
     /// Splits slots by wide state. Where a few compete, as a declaration does with a later wildcard, a slot keeps only
@@ -122,25 +165,48 @@ impl Pairing<'_> {
         Ok(split)
     }
 
-    fn pair(&mut self, narrow: ElementId, wides: Matches<ElementId>) -> PairId {
-        let key = (narrow, wides);
-        if let Some(&id) = self.pair_ids.get(&key) {
-            return id;
-        }
-        let bound = self.smallest.tree(narrow).filter(|_| self.mode != Mode::Exact);
-        let outcomes = Vec::from_iter(bound.map(|tree| Outcome { accepted_by: key.1.clone(), tree }));
-        let id = self.pairs.push(Pair {
-            narrow,
-            wides: key.1.clone(),
-            cases: Vec::new(),
-            outcomes,
-            failure: None,
-            parents: Vec::new(),
-        });
-        if !key.1.is_empty() || self.mode == Mode::Exact {
-            self.discover(Node::Pair(id));
-        }
-        self.pair_ids.insert(key, id);
+    pub(super) fn pair(&mut self, narrow: ElementId, wides: Matches<ElementId>) -> PairId {
+        self.most_rivals = self.most_rivals.max(wides.len());
+        let name = self.narrow.grammar[narrow].names.as_single();
+        let id = match name.filter(|_| self.mode == Mode::Inclusion && wides.len() > 1) {
+            Some(name) => self.pair_with_at_least(narrow, name, wides),
+            None => self.pair_with(narrow, wides),
+        };
+        self.discover(Node::Pair(id));
         id
+    }
+
+    /// Inclusion can do with more wide states than a model mentions, since it ignores the others. In a very ambiguous
+    /// grammar nearly every place has another set of them, so a narrow state soon gets one pair with all of its name.
+    fn pair_with_at_least(&mut self, narrow: ElementId, name: &Name, mut wides: Matches<ElementId>) -> PairId {
+        const MOST_CONTEXTS: usize = 2;
+        let known = self.contexts.get(&narrow).map_or(&[][..], Vec::as_slice);
+        if let Some(&pair) = known.iter().find(|&&pair| is_subset(&wides, &self.pairs[pair].wides)) {
+            return pair;
+        }
+        // A trial must stay within its operand.
+        if self.trial == 1 && (known.len() >= MOST_CONTEXTS || wides.len() > CROWD) {
+            let rules = self.wide.grammar.elements.iter_enumerated().map(|(id, rule)| (&rule.names, id));
+            let all = self.wides_by_name.get_or_insert_with(|| NameIndex::new(rules)).matching(name);
+            // A few operands of a union may have hundreds of unrelated local elements of one name.
+            if all.len() <= wides.len() << known.len().min(8) << 2 {
+                wides = all;
+            }
+        }
+        let pair = self.pair_with(narrow, wides);
+        self.contexts.entry(narrow).or_default().push(pair);
+        pair
+    }
+
+    fn pair_with(&mut self, narrow: ElementId, wides: Matches<ElementId>) -> PairId {
+        *self.pair_ids.entry((narrow, wides)).or_insert_with_key(|(_, wides)| {
+            // Beside a crowd, a first guess would only start profiles that the real ones replace.
+            let is_guessed = !self.mode.is_exact() && (self.mode != Mode::Inclusion || wides.len() <= CROWD);
+            let bound = self.smallest.tree(narrow).filter(|_| is_guessed);
+            let outcomes = Vec::from_iter(bound.map(|tree| Outcome { accepted_by: wides.clone(), tree }));
+            let (cases, parents, progress) = Default::default();
+            self.weight += 30 + wides.len();
+            self.pairs.push(Pair { narrow, wides: wides.clone(), cases, outcomes, failure: None, parents, progress })
+        })
     }
 }

@@ -9,6 +9,8 @@ use crate::grammar::{Key, KeyKind, KeyPath};
 use crate::witness::{Editor, NodeId, Place};
 use crate::xml::Name;
 
+const MOST_PATHS: usize = 6;
+
 /// The node of each field of a selected element, if it has one.
 type Row = Vec<Option<Place>>;
 
@@ -112,7 +114,8 @@ fn selected_ways(editor: &mut Editor, scope: NodeId, key: &Key, aim: &mut Aim) -
     let mut ways = Vec::new();
     let is_any_selected_enough = key.kind == KeyKind::Key && own_attribute.is_some();
     for attribute in std::iter::once(own_attribute).chain(is_any_selected_enough.then_some(None)) {
-        for path in &key.selector {
+        // A selector can list hundreds of names, and each takes a search.
+        for path in key.selector.iter().take(MOST_PATHS) {
             ways.extend_from_slice(&aim.ways(
                 editor,
                 scope,

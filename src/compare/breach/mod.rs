@@ -20,7 +20,7 @@ use choices::{Choices, Combinations};
 /// An attempt costs more in a large grammar, so the attempts at one gap are this many divided by its rules.
 const WORK_AT_A_GAP: usize = 400_000;
 const FEWEST_ATTEMPTS: usize = 40;
-const MOST_ATTEMPTS: usize = 1_200;
+const MOST_ATTEMPTS: usize = 500;
 /// After this many gaps without a document, each further one gets only the fewest attempts.
 const MOST_THOROUGH_FAILURES: usize = 8;
 

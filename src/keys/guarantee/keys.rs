@@ -95,6 +95,11 @@ impl<'g, M: Meeting<'g>> Test<'_, 'g, M> {
                 Err(found) => leads = found,
             }
         }
+        if leads.is_empty() {
+            // Without a counterpart the nodes themselves are the lead, and no wildcard is to blame.
+            let lead = |visit| Lead { is_through_wildcard: false, ..selection.lead_to(meeting, visit) };
+            leads.extend(unselected(&selection, key, &selected).map(lead));
+        }
         Ok(Err(leads))
     }
 
@@ -213,4 +218,15 @@ fn counterparts<'g, P: Copy + Eq + std::hash::Hash>(
     // A namesake is the likeliest, and the last one tried says where a gap lies.
     found.sort_by_key(|&own| keys[own].name.local() == key.name.local());
     found.into_iter().map(|own| &keys[own]).collect()
+}
+
+/// The first few of the `selected` visits that the narrow constraint of the same name does not select.
+fn unselected<P: Copy + Eq + std::hash::Hash>(
+    selection: &Selection<'_, P>,
+    key: &Key,
+    selected: &[usize],
+) -> impl Iterator<Item = usize> {
+    let namesake = selection.constraints.narrow.keys.iter().position(|own| own.name == key.name);
+    let matched = namesake.map_or(&[][..], |own| &selection.matched.narrow[own]);
+    selected.iter().copied().filter(|visit| matched.binary_search(visit).is_err()).take(MOST_LEADS)
 }

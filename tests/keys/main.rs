@@ -1,14 +1,24 @@
 //! Model-labelled schemas whose keys read a value in different ways, each with a document that tells.
 
+#[allow(dead_code)]
+#[path = "../common/mod.rs"]
+mod common;
+mod laws;
+mod sight;
+
 use hedgerow::{Format, Schema};
 
 const UNIQUE: &str = "<unique name='k'><selector xpath='i'/><field xpath='@a'/></unique>";
 const UNIQUE_TEXT: &str = "<unique name='k'><selector xpath='i'/><field xpath='.'/></unique>";
 
-/// The inside of `xs:schema`, with tags written without their prefix.
-fn xsd(body: &str) -> Schema {
+/// `body` is the inside of `xs:schema`, with tags written without their prefix.
+fn schema_text(body: &str) -> String {
     let body = body.replace('<', "<xs:").replace("<xs:/", "</xs:");
-    Schema::parse(&format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{body}</xs:schema>")).unwrap()
+    format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{body}</xs:schema>")
+}
+
+fn xsd(body: &str) -> Schema {
+    Schema::parse(&schema_text(body)).unwrap()
 }
 
 /// A root `r` with any number of these children.
