@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use hedgerow::Fill;
+
 use super::flags::SchemaFlags;
 use super::messages::{self, Failure, Outcome, Status, counted};
 
@@ -15,6 +17,9 @@ pub struct Args {
     /// The same seed gives the same documents
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
+    /// How much of what is optional they have [default: some, at random]
+    #[arg(long, value_name = "WHAT")]
+    fill: Option<FillFlag>,
     /// Write them into this folder as sample-N.xml, not to standard output
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
@@ -22,10 +27,23 @@ pub struct Args {
     flags: SchemaFlags,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FillFlag {
+    /// Only what is required
+    Required,
+    /// As much as one document can hold
+    All,
+}
+
 pub fn run(args: Args) -> Outcome {
     let schema = args.flags.load(&args.schema)?;
     let (width, mut written) = (args.count.to_string().len(), 0);
-    for document in schema.samples(args.seed)?.take(args.count) {
+    let fill = match args.fill {
+        None => Fill::Random,
+        Some(FillFlag::Required) => Fill::Required,
+        Some(FillFlag::All) => Fill::All,
+    };
+    for document in schema.samples(args.seed)?.fill(fill).take(args.count) {
         let document = document?;
         if messages::is_closed() {
             return Ok(Status::Yes);

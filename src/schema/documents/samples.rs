@@ -5,6 +5,7 @@ use crate::diagnostic::{Error, Result};
 use crate::grammar::Naming;
 use crate::schema::Schema;
 use crate::validate::Validator;
+pub use crate::witness::Fill;
 use crate::witness::Sampler;
 use crate::xml::Input;
 
@@ -22,7 +23,12 @@ impl Schema {
         let Settings { xsi_type, limits, .. } = self.settings;
         let operand = self.operand(&self.grammar);
         let validator = operand.validator(self.settings).ignore_keys(self.settings.ignore_keys);
-        Ok(Samples { sampler: Sampler::new(&self.grammar, xsi_type, limits, seed)?, operand, validator })
+        Ok(Samples {
+            sampler: Sampler::new(&self.grammar, xsi_type, limits, seed)?,
+            operand,
+            validator,
+            fill: Fill::default(),
+        })
     }
 }
 
@@ -31,19 +37,27 @@ pub struct Samples<'a> {
     sampler: Sampler<'a>,
     operand: Operand<'a>,
     validator: Validator<'a>,
+    fill: Fill,
 }
 
 impl Samples<'_> {
+    /// Sets how much of what is optional the documents have.
+    ///
+    /// ```
+    /// let schema = hedgerow::Schema::parse("<!ELEMENT list (title?)> <!ELEMENT title EMPTY>")?;
+    /// let full = schema.samples(0)?.fill(hedgerow::Fill::All).next().unwrap()?;
+    /// assert!(full.as_str().contains("<title/>"));
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    #[must_use]
+    pub fn fill(self, fill: Fill) -> Self {
+        Samples { fill, ..self }
+    }
+
     fn draw(&mut self) -> Result<Option<Document>> {
-        const BUDGET: u64 = 90;
-        const ATTEMPTS: u64 = 60;
         let (mut obstacle, mut undeclared) = (String::new(), None);
-        // Keys are easier to satisfy in a smaller document, so the budget shrinks.
-        for attempt in 0..ATTEMPTS {
-            let Some(mut editor) = self.sampler.draw(BUDGET * (ATTEMPTS - attempt) / ATTEMPTS / (1 + attempt / 10))?
-            else {
-                return Ok(None);
-            };
+        for attempt in 0..Sampler::ATTEMPTS {
+            let Some(mut editor) = self.sampler.draw(self.fill, attempt)? else { return Ok(None) };
             editor.repair()?;
             let is_declared = self.operand.grammar.naming == Naming::Expanded || editor.declare_namespaces();
             let Some(written) = self.operand.spellings(&mut editor, None).into_iter().next() else { continue };

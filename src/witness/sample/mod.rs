@@ -1,7 +1,10 @@
 //! Random documents of modest size.
 //!
 //! A document grows breadth first from a budget of elements. Each choice favours the rules that earlier choices, in this
-//! document or an earlier one, took least, so a few documents reach many optional branches.
+//! document or an earlier one, took least, so a few documents reach many optional branches. [`full`] makes the
+//! choices for a document that is to hold everything.
+
+mod full;
 
 use std::collections::VecDeque;
 
@@ -10,18 +13,41 @@ use rustc_hash::FxHashSet;
 
 use super::draft::Node;
 use super::{Draft, Editor, NodeId};
-use crate::automaton::{Automaton, Branch, Child, ContentId, Reading, Smallest, Value, Workspace, XsiType};
+use crate::automaton::{Automaton, Branch, Child, Reading, Smallest, Value, Workspace, XsiType};
 use crate::diagnostic::Result;
 use crate::grammar::{Attribute, ElementId, Grammar, Naming, NilSet, Role, Scope};
 use crate::limits::{Limit, Limits};
 use crate::regular::Expr;
 use crate::values::{Literal, Roles, ValueSet};
 use crate::xml::Name;
+use full::{Fullness, Round};
 
-/// No element gets more optional children than this.
+/// The optional elements of a random document, and those of a full one that show nothing new.
+const RANDOM_BUDGET: u64 = 90;
+const FULL_BUDGET: u64 = 2_000;
+/// After so many attempts, a document has only what is required.
+const ATTEMPTS: u64 = 60;
+/// No element of a random document gets more optional children than this.
 const MOST_CHILDREN: usize = 12;
 
+/// How much of what is optional a sample has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Fill {
+    /// Some of it, chosen at random.
+    #[default]
+    Random,
+    /// None of it.
+    Required,
+    /// As much as one document can hold: every attribute and child, and where an element may repeat, every alternative.
+    All,
+}
+
 pub(crate) struct Sampler<'g> {
+    fill: Fill,
+    /// The elements beyond which a full document gets only what is required.
+    room: usize,
+    fullness: Fullness,
     automaton: Automaton<'g>,
     smallest: Smallest,
     space: Workspace,
@@ -32,16 +58,30 @@ pub(crate) struct Sampler<'g> {
 }
 
 impl<'g> Sampler<'g> {
+    pub const ATTEMPTS: u64 = ATTEMPTS;
+
     pub fn new(grammar: &'g Grammar, xsi_type: XsiType, limits: Limits, seed: u64) -> Result<Self> {
         let (mut automaton, mut space) = (Automaton::new(grammar, Reading::Drawn(xsi_type)), Workspace::new(limits));
         let smallest = Smallest::find(&mut automaton, &mut space)?;
         let (rng, uses) = (fastrand::Rng::with_seed(seed), index_vec![0; grammar.elements.len()]);
-        Ok(Sampler { automaton, smallest, space, rng, uses, budget: 0 })
+        let (fill, room, fullness) = Default::default();
+        Ok(Sampler { fill, room, fullness, automaton, smallest, space, rng, uses, budget: 0 })
     }
 
-    /// A document with up to `budget` optional elements and its keys not yet repaired, or `None` if there is none.
-    pub fn draw(&mut self, budget: u64) -> Result<Option<Editor<'_, 'g>>> {
-        self.budget = self.rng.u64(budget / 3..=budget);
+    /// A document whose keys are not yet repaired, or `None` if there is none. Keys are easier to satisfy in a smaller
+    /// document, so each further `attempt` gives one.
+    pub fn draw(&mut self, fill: Fill, attempt: u64) -> Result<Option<Editor<'_, 'g>>> {
+        self.fill = fill;
+        self.budget = match fill {
+            Fill::Random => {
+                let most = RANDOM_BUDGET * ATTEMPTS.saturating_sub(attempt) / ATTEMPTS / (1 + attempt / 10);
+                self.rng.u64(most / 3..=most)
+            }
+            Fill::Required => 0,
+            Fill::All => FULL_BUDGET,
+        };
+        self.room = self.space.limits.witness_size / 2 >> (attempt / 2).min(30);
+        self.fullness.begin_document();
         let roots = self.roots();
         let Some(&root) = self.pick(&roots, |sampler, &root| sampler.novelty(root)) else {
             return self.smallest.doubts.first().cloned().map_or(Ok(None), Err);
@@ -49,8 +89,7 @@ impl<'g> Sampler<'g> {
         let mut draft = Draft::default();
         let mut pending = VecDeque::from_iter(self.add(root, None, &mut draft)?);
         while let Some(node) = pending.pop_front() {
-            let depth = draft.ancestry(node).take(20).count();
-            for element in self.children(draft.nodes[node].content, depth)? {
+            for element in self.children(node, &draft)? {
                 let child = self.add(element, Some(node), &mut draft)?;
                 draft.nodes[node].children.extend(child);
                 pending.extend(child);
@@ -97,8 +136,26 @@ impl<'g> Sampler<'g> {
         Some(self.space.trees[self.smallest.tree(element)?].size)
     }
 
-    fn children(&mut self, content: ContentId, depth: usize) -> Result<Vec<ElementId>> {
-        let mut model = self.smallest.trim(self.automaton[content].children, &mut self.space);
+    fn children(&mut self, node: NodeId, draft: &Draft) -> Result<Vec<ElementId>> {
+        let content = draft.nodes[node].content;
+        let model = self.smallest.trim(self.automaton[content].children, &mut self.space);
+        let chosen = match self.fill {
+            Fill::Random => Some(self.random_children(model, draft.ancestry(node).take(20).count())?),
+            Fill::All if draft.nodes.len() < self.room => {
+                let is_recursive = draft.ancestry(node).skip(1).any(|above| draft.nodes[above].content == content);
+                self.full_children(content, is_recursive)?
+            }
+            _ => None,
+        };
+        let Round { mut children, rest } = chosen.unwrap_or(Round { children: Vec::new(), rest: model });
+        let rest = self.smallest.children(&self.automaton, rest, &mut self.space)?.unwrap_or_default();
+        children.extend(
+            rest.letters().take(self.space.limits.witness_size).map(|child| self.space.trees[child.tree].element),
+        );
+        Ok(children)
+    }
+
+    fn random_children(&mut self, mut model: Expr, depth: usize) -> Result<Round> {
         let mut children = Vec::new();
         while self.budget > 0 && children.len() < MOST_CHILDREN {
             let goes_on = if depth == 1 { 0.95 } else { 0.9 - 0.06 * depth as f64 };
@@ -124,11 +181,19 @@ impl<'g> Sampler<'g> {
             children.push(symbol);
             model = next;
         }
-        let rest = self.smallest.children(&self.automaton, model, &mut self.space)?.unwrap_or_default();
-        children.extend(
-            rest.letters().take(self.space.limits.witness_size).map(|child| self.space.trees[child.tree].element),
-        );
-        Ok(children)
+        Ok(Round { children, rest: model })
+    }
+
+    fn random_branch(&mut self, element: ElementId) -> Result<Option<Branch>> {
+        let branches = self.automaton.branches(&mut self.space.arena, element);
+        let weight =
+            |sampler: &Self, branch: &Branch| match (branch.tags.absent, sampler.automaton[branch.content].is_nil) {
+                (true, false) => 1.0,
+                (true, true) => 0.1,
+                (false, is_nil) => (if is_nil { 0.03 } else { 0.3 }) / branches.len() as f64,
+            };
+        let Some(branch) = self.pick(&branches, weight).filter(|_| self.budget > 0) else { return Ok(None) };
+        Ok(self.smallest.is_inhabited(&self.automaton, branch.content, &mut self.space)?.then(|| branch.clone()))
     }
 
     fn add(&mut self, element: ElementId, parent: Option<NodeId>, draft: &mut Draft) -> Result<Option<NodeId>> {
@@ -138,16 +203,12 @@ impl<'g> Sampler<'g> {
             let tree = &self.space.trees[tree];
             (tree.content, tree.tag.clone(), tree.nil)
         };
-        let branches = self.automaton.branches(&mut self.space.arena, element);
-        let weight =
-            |sampler: &Self, branch: &Branch| match (branch.tags.absent, sampler.automaton[branch.content].is_nil) {
-                (true, false) => 1.0,
-                (true, true) => 0.1,
-                (false, is_nil) => (if is_nil { 0.03 } else { 0.3 }) / branches.len() as f64,
-            };
-        if let Some(branch) = self.pick(&branches, weight).filter(|_| self.budget > 0)
-            && self.smallest.is_inhabited(&self.automaton, branch.content, &mut self.space)?
-        {
+        let branch = match self.fill {
+            Fill::Random => self.random_branch(element)?,
+            Fill::All if draft.nodes.len() < self.room => self.full_branch(element)?,
+            _ => None,
+        };
+        if let Some(branch) = branch {
             content = branch.content;
             tag = if branch.tags.absent { None } else { branch.tags.names.example("Other") };
             nil = branch.nil.iter().next().unwrap_or(NilSet::ABSENT);
@@ -158,7 +219,9 @@ impl<'g> Sampler<'g> {
         if ty.unless.is_empty() {
             attributes = self.attributes(&ty.head.attributes)?;
             let is_mixed = self.automaton[content].children != Expr::EMPTY;
-            if text.cell != ValueSet::blank() && !(is_mixed && self.rng.bool()) {
+            let omits_text =
+                is_mixed && if self.fill == Fill::Random { self.rng.bool() } else { self.fill != Fill::All };
+            if text.cell != ValueSet::blank() && !omits_text {
                 text = self.value(text.cell.clone(), name.local())?.unwrap_or(text);
             }
         }
@@ -176,7 +239,11 @@ impl<'g> Sampler<'g> {
     }
 
     fn attributes(&mut self, listed: &[Attribute]) -> Result<Vec<(Name, Value)>> {
-        let chance = if self.budget == 0 && self.rng.bool() { 0.0 } else { (1.5 / listed.len() as f64).min(0.5) };
+        let chance = match self.fill {
+            Fill::Random if self.budget > 0 || !self.rng.bool() => (1.5 / listed.len() as f64).min(0.5),
+            Fill::All if self.room > 0 => 1.0,
+            _ => 0.0,
+        };
         let mut attributes = Vec::new();
         for attribute in listed {
             let local = attribute.name.local();
