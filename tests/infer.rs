@@ -140,6 +140,77 @@ fn enumerations_need_evidence() {
 }
 
 #[test]
+fn an_enumeration_may_have_one_rare_word() {
+    let documents = |rare: &[&'static str]| [&["<v>red</v>", "<v>green</v>"].repeat(30), rare].concat();
+    check_auto(&documents(&["<v>pink</v>"]), &[], &["<v>blue</v>"]);
+    check_auto(&documents(&["<v>pink</v>", "<v>teal</v>"]), &["<v>blue</v>"], &[]);
+}
+
+#[test]
+fn booleans_may_be_spelled_with_digits() {
+    check_values(&["true", "0"], &["1", "false"], &["2", "x"]);
+    check_values(&["1", "0"], &["2"], &["true"]);
+    check_values(&["1", "0"].repeat(20), &["true"], &["2"]);
+}
+
+#[test]
+fn unrelated_namesakes_stay_apart() {
+    let form = "<grid><item row='1'><list><item><label/></item></list></item></grid>";
+    check_auto(&[form], &[], &["<grid><item><label/></item></grid>"]);
+    check_auto(&["<r><a><e x='1'/></a><b><e y='1'/></b></r>"], &[], &["<r><a><e y='1'/></a><b><e y='1'/></b></r>"]);
+    check_auto(&["<n><n><leaf/></n></n>"], &["<n><n><n><leaf/></n></n></n>"], &[]);
+}
+
+#[test]
+fn a_child_stays_required_although_its_name_comes_again() {
+    let from = ["<r><id/><name/><item/><name/></r>", "<r><id/><name/><item/></r>"];
+    check_auto(&from, &[], &["<r><id/><item/></r>", "<r><id/><name/></r>"]);
+}
+
+#[test]
+fn a_common_attribute_keeps_to_its_like() {
+    let page = |marked: usize| {
+        let leaf = |n| format!("<e{n}{}/>", if n == marked { " look='x'" } else { "" });
+        format!("<r><rules>{}</rules><other><far/></other></r>", (0..12).map(leaf).collect::<String>())
+    };
+    let from = (0..11).map(page).collect::<Vec<_>>();
+    let strays = ["<r", "<far"].map(|tag| page(0).replacen(tag, &format!("{tag} look='x'"), 1));
+    check_auto(&strs(&from), &[&page(11)], &strs(&strays));
+    check(&Inference::new().wildcards(false), &strs(&from), &[], &[&page(11)]);
+}
+
+#[test]
+fn containers_that_hold_each_other_share_their_children() {
+    let panel =
+        |outer: usize, inner: usize| format!("<p{outer}><w{outer}/><p{inner}><w{inner}/></p{inner}></p{outer}>");
+    let from = (0..5).flat_map(|n| [panel(n, (n + 1) % 5), panel(n, (n + 2) % 5)]).collect::<Vec<_>>();
+    let unseen = "<p0><w3/><p4><w0/></p4><w3/></p0>";
+    check_auto(&strs(&from), &[unseen], &["<p0><w1><w2/></w1></p0>"]);
+    check(&Inference::new().wildcards(false), &strs(&from), &[], &[unseen]);
+}
+
+#[test]
+fn exact_counts_keep_their_minimum_with_xsdinfer() {
+    let list = |items| format!("<r>{}<b/></r>", "<a/>".repeat(items));
+    let exact = Inference::new().method(Method::XsdInfer).exact_counts(true);
+    check(&exact, &[&list(3), &list(4)], &[], &[&list(2), &list(5)]);
+}
+
+#[test]
+fn shared_types_are_named_for_what_their_elements_have_in_common() {
+    let amounts =
+        ["PrepaidPaymentAmount", "TaxAmount", "Rounding"].map(|name| format!("<{name} in='EUR'>1.5</{name}>"));
+    let sizes = ["width", "height", "depth"].map(|name| format!("<{name} unit='m'>1.5</{name}>"));
+    let document = format!("<r>{}{}<a><b><c><d><e/></d></c></b></a></r>", amounts.concat(), sizes.concat());
+    let schema = Inference::new().infer_strs([document]).unwrap();
+    let text = schema.export(Format::Xsd).unwrap().text();
+    for name in ["AmountType", "DecimalWithUnitType", "BType"] {
+        assert!(text.contains(&format!("<xs:complexType name=\"{name}\"")), "{name}: {text}");
+    }
+    assert!(!schema.export(Format::Dtd).unwrap().text().contains("xsi"));
+}
+
+#[test]
 fn the_attributes_of_xml_and_xsi_are_not_data() {
     check_auto(
         &["<r NS xsi:schemaLocation='urn:p p.xsd'><n u='m'>5</n><n u='m' xsi:nil='1'/></r>"],

@@ -31,7 +31,7 @@ pub struct Args {
     /// Make an enumeration only if each of its values was seen this often; 0 makes none
     #[arg(long, value_name = "N", default_value_t = Inference::ENUMERATION_EVIDENCE)]
     enum_evidence: u64,
-    /// Allow only the attributes and children that were seen, even where new names keep coming
+    /// Allow attributes and children only where they were seen, even if new uses keep coming
     #[arg(long)]
     no_wildcards: bool,
     /// Warn of documents that are ill-formed or cannot be read, and go on without them

@@ -7,8 +7,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
+use super::contexts::{ClassId, Classes};
 use super::summary::{Facts, NameId, Names, Seen, Values};
-use super::{Method, Settings, datatypes};
+use super::{Settings, datatypes};
 use crate::diagnostic::Result;
 use crate::grammar::{Attribute, Head, NameClass, Process, Scope, Wildcard};
 use crate::values::ValueSet;
@@ -35,8 +36,36 @@ pub(super) struct Attributes<'a> {
     pooled: BTreeMap<NameId, Values>,
     /// The namespaces of which an element that has one attribute may have any.
     open: BTreeSet<&'a str>,
-    /// The attributes that all types may have, by whether the type has text.
-    common: BTreeSet<(bool, NameId)>,
+    /// The attributes that a type may have because many like it do.
+    common: BTreeSet<(ClassId, NameId)>,
+}
+
+/// What an element holds. An attribute spreads only within one sort.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Sort {
+    Text,
+    Children,
+    Nothing,
+}
+
+/// What makes two types of one sort alike, if they have it in common. An attribute under many parents needs none.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Trait {
+    Parent(ClassId),
+    Child(NameId),
+    Attribute(NameId),
+}
+
+fn traits(classes: &Classes<'_>, all: &BTreeMap<ClassId, Facts>) -> BTreeMap<ClassId, BTreeSet<Trait>> {
+    let mut traits: BTreeMap<ClassId, BTreeSet<Trait>> = BTreeMap::new();
+    for (&class, facts) in all {
+        traits.entry(class).or_default().extend(facts.attributes.keys().copied().map(Trait::Attribute));
+        for (step, child) in classes.steps(class) {
+            traits.entry(class).or_default().insert(Trait::Child(step.name));
+            traits.entry(child).or_default().insert(Trait::Parent(class));
+        }
+    }
+    traits
 }
 
 #[derive(Default)]
@@ -49,14 +78,19 @@ struct Spread {
 }
 
 impl<'a> Attributes<'a> {
-    pub fn new(names: &'a Names, classes: &[&Facts], settings: &Settings) -> Self {
+    pub fn new(names: &'a Names, classes: &Classes<'_>, all: &BTreeMap<ClassId, Facts>, settings: &Settings) -> Self {
+        let sort = |class: ClassId| match (all[&class].has_text(), classes.steps(class).next()) {
+            (true, _) => Sort::Text,
+            (false, Some(_)) => Sort::Children,
+            (false, None) => Sort::Nothing,
+        };
         let mut pooled: BTreeMap<NameId, Values> = BTreeMap::new();
         let (mut by_namespace, mut by_name) = (BTreeMap::<_, Spread>::new(), BTreeMap::<_, Spread>::new());
-        for facts in classes {
+        for (&class, facts) in all {
             for (&name, attribute) in &facts.attributes {
                 pooled.entry(name).or_default().absorb(&attribute.values);
                 let namespace = by_namespace.entry(names[name].namespace()).or_default();
-                for spread in [namespace, by_name.entry((facts.has_text(), name)).or_default()] {
+                for spread in [namespace, by_name.entry((sort(class), name)).or_default()] {
                     spread.all += attribute.seen;
                     spread.hosts += usize::from(attribute.seen.times < facts.elements.times);
                     if attribute.seen.documents() == 1 && facts.elements.documents() > 1 {
@@ -65,26 +99,34 @@ impl<'a> Attributes<'a> {
                 }
             }
         }
-        let (is_auto, sorts) = (settings.method == Method::Auto, classes.iter().counts_by(|facts| facts.has_text()));
+        let sorts = all.keys().copied().into_group_map_by(|&class| sort(class));
         by_namespace.retain(|&namespace, Spread { all, novel, .. }| {
-            settings.makes_wildcards() && keeps_growing(*novel, *all) && !matches!(namespace, "" | XML_NAMESPACE)
+            settings.makes_room() && keeps_growing(*novel, *all) && !matches!(namespace, "" | XML_NAMESPACE)
         });
         by_name.retain(|(sort, _), Spread { novel, hosts, .. }| {
-            is_auto && novel.documents() > 1 && *hosts >= FEWEST_HOSTS.max(sorts[sort] / HOST_SHARE)
+            settings.makes_room() && novel.documents() > 1 && *hosts >= FEWEST_HOSTS.max(sorts[sort].len() / HOST_SHARE)
         });
-        let (open, common) = (by_namespace.into_keys().collect(), by_name.into_keys().collect());
+        let (open, traits, mut common) = (by_namespace.into_keys().collect(), traits(classes, all), BTreeSet::new());
+        for (sort, name) in by_name.into_keys() {
+            let hosts = sorts[&sort].iter().filter(|&class| all[class].attributes.contains_key(&name));
+            let of_hosts: BTreeSet<Trait> = hosts.flat_map(|host| &traits[host]).copied().collect();
+            let is_widespread = of_hosts.iter().filter(|own| matches!(own, Trait::Parent(_))).count() >= FEWEST_HOSTS;
+            let alike = sorts[&sort].iter().filter(|&class| is_widespread || !traits[class].is_disjoint(&of_hosts));
+            common.extend(alike.map(|&class| (class, name)));
+        }
         Attributes { names, enumeration_evidence: settings.enumeration_evidence, pooled, open, common }
     }
 
     /// Attributes come in the order in which they tend to be written.
-    pub fn head(&self, facts: &Facts, text: ValueSet) -> Result<Head> {
+    pub fn head(&self, class: ClassId, facts: &Facts, text: ValueSet) -> Result<Head> {
         let mut head = Head::with_text(text);
         let own = facts.attributes.iter().sorted_by_key(|&(id, known)| (known.places / known.seen.times, id));
-        let common = self.common.iter().filter(|(sort, _)| *sort == facts.has_text()).map(|(_, id)| id);
+        let common =
+            self.common.range((class, NameId::new(0))..).take_while(|(own, _)| *own == class).map(|(_, id)| id);
         for id in own.map(|(id, _)| id).chain(common).unique() {
             let (name, known) = (&self.names[*id], facts.attributes.get(id));
             let scope = if name.namespace().is_empty() { Scope::Local } else { Scope::Global };
-            let is_own = scope == Scope::Local && !self.common.contains(&(facts.has_text(), *id));
+            let is_own = scope == Scope::Local && !self.common.contains(&(class, *id));
             let values = known.filter(|_| is_own).map_or(&self.pooled[id], |known| &known.values);
             let values = match datatypes::of_xml_attribute(name, values)? {
                 Some(standard) => standard,
@@ -94,7 +136,7 @@ impl<'a> Attributes<'a> {
             let is_always = known.is_some_and(|known| {
                 !known.has_default && known.seen.times == facts.elements.times && known.seen.documents() >= needed
             });
-            let required = is_always && !self.common.contains(&(facts.has_text(), *id));
+            let required = is_always && !self.common.contains(&(class, *id));
             head.attributes.push(Attribute { scope, ..Attribute::new(name.clone(), values, required) });
         }
         let used = head.attributes.iter().map(|attribute| &attribute.name.namespace);

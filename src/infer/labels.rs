@@ -1,10 +1,13 @@
 //! Names for inferred types, from the elements that have them.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
 use crate::grammar::{Grammar, Term, TypeId};
+use crate::values::Datatype;
+use crate::xml::Name;
 
 /// Labels each type that has no name: `AddressType` for that of `BillingAddress` and `ShippingAddress`, and
 /// `PersonNameType` for that of the `name` in a `person`, where other elements called `name` have another.
@@ -25,7 +28,8 @@ pub(crate) fn label_types(grammar: &mut Grammar) {
             }
         }
     }
-    let stems: BTreeMap<TypeId, String> = users.iter().map(|(&ty, names)| (ty, stem(names))).collect();
+    let stems: BTreeMap<TypeId, String> =
+        users.iter().map(|(&ty, names)| (ty, stem(names).unwrap_or_else(|| by_content(grammar, ty)))).collect();
     let unnamed = stems.iter().filter(|&(&ty, _)| grammar[ty].name.is_none()).collect_vec();
     let namesakes = unnamed.iter().map(|(_, stem)| stem).counts();
     for &(&ty, stem) in &unnamed {
@@ -40,16 +44,38 @@ pub(super) fn type_name(element: &str) -> String {
     words(element).concat() + "Type"
 }
 
-/// The words that all names end in, or else begin with, or else those of the first name.
-fn stem(names: &[&str]) -> String {
-    let all = names.iter().map(|name| words(name)).collect_vec();
-    let Some(first) = all.first() else { return String::new() };
-    let endings =
-        (0..first.len()).map(|start| &first[start..]).find(|end| all.iter().all(|words| words.ends_with(end)));
-    let beginning = || {
-        (1..first.len()).rev().map(|end| &first[..end]).find(|start| all.iter().all(|words| words.starts_with(start)))
+/// What the names have in common: the longest run of words that more than half of them end in, or else begin with, or
+/// else have anywhere. Two names that share nothing are both given.
+fn stem(names: &[&str]) -> Option<String> {
+    let all = names.iter().map(|name| words(name)).unique().collect_vec();
+    let endings = |words: &[String]| (0..words.len()).map(|start| words[start..].concat()).collect_vec();
+    let beginnings = |words: &[String]| (1..=words.len()).map(|end| words[..end].concat()).collect_vec();
+    let commonest = |parts_of: &dyn Fn(&[String]) -> Vec<String>| {
+        let counts = all.iter().flat_map(|words| parts_of(words).into_iter().unique()).counts().into_iter();
+        let usable =
+            counts.filter(|(part, count)| 2 * count > all.len() && !part.starts_with(|c: char| c.is_ascii_digit()));
+        usable.max_by_key(|(part, count)| (*count, part.len(), Reverse(part.clone()))).map(|(part, _)| part)
     };
-    endings.filter(|end| end[0].starts_with(char::is_alphabetic)).or_else(beginning).unwrap_or(first).concat()
+    let shared = commonest(&endings).or_else(|| commonest(&beginnings)).or_else(|| commonest(&<[String]>::to_vec));
+    shared.or_else(|| (all.len() <= 2).then(|| all.iter().map(|words| words.concat()).join("Or")))
+}
+
+/// For a type whose elements have only their content in common: `DecimalWithCurrency`, or `StreetAndCity`.
+fn by_content(grammar: &Grammar, ty: TypeId) -> String {
+    let (head, children) = (&grammar[ty].head, grammar[ty].children.symbols());
+    let first_two =
+        |names: Vec<&Name>| names.iter().unique().take(2).map(|name| words(name.local()).concat()).join("And");
+    let attributes = first_two(head.attributes.iter().map(|attribute| &attribute.name).collect());
+    let children = children.iter().filter_map(|particle| grammar[particle.term.as_element()?].names.as_single());
+    let content = match (head.text.as_datatype().map(Datatype::name), first_two(children.collect())) {
+        (Some(Some(name)), _) if name.local() != "string" => words(name.local()).concat(),
+        (Some(_), _) => "Text".to_owned(),
+        (None, _) if head.text.is_any() => return "MixedText".to_owned(),
+        (None, children) if !children.is_empty() => return children,
+        (None, _) if attributes.is_empty() => "Empty".to_owned(),
+        (None, _) => return attributes,
+    };
+    if attributes.is_empty() { content } else { format!("{content}With{attributes}") }
 }
 
 /// Splits at punctuation and where a capital follows a small letter, and begins each word with a capital.
@@ -80,12 +106,15 @@ mod tests {
             (&["line-item"][..], "LineItem"),
             (&["BillingAddress", "shipping_address"], "Address"),
             (&["dateFrom", "dateTo"], "Date"),
-            (&["manager", "employee"], "Manager"),
+            (&["manager", "employee"], "ManagerOrEmployee"),
+            (&["PrepaidPaymentAmount", "TaxAmount", "Amount", "RoundingDifference"], "Amount"),
+            (&["netPriceEur", "oldPriceUsd", "price"], "Price"),
             (&["STAGE_DIR"], "StageDir"),
             (&["ID"], "ID"),
             (&["_1st"], "_1st"),
         ] {
-            assert_eq!(stem(names), expected);
+            assert_eq!(stem(names).as_deref(), Some(expected));
         }
+        assert_eq!(stem(&["width", "height", "depth"]), None);
     }
 }

@@ -39,15 +39,17 @@ pub(super) fn learn(
 ) -> Result<BTreeMap<ClassId, Learned>> {
     let mut facts = classes.facts();
     facts.remove(&DOCUMENT);
-    let attributes = Attributes::new(&summary.names, &facts.values().collect_vec(), settings);
+    let attributes = Attributes::new(&summary.names, classes, &facts, settings);
     let recursive = classes.recursive();
     let learn = |class: ClassId, facts: &Facts| {
         let names = classes.steps(class).map(|(step, _)| step.name).dedup().collect_vec();
         // A wildcard in a recursive type would stand for most of the schema.
-        let is_map = settings.makes_wildcards() && !recursive.contains(&class) && maps::is_map(facts);
+        let is_map = settings.makes_room() && !recursive.contains(&class) && maps::is_map(facts);
         let (children, shortfall) = match names[..] {
             [] => (Regex::EMPTY, None),
-            _ if facts.mixed || is_map => (Regex::choice(names.iter().copied().map(Regex::Symbol)).star(), None),
+            _ if facts.mixed || is_map || classes.is_unordered(class) => {
+                (Regex::choice(names.iter().copied().map(Regex::Symbol)).star(), None)
+            }
             _ => {
                 let (sample, names) = Sample::new(&facts.children);
                 let (model, shortfall) = learners::content_model(&sample, settings);
@@ -61,7 +63,13 @@ pub(super) fn learn(
             _ if facts.has_text() => ValueSet::any(),
             _ => ValueSet::blank(),
         };
-        Ok(Learned { head: attributes.head(facts, text)?, children, is_map, nillable: facts.nillable, shortfall })
+        Ok(Learned {
+            head: attributes.head(class, facts, text)?,
+            children,
+            is_map,
+            nillable: facts.nillable,
+            shortfall,
+        })
     };
     facts.par_iter().map(|(&class, facts)| Ok((class, learn(class, facts)?))).collect()
 }

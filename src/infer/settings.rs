@@ -219,8 +219,8 @@ impl Settings {
     pub const ENUMERATION_EVIDENCE: u64 = 20;
     pub const BUDGET: u64 = 20_000_000;
 
-    /// The published methods know no wildcards.
-    pub fn makes_wildcards(&self) -> bool {
+    /// Whether attributes and children may be allowed where they were not seen. The published methods never do so.
+    pub fn makes_room(&self) -> bool {
         self.wildcards && self.method == Method::Auto
     }
 }

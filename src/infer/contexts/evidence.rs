@@ -15,6 +15,8 @@ use crate::infer::summary::{Facts, Kinds, NameId, Seen};
 
 /// A child or an attribute is usual if this share of the elements have it.
 pub(crate) const USUAL: f64 = 0.9;
+/// The documents that it takes to know so.
+const FEWEST_USUAL: u64 = 5;
 /// A difference is real if chance would give it once in two to the power of this many cases.
 const CONVINCING: f64 = 6.0;
 /// The most pairs of descendants that one comparison looks at.
@@ -96,6 +98,29 @@ impl Features {
         self.mixed
     }
 
+    /// Whether they have no child or attribute in common, although both have children, or each always has some part.
+    pub fn is_unrelated_to(&self, other: &Features) -> bool {
+        let has_constant = |own: &Features| own.parts.values().any(|seen| seen.times == own.elements.times);
+        let is_telling = (self.has_children && other.has_children) || (has_constant(self) && has_constant(other));
+        is_telling && !self.mixed && !other.mixed && self.shared(other) == 0
+    }
+
+    /// Whether it has children and no text, and no child is known to be usual in it.
+    pub fn is_loose_container(&self) -> bool {
+        let is_usual =
+            |seen: Seen| seen.documents() >= FEWEST_USUAL && seen.times as f64 >= USUAL * self.elements.times as f64;
+        self.has_children && !self.has_text() && !self.children().any(is_usual)
+    }
+
+    /// The elements that have each child.
+    pub fn children(&self) -> impl Iterator<Item = Seen> {
+        self.parts.iter().filter(|(feature, _)| matches!(feature, Feature::Child(_))).map(|(_, &seen)| seen)
+    }
+
+    pub fn times(&self) -> u64 {
+        self.elements.times
+    }
+
     fn has_text(&self) -> bool {
         self.mixed || !self.texts.is_never()
     }
@@ -108,8 +133,9 @@ impl Features {
         if self.mixed || other.mixed {
             return false;
         }
-        let unrelated = self.has_children && other.has_children && self.shared(other) == 0;
-        self.clashes_with(other) || unrelated || self.surprise(other) + other.surprise(self) > CONVINCING
+        self.clashes_with(other)
+            || self.is_unrelated_to(other)
+            || self.surprise(other) + other.surprise(self) > CONVINCING
     }
 
     /// How unlikely it is, in bits, that `other` lacks by chance what is usual here.

@@ -5,6 +5,7 @@
 //! accepts the input; the methods differ in how fine a one they choose.
 
 mod clusters;
+mod containers;
 mod evidence;
 mod prose;
 mod tags;
@@ -34,6 +35,8 @@ pub(super) struct Classes<'a> {
     merged: UnionFind<usize>,
     /// Only the entries of classes are of use.
     classes: IndexVec<ClassId, Class>,
+    /// Those whose children may come in any order, whatever order was seen.
+    unordered: BTreeSet<ClassId>,
 }
 
 #[derive(Default)]
@@ -48,7 +51,8 @@ impl<'a> Classes<'a> {
         let class = |facts| Class { steps: BTreeMap::new(), features: Features::of(facts) };
         let mut classes: IndexVec<ClassId, Class> = summary.facts.iter().map(class).collect();
         summary.steps.iter().for_each(|(&(from, step), &to)| _ = classes[from].steps.insert(step, to));
-        let mut classes = Classes { summary, merged: UnionFind::new(classes.len()), classes };
+        let mut classes =
+            Classes { summary, merged: UnionFind::new(classes.len()), classes, unordered: BTreeSet::new() };
         classes.merge_by(|step| step.tag);
         match settings.method {
             Method::Auto => {
@@ -68,8 +72,9 @@ impl<'a> Classes<'a> {
             _ => classes.merge_by(Some),
         }
         let families = tags::families(&mut classes);
-        if settings.method == Method::Auto {
+        if settings.makes_room() {
             prose::share_markup(&mut classes);
+            classes.unordered = containers::share_children(&mut classes);
         }
         (classes, families)
     }
@@ -85,6 +90,18 @@ impl<'a> Classes<'a> {
 
     pub fn child(&self, class: ClassId, step: Step) -> Option<ClassId> {
         self.classes[self.find(class)].steps.get(&step).map(|&child| self.find(child))
+    }
+
+    pub fn is_unordered(&self, class: ClassId) -> bool {
+        self.unordered.contains(&class)
+    }
+
+    /// Gives a class a child that it was not seen with, unless it has one of that name.
+    fn allow(&mut self, class: ClassId, step: Step, child: ClassId) {
+        let steps = &mut self.classes[class].steps;
+        if steps.range(Step { tag: None, ..step }..).next().is_none_or(|(own, _)| own.name != step.name) {
+            steps.insert(step, child);
+        }
     }
 
     /// The classes that can hold themselves, at some depth.
@@ -131,20 +148,25 @@ impl<'a> Classes<'a> {
     }
 
     /// Merges each context with the nearest ancestor of its name, so that recursion may go on below the depth seen. Text
-    /// under an ancestor that has none, as in a `name` within a `name`, is no sign of recursion.
+    /// under an ancestor that has none, as in a `name` within a `name`, is no sign of recursion, and neither is a
+    /// namesake further down that has nothing in common with it.
     fn fold_recursion(&mut self) {
         let mut folds = Vec::new();
         let mut met = index_vec::index_vec![false; self.classes.len()];
         let mut ancestors: BTreeMap<Step, Vec<ClassId>> = BTreeMap::new();
         let mut stack = vec![(None, self.steps(DOCUMENT))];
         while let Some((entered, children)) = stack.last_mut() {
+            let parent = *entered;
             let Some((step, child)) = children.next() else {
                 entered.and_then(|step| ancestors.get_mut(&step)?.pop());
                 stack.pop();
                 continue;
             };
             let same = ancestors.entry(step).or_default();
-            let ancestor = same.last().filter(|&&ancestor| !self.features(child).clashes_with(self.features(ancestor)));
+            let own = self.features(child);
+            let is_alike =
+                |above: &Features| !own.clashes_with(above) && (parent == Some(step) || !own.is_unrelated_to(above));
+            let ancestor = same.last().filter(|&&ancestor| is_alike(self.features(ancestor)));
             folds.extend(ancestor.map(|&ancestor| (ancestor, child)));
             if !std::mem::replace(&mut met[child], true) {
                 same.push(child);

@@ -4,7 +4,7 @@
 //! for nothing that frequencies explain, and only for what the model allows but the sample never does: about half the
 //! logarithm of the evidence for each such way. A rule must therefore be kept often enough to pay for writing it down.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
@@ -30,6 +30,11 @@ const EXCLUSION_BITS: f64 = 3.0;
 /// For each mention of a name after the first.
 const MENTION_BITS: f64 = 24.0;
 
+/// For each child that every sequence has, and that the model does not require.
+const FORGOTTEN_BITS: f64 = 32.0;
+/// How many children may be set apart from their later namesakes, one after another.
+const MOST_ANCHORS: usize = 3;
+
 /// Covers the sample, complete or not, and is deterministic.
 pub(super) fn learn(sample: &Sample) -> Expr {
     if sample.size() > MOST_ORDERED {
@@ -41,9 +46,7 @@ pub(super) fn learn(sample: &Sample) -> Expr {
     if sample.size() > MOST_COMPARED {
         return Chain::of_nodes(&with_flat_loops(Graph::of_pairs(sample))).expression();
     }
-    let mut candidates = from_pairs(sample);
-    candidates.extend([false, true].into_iter().filter_map(|last| with_fixed_end(sample, last)));
-    shortest(candidates, sample).unwrap_or_else(|| any_order(sample))
+    shortest(candidates(sample, MOST_ANCHORS), sample).unwrap_or_else(|| any_order(sample))
 }
 
 fn any_order(sample: &Sample) -> Expr {
@@ -53,7 +56,18 @@ fn any_order(sample: &Sample) -> Expr {
 /// The first of the shortest.
 fn shortest(candidates: Vec<Expr>, sample: &Sample) -> Option<Expr> {
     let usable = candidates.into_iter().unique().filter(|model| model.depth() <= DEEPEST_MODEL);
-    usable.map(|model| (bits(&model, sample), model)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, model)| model)
+    usable
+        .map(|model| (bits(&model, sample) + forgotten_bits(&model, sample), model))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, model)| model)
+}
+
+fn candidates(sample: &Sample, anchors: usize) -> Vec<Expr> {
+    let mut candidates = from_pairs(sample);
+    if anchors > 0 && sample.complete {
+        candidates.extend([false, true].into_iter().filter_map(|last| with_anchor(sample, last, anchors - 1)));
+    }
+    candidates
 }
 
 /// Candidates in which each symbol occurs once.
@@ -80,24 +94,36 @@ fn joined(mut chain: Chain<'_>, sample: &Sample) -> Expr {
     chain.expression()
 }
 
-/// If all words begin with one symbol that also comes later, or with `last` end so, the model that mentions it twice.
-fn with_fixed_end(sample: &Sample, last: bool) -> Option<Expr> {
-    let split = |word: &'_ [Symbol]| {
-        if last {
-            word.len().checked_sub(1).map(|n| (word[n], 0..n))
-        } else {
-            word.first().map(|&first| (first, 1..word.len()))
-        }
+/// If the first child that comes again is the same in all words, the model that mentions it twice: `a, b, (b | c)*`.
+/// With `last`, the same from the end.
+fn with_anchor(sample: &Sample, last: bool, anchors: usize) -> Option<Expr> {
+    let comes_again =
+        |symbol: &Symbol| sample.words.iter().any(|word| word.runs().filter(|(own, _)| own == symbol).nth(1).is_some());
+    let recurring: BTreeSet<Symbol> = (0..sample.size()).filter(comes_again).collect();
+    let place = |word: &[Symbol]| {
+        let mut places = word.iter().positions(|symbol| recurring.contains(symbol));
+        if last { places.next_back() } else { places.next() }
     };
-    let ends: Vec<_> = sample.words.iter().map(|word| split(&word.symbols)).collect::<Option<_>>()?;
-    let end = ends.iter().map(|(end, _)| *end).all_equal_value().ok()?;
-    let usage = sample.usage[end];
-    if !sample.complete || usage.total == Count::ONCE || usage.run != Count::ONCE {
+    let places: Vec<usize> = sample.words.iter().map(|word| place(&word.symbols)).collect::<Option<_>>()?;
+    let anchored = || sample.words.iter().zip(places.iter().copied());
+    let anchor = anchored().map(|(word, place)| word.symbols[place]).all_equal_value().ok()?;
+    if sample.usage[anchor].run != Count::ONCE {
         return None;
     }
-    let rest = sample.of_words(sample.words.iter().zip(ends).map(|(word, (_, rest))| (&word.symbols[rest], word.seen)));
-    let (end, rest) = (Expr::Symbol(end), shortest(from_pairs(&rest), &rest)?);
-    Some(Expr::sequence(if last { [rest, end] } else { [end, rest] })).filter(|model| model.fits(Notation::Dtd))
+    let before = sample.of_words(anchored().map(|(word, place)| (&word.symbols[..place], word.seen)));
+    let after = sample.of_words(anchored().map(|(word, place)| (&word.symbols[place + 1..], word.seen)));
+    let side = |side: &Sample, is_rest: bool| shortest(candidates(side, if is_rest { anchors } else { 0 }), side);
+    let model = Expr::sequence([side(&before, last)?, Expr::Symbol(anchor), side(&after, !last)?]);
+    model.fits(Notation::Dtd).then_some(model)
+}
+
+/// The children that every word has and that `model` does not require, at a price.
+fn forgotten_bits(model: &Expr, sample: &Sample) -> f64 {
+    let is_always = |symbol: &Symbol| sample.complete && sample.words.iter().all(|word| word.symbols.contains(symbol));
+    let can_lack = |symbol: &Symbol| {
+        !model.substitute(&mut |own| if own == symbol { Expr::NOTHING } else { Expr::Symbol(*own) }).is_nothing()
+    };
+    (0..sample.size()).filter(is_always).filter(can_lack).count() as f64 * FORGOTTEN_BITS
 }
 
 /// The length of the description of `sample` by `model`, which is deterministic and covers it.
@@ -191,9 +217,15 @@ mod tests {
 
     #[test]
     fn a_rule_needs_evidence() {
-        for (words, sparse, ample) in [("a abc ", "ab?c?", "a(bc)?"), ("aba ", "(a|b)+", "aba")] {
-            assert_eq!(text(&learn(&sample(words))), sparse);
-            assert_eq!(text(&learn(&sample(&words.repeat(1000)))), ample);
+        assert_eq!(text(&learn(&sample("a abc"))), "ab?c?");
+        assert_eq!(text(&learn(&sample(&"a abc ".repeat(1000)))), "a(bc)?");
+    }
+
+    #[test]
+    fn a_child_that_every_word_has_stays_required_although_its_name_comes_again() {
+        for words in ["aba", "ab aba", "abc abcb", "abcd abdcb abb", "abac abc"] {
+            let (sample, model) = (sample(words), learn(&sample(words)));
+            assert_eq!(forgotten_bits(&model, &sample), 0.0, "{words}: {}", text(&model));
         }
     }
 }
