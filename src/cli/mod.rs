@@ -14,6 +14,7 @@ mod output;
 mod report;
 mod sample;
 mod subsumes;
+mod tailor;
 mod validate;
 
 use std::process::ExitCode;
@@ -78,6 +79,12 @@ enum Command {
     /// A schema for the given documents
     #[command(after_help = "Example:\n  hedgerow infer orders/ -o order.xsd")]
     Infer(infer::Args),
+    /// The part of a schema that the documents use
+    #[command(after_help = "Example:\n  hedgerow prune UBL-Invoice-2.1.xsd invoices/ -o ours/invoice.xsd")]
+    Prune(tailor::Args),
+    /// A schema loosened only where the documents break it, with a list of the changes
+    #[command(after_help = "Example:\n  hedgerow extend vendor.xsd rejected/ -o as-received.xsd")]
+    Extend(tailor::Args),
     /// Check documents against a schema
     #[command(after_help = "Example:\n  hedgerow validate order.xsd orders/")]
     Validate(validate::Args),
@@ -130,6 +137,8 @@ fn dispatch(command: Command) -> Outcome {
         Command::Minimize(args) => convert::minimize(args),
         Command::Convert(args) => convert::convert(args),
         Command::Infer(args) => infer::run(args),
+        Command::Prune(args) => tailor::prune(args),
+        Command::Extend(args) => tailor::extend(args),
         Command::Validate(args) => validate::run(args),
         Command::Sample(args) => sample::run(args),
         Command::Info(args) => info::run(args),

@@ -14,6 +14,7 @@ mod learners;
 mod maps;
 mod models;
 mod settings;
+mod sketch;
 mod summary;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -25,6 +26,7 @@ pub(crate) use corpus::{Corpus, FileReading};
 pub(crate) use labels::label_types;
 pub(crate) use settings::Settings;
 pub use settings::{Method, Tuning};
+pub(crate) use sketch::{Sketch, datatype_of};
 pub(crate) use summary::Summary as Observations;
 
 use crate::diagnostic::{Diagnostic, Result};

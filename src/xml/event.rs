@@ -127,6 +127,10 @@ impl Context<'_> {
         self.nesting.elements.last().map_or_else(|| self.position(), |element| element.position(self.window))
     }
 
+    pub fn element_location(&self) -> Location {
+        self.element_position().in_file(self.window.file)
+    }
+
     /// The names of the open elements as written, outermost first.
     pub fn path(&self) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator {
         let Nesting { elements, names, .. } = self.nesting;

@@ -2,7 +2,12 @@
 #![cfg(feature = "cli")]
 
 mod arriving;
+#[allow(dead_code, reason = "other tests use the rest")]
+#[path = "../common/mod.rs"]
+mod common;
+mod samples;
 mod summaries;
+mod tailoring;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -29,6 +29,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 pub(crate) use facts::Facts;
 pub(crate) use faults::Faults;
 pub(crate) use names::{NameId, Names};
+pub(super) use reader::Reader;
 pub(crate) use seen::Seen;
 use seen::{Moves, Roster};
 pub(crate) use sequences::{LONG_RUN, Sequences};

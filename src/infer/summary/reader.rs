@@ -21,7 +21,7 @@ impl Summary {
     /// Adds a document to a summary that is not [full](Summary::is_full). `progress` is told of further elements.
     /// After an error, the summary has a part of the document, and is of no use.
     pub fn read(&mut self, document: Part<'_>, limits: &Limits, progress: &dyn Fn(u64)) -> Result<()> {
-        let mut reader = Reader::new(std::mem::take(self), limits, progress);
+        let mut reader = Reader::new(std::mem::take(self), *limits, progress);
         let result = document.parse(&mut reader);
         progress(reader.elements % BATCH);
         *self = reader.finish();
@@ -29,7 +29,7 @@ impl Summary {
     }
 }
 
-struct Reader<'a> {
+pub(in crate::infer) struct Reader<'a> {
     summary: Summary,
     once: Seen,
     /// Of all that the summary takes from the document, so that its name, its prolog and its layout play no part.
@@ -43,7 +43,7 @@ struct Reader<'a> {
     /// `xsi:type` is to be checked.
     text: String,
     elements: u64,
-    limits: &'a Limits,
+    limits: Limits,
     progress: &'a dyn Fn(u64),
 }
 
@@ -64,7 +64,7 @@ struct Open {
 }
 
 impl<'a> Reader<'a> {
-    fn new(summary: Summary, limits: &'a Limits, progress: &'a dyn Fn(u64)) -> Self {
+    pub fn new(summary: Summary, limits: Limits, progress: &'a dyn Fn(u64)) -> Self {
         let (once, open) = (Seen::once_in(summary.roster.fingerprints.len()), vec![Open::default()]);
         let (fingerprint, children, text) = Default::default();
         Reader {
@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn finish(mut self) -> Summary {
+    pub fn finish(mut self) -> Summary {
         self.summary.roster.push(self.fingerprint.0);
         self.summary
     }

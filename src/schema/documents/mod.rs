@@ -1,6 +1,7 @@
-//! A schema and documents: naming them, checking them, and drawing random ones.
+//! A schema and documents: naming them, checking them, editing the schema by them, and drawing random ones.
 
 mod samples;
+mod tailoring;
 mod validation;
 
 use std::collections::HashSet;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use samples::*;
+pub use tailoring::Extended;
 pub use validation::FileValidation;
 
 use super::Schema;
@@ -33,6 +35,8 @@ pub struct Documents {
     /// The names of those that are not in memory.
     named: HashSet<PathBuf>,
     notes: Vec<Diagnostic>,
+    /// Why the first path that names nothing to read does not.
+    mistake: Option<Error>,
     records: bool,
     at: Option<NamePattern>,
     entities: Option<Arc<Entities>>,
@@ -49,6 +53,12 @@ impl Documents {
     pub fn paths(mut self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         for path in paths {
             let (files, note) = find_documents(path.as_ref());
+            if let [Err((failed, error))] = &files[..]
+                && failed == path.as_ref()
+                && !failed.is_file()
+            {
+                self.mistake.get_or_insert_with(|| error.clone());
+            }
             let is_new = |file: &Entry| file.as_ref().map_or(true, |file| self.named.insert(file.name().to_owned()));
             self.files.extend(files.into_iter().filter(is_new));
             self.notes.extend(note);
@@ -125,7 +135,12 @@ impl Documents {
         &self.files
     }
 
-    /// Fails if a path could not be searched.
+    /// Fails if a path does not exist, or is a folder without documents.
+    pub(super) fn check_named(&self) -> Result<()> {
+        self.mistake.clone().map_or(Ok(()), Err)
+    }
+
+    /// Fails also if an archive, or a folder below one that was named, could not be searched.
     pub(super) fn check_found(&self) -> Result<()> {
         self.files.iter().find_map(|file| file.as_ref().err()).map_or(Ok(()), |(_, error)| Err(error.clone()))
     }

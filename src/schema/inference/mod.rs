@@ -91,7 +91,7 @@ impl Inference {
     }
 
     /// Whether an element whose attributes or children keep getting new names may have any, as it may by default.
-    /// A DTD cannot say so, and the export of such a schema to one fails.
+    /// Without that, attributes and children are allowed only where they were seen. A DTD cannot hold a wildcard, and the export of such a schema to one fails.
     pub fn wildcards(mut self, allow: bool) -> Self {
         self.settings.wildcards = allow;
         self
@@ -198,7 +198,7 @@ impl Inference {
         let with_remedy = |error: Error| {
             if has_others { error.note("to go on without such documents, pass --skip-bad") } else { error }
         };
-        documents.check_found()?;
+        documents.check_named()?;
         let (read, outcomes) = corpus.read(&*self.progress).map_err(with_remedy)?;
         if read.documents() == 0 && !files.is_empty() {
             let first = outcomes.into_iter().flat_map(|outcome| outcome.errors).next();

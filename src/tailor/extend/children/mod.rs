@@ -1,0 +1,197 @@
+//! More room in content models.
+//!
+//! Each word is [aligned](align) with the model. A child that is left over gets a particle, at the [placement] that
+//! suits all words with such a child best and keeps the model deterministic. Then the [counts] are widened.
+
+mod align;
+mod counts;
+mod messages;
+mod placement;
+mod tree;
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
+
+use super::Editor;
+use super::needs::{Examples, Site, Word};
+use crate::diagnostic::{Location, Result};
+use crate::grammar::{ElementId, Method, Model, Naming, Term, TypeId};
+use crate::regular::Regex;
+use crate::tailor::lineage::{self, Owner, complex_base, with_descendants};
+use crate::values::ValueSet;
+use crate::xml::Name;
+use align::{Aligner, Letter};
+use placement::{Placement, placements};
+use tree::{Kind, Tree};
+
+/// The words that have a say in where a child goes.
+const MOST_WITNESSES: usize = 24;
+
+/// A word, with its long runs shortened to three letters.
+struct Example<'a> {
+    letters: Vec<Letter>,
+    is_cut: bool,
+    place: &'a Location,
+}
+
+impl<'a> Example<'a> {
+    fn new((word, place): (&Word, &'a Location)) -> Self {
+        let spelled = |&(ref name, times): &(Name, u64)| {
+            let (name, singles) = (name.clone(), times.min(3) - 1);
+            (0..=singles).map(move |place| (name.clone(), if place < singles { 1 } else { times - singles }))
+        };
+        Example { letters: word.runs.iter().flat_map(spelled).collect(), is_cut: word.is_cut, place }
+    }
+}
+
+impl Editor {
+    pub(super) fn admit_children(&mut self, words: &IndexMap<Site, Examples<Word>, FxBuildHasher>) -> Result<()> {
+        let mut by_type: IndexMap<TypeId, Examples<Word>> = IndexMap::new();
+        for (&site, examples) in words {
+            match self.complex_type(site) {
+                Some(ty) => by_type.entry(ty).or_default().absorb(examples),
+                // Only an abstract element has no place in `xs:anyType`.
+                None => examples.first.iter().for_each(|(word, place)| _ = self.revive(word, place)),
+            }
+        }
+        for (ty, words) in by_type {
+            if words.first.iter().filter(|(word, place)| self.revive(word, place)).count() > 0 {
+                continue;
+            }
+            let examples = words.first.iter().map(Example::new).collect_vec();
+            // A restriction can allow no more than its base, and has the same new rules.
+            let restricted =
+                std::iter::successors(Some(ty), |&ty| complex_base(&self.grammar, ty, Method::Restriction));
+            let mut rules = BTreeMap::new();
+            restricted.collect_vec().into_iter().try_for_each(|ty| self.fit(ty, &examples, &mut rules))?;
+        }
+        Ok(())
+    }
+
+    /// Makes the abstract elements of a word concrete, which may be all that it needs. Tells whether it had any.
+    fn revive(&mut self, word: &Word, place: &Location) -> bool {
+        let rules = word.runs.iter().filter_map(|(name, _)| self.shared_rule(name)).collect_vec();
+        let is_mentioned = |editor: &Editor, rule| editor.mention(rule) != Term::Element(rule);
+        rules.into_iter().filter(|&rule| is_mentioned(self, rule) && self.make_concrete(rule, place)).count() > 0
+    }
+
+    fn fit(&mut self, ty: TypeId, examples: &[Example<'_>], rules: &mut BTreeMap<Name, ElementId>) -> Result<()> {
+        let whole = self.grammar.expand(&self.grammar[ty].children, &mut Regex::Symbol);
+        if whole.is_boolean() {
+            self.grammar.types[ty].children = whole.without_boolean(&self.limits)?.substitute(&mut |&rule| rule.into());
+        }
+        let mut models = lineage::all_written(&self.grammar);
+        let mut tree = Tree::of(&self.grammar, &models, ty);
+        for example in examples {
+            if self.place_strays(&mut tree, example, examples, rules) {
+                self.widen_counts(&mut tree, example);
+            }
+        }
+        for (owner, model) in tree.edited() {
+            match owner {
+                Owner::Type(ty) => models[ty].own = model,
+                Owner::Group(group) => self.grammar.groups[group].model = model,
+            }
+        }
+        lineage::spell_out(&mut self.grammar, &models);
+        let first = std::iter::successors(Some(ty), |&ty| models[ty].inherits).last().unwrap_or(ty);
+        with_descendants(&self.grammar, first).into_iter().for_each(|ty| self.make_room_around_children(ty));
+        Ok(())
+    }
+
+    /// Tells whether every child of the example has a particle now.
+    fn place_strays(
+        &mut self,
+        tree: &mut Tree,
+        example: &Example<'_>,
+        all: &[Example<'_>],
+        rules: &mut BTreeMap<Name, ElementId>,
+    ) -> bool {
+        for _ in 0..=2 * example.letters.len() {
+            let alignment = Aligner::new(tree).align(Tree::ROOT, &example.letters, example.is_cut);
+            // New names first, because a known child may only seem out of place beside them.
+            let stray = alignment.strays().min_by_key(|&place| tree.mentions(Tree::ROOT, &example.letters[place].0));
+            let Some(stray) = stray else { return true };
+            let name = &example.letters[stray].0;
+            let has_it = |other: &&Example<'_>| other.letters.iter().any(|(own, _)| own == name);
+            let witnesses = [example].into_iter().chain(all.iter().filter(has_it).take(MOST_WITNESSES)).collect_vec();
+            let known = tree
+                .leaves(Tree::ROOT)
+                .into_iter()
+                .find(|(_, names)| names.as_finite().is_some() && names.contains(name));
+            let particle = match known.map(|(leaf, _)| &tree[leaf].kind) {
+                Some(Kind::Leaf(particle, _)) => Regex::Symbol(particle.clone()),
+                _ => {
+                    let rule = *rules.entry(name.clone()).or_insert_with(|| self.declare(name, example.place));
+                    self.mention(rule).into()
+                }
+            };
+            let candidates = placements(tree, &alignment.events, stray, name);
+            match self.best(tree, candidates, &particle, &witnesses, alignment.cost) {
+                Some((placement, edited)) => {
+                    self.record_placement(tree, placement, name, example.place);
+                    *tree = edited;
+                }
+                // It stands between the laps of a part that is yet to repeat.
+                None if self.widen_counts(tree, example) => {}
+                None => break,
+            }
+        }
+        false
+    }
+
+    /// Tells whether any count changed.
+    fn widen_counts(&mut self, tree: &mut Tree, example: &Example<'_>) -> bool {
+        let counts = counts::needed(tree, &example.letters, example.is_cut, self.style.has_counts);
+        counts.iter().for_each(|(&node, &count)| self.recount(tree, node, count, example.place));
+        !counts.is_empty()
+    }
+
+    /// The best of those that bring the cost of the first witness below `cost`.
+    fn best(
+        &self,
+        tree: &Tree,
+        candidates: Vec<Placement>,
+        particle: &Model,
+        witnesses: &[&Example<'_>],
+        cost: u64,
+    ) -> Option<(Placement, Tree)> {
+        let tried = candidates.into_iter().filter_map(|placement| {
+            let mut edited = tree.clone();
+            placement.apply(&mut edited, &self.grammar, particle, self.style.has_counts);
+            let aligner = Aligner::new(&edited);
+            let mut costs =
+                witnesses.iter().map(|own| aligner.align(Tree::ROOT, &own.letters, own.is_cut).cost).peekable();
+            costs.peek().filter(|&&own| own < cost)?;
+            let total = costs.fold(placement.price() * witnesses.len() as u64, u64::saturating_add);
+            Some(((!edited.is_deterministic(), total, placement.rank(tree)), placement, edited))
+        });
+        tried.min_by(|a, b| a.0.cmp(&b.0)).map(|(_, placement, edited)| (placement, edited))
+    }
+
+    /// A type that has got its first children also needs white space between them, or else mixed content.
+    fn make_room_around_children(&mut self, ty: TypeId) {
+        let text = &self.grammar[ty].head.text;
+        if self.grammar[ty].children.is_empty() {
+            return;
+        }
+        if *text == ValueSet::empty_string() {
+            self.set_text(ty, ValueSet::blank());
+        } else if text.as_datatype().is_some() {
+            self.family_in_text(ty).into_iter().for_each(|ty| self.set_text(ty, ValueSet::any()));
+        }
+        self.loosen_mixed_content(ty);
+    }
+
+    /// A DTD has no order and no counts beside text.
+    pub(super) fn loosen_mixed_content(&mut self, ty: TypeId) {
+        let ty = &mut self.grammar.types[ty];
+        if self.grammar.naming == Naming::AsWritten && ty.head.text.is_any() {
+            let particles = ty.children.symbols().into_iter().unique_by(|particle| particle.term);
+            ty.children = Regex::choice(particles.cloned().map(Regex::Symbol)).star();
+        }
+    }
+}
