@@ -48,15 +48,17 @@ pub(super) fn check(literal: &Grammar, job: &Job) -> Result<Fidelity> {
     let (format, settings) = (job.format, job.settings);
     let grammar = comparable(literal, job)?;
     let output = Operand { grammar: &grammar, literal, entities: None };
-    let doubt = match subsumes(output, Operand::of(job.given), settings)? {
+    let (superset, (widened, dropped)) = rayon::join(
+        || subsumes(output, Operand::of(job.given), settings),
+        || (widened::find(output, job), keys_beyond(output.grammar, job.given, settings)),
+    );
+    let doubt = match superset? {
         Verdict::Yes => None,
         Verdict::Undecided(reason) => {
             Some(reason.note(format!("so it is not certain that the {format} accepts every document of the result")))
         }
         Verdict::No(witness) => return Err(would_lose(&witness, format)),
     };
-    let (widened, dropped) =
-        rayon::join(|| widened::find(output, job), || keys_beyond(output.grammar, job.given, settings));
     let (widenings, mut doubts) = widened?;
     doubts.extend(doubt);
     let dropped_keys = dropped?

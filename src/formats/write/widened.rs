@@ -106,11 +106,10 @@ impl Teller<'_> {
         let (own, location) =
             (&self.output[pair.narrow], pair.wides.iter().find_map(|&rule| source[rule].origin.location.clone()));
         let types: BTreeSet<_> = pair.wides.iter().flat_map(|&rule| source[rule].types()).collect();
-        let place = format!(
-            "{}{}",
-            own.names,
-            draft.as_ref().map(|draft| format!(" at {}", draft.path(marked))).unwrap_or_default()
-        );
+        let place = match &draft {
+            Some(draft) => format!("`{}` at {}", draft.nodes[marked].name.local(), draft.path(marked)),
+            None => own.names.to_string(),
+        };
         let tag = draft.as_ref().and_then(|draft| draft.nodes[marked].tag.as_ref());
         let is_chosen_in_source =
             |tag| pair.cases.iter().any(|case| case.tags.contains(Some(tag)) && !case.wides.is_empty());

@@ -1,5 +1,6 @@
 //! Writing a grammar that is an XSD already: nothing is fitted, so its derivations, groups and wildcards all stay.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -10,8 +11,21 @@ use super::blueprint::Blueprint;
 use super::reach::{Reach, Step};
 use crate::automaton::XsiType;
 use crate::formats::naming::UniqueNames;
-use crate::grammar::{Declaration, Element, Grammar, NameClass, Role, Scope, TypeKind, Typing};
+use crate::grammar::{Declaration, Element, Grammar, NameClass, Role, Scope, TypeId, TypeKind, Typing};
 use crate::xml::{self, Name};
+
+/// A grammar that is an XSD as it stands.
+pub(super) struct Xsd {
+    pub grammar: Grammar,
+    /// Types that documents choose at elements of `xs:anyType`, where nothing else shows that they are needed.
+    pub chosen: BTreeSet<TypeId>,
+}
+
+impl From<&Grammar> for Xsd {
+    fn from(grammar: &Grammar) -> Xsd {
+        Xsd { grammar: grammar.clone(), chosen: BTreeSet::new() }
+    }
+}
 
 /// Whether to keep the named types, groups and attributes that no document depends on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,9 +46,10 @@ pub(super) fn is_one_xsd(grammar: &Grammar) -> bool {
         && grammar.types.iter().all(|ty| ty.unless.is_empty() && !ty.children.is_boolean())
 }
 
-pub(super) fn blueprint(mut grammar: Grammar, unused: Unused, xsi_type: XsiType) -> Blueprint {
+pub(super) fn blueprint(Xsd { mut grammar, chosen }: Xsd, unused: Unused, xsi_type: XsiType) -> Blueprint {
     name_redefined_types(&mut grammar);
     let mut reach = Reach::from_roots(&grammar, xsi_type);
+    reach.extend(chosen.into_iter().map(Step::Type));
     if reach.lacks_a_key() {
         reach.extend(grammar.elements.indices().filter(|&id| grammar[id].global).map(Step::Element));
     }

@@ -24,12 +24,17 @@ impl HeadMerger<'_> {
     pub fn datatype(&mut self, sets: Vec<ValueSet>) -> Datatype {
         let sets = sets.into_iter().filter(|set| !set.is_nothing()).unique().collect_vec();
         let common = sets.iter().fold(Roles::all(), |common, set| common & set.roles());
+        let is_own = |source: &&Datatype| source.name().is_some_and(|name| name.namespace() != XSD_NAMESPACE);
+        let mut named =
+            sets.iter().rev().filter(|set| set.roles() == common && set.as_datatype().as_ref().is_some_and(is_own));
+        if let Some(widest) = named.find(|wide| sets.iter().all(|set| includes(wide, set, self.solver))) {
+            return self.solver.to_datatype(widest).0;
+        }
         let union = ValueSet::union_of(
             sets.iter().map(|set| if set.roles() == common { set.clone() } else { set.without_roles(!common) }),
         );
         let (datatype, _) = self.solver.to_datatype(&union);
         // A type that the merge has changed is still best known by the name that a source gave it.
-        let is_own = |source: &&Datatype| source.name().is_some_and(|name| name.namespace() != XSD_NAMESPACE);
         match sets
             .iter()
             .filter_map(ValueSet::as_datatype)

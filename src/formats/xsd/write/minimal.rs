@@ -7,6 +7,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::as_written::Xsd;
 use super::reach::Reach;
 use super::shared_types::{name_for_users, reconcile};
 use crate::automaton::{Merging, Workspace, XsiType, find_equal_types};
@@ -16,8 +17,9 @@ use crate::grammar::{Grammar, Method, TypeId, TypeKind, Typing};
 use crate::regular::Regex;
 use crate::xml::Name;
 
-pub(super) fn merge_equal_types(grammar: &mut Grammar, settings: Settings) {
-    let replacement = replacements(grammar, settings);
+pub(super) fn merge_equal_types(xsd: &mut Xsd, settings: Settings) {
+    let replacement = replacements(xsd, settings);
+    let grammar = &mut xsd.grammar;
     reconcile(grammar, &replacement);
     for element in &mut grammar.elements {
         if let Typing::Declared(declaration) = &mut element.typing {
@@ -32,7 +34,7 @@ pub(super) fn merge_equal_types(grammar: &mut Grammar, settings: Settings) {
     name_anonymous(grammar, &shared);
 }
 
-fn replacements(grammar: &Grammar, settings: Settings) -> IndexVec<TypeId, TypeId> {
+fn replacements(Xsd { grammar, chosen }: &Xsd, settings: Settings) -> IndexVec<TypeId, TypeId> {
     let mut replacement: IndexVec<TypeId, TypeId> = grammar.types.indices().collect();
     // Where every use of `xsi:type` counts, a name that comes or goes changes the documents.
     if settings.xsi_type == XsiType::All {
@@ -40,7 +42,8 @@ fn replacements(grammar: &Grammar, settings: Settings) -> IndexVec<TypeId, TypeI
     }
     let equals = find_equal_types(grammar, Merging::All, settings.xsi_type, &mut Workspace::new(settings.limits));
     let reach = Reach::from_roots(grammar, settings.xsi_type);
-    let fixed = fixed_types(grammar, &reach);
+    let mut fixed = fixed_types(grammar, &reach);
+    fixed.extend(chosen);
     let free = reach.types.iter().copied().filter(|ty| grammar[*ty].kind == TypeKind::Complex && !fixed.contains(ty));
     let mut kept: FxHashMap<TypeId, TypeId> = FxHashMap::default();
     for ty in free.sorted_by_key(|&ty| grammar[ty].name.is_none()) {

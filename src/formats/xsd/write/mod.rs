@@ -26,7 +26,7 @@ mod wildcards;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use as_written::{Unused, is_one_xsd};
+use as_written::{Unused, Xsd, is_one_xsd};
 use blueprint::{Blueprint, Sharing};
 use provenance::Provenance;
 
@@ -46,6 +46,7 @@ pub(crate) fn routes(job: &Job) -> Result<Vec<Route>> {
     }
     routes.extend((job.shape == Shape::Tight).then(|| Route::new(tight, "the tight shape")));
     routes.push(Route::new(plain, "the plain shape"));
+    routes.push(Route::new(plain_and_local, "the plain shape, with only the roots declared globally"));
     if matches!(job.combination, Combination::Intersection | Combination::Difference) {
         routes.push(Route::new(first_operand, "the XSD of the first operand"));
     }
@@ -64,7 +65,7 @@ fn refuse_open_roots(grammar: &Grammar) -> Result<()> {
 }
 
 fn unchanged(job: &Job) -> Result<Written> {
-    Ok(printed(job, Blueprint { is_one_source: true, ..as_it_stands(job, job.given.clone()) }))
+    Ok(printed(job, Blueprint { is_one_source: true, ..as_it_stands(job, job.given.into()) }))
 }
 
 fn tight(job: &Job) -> Result<Written> {
@@ -83,6 +84,16 @@ fn tight(job: &Job) -> Result<Written> {
 }
 
 fn plain(job: &Job) -> Result<Written> {
+    Ok(printed(job, as_it_stands(job, plain::merge(operands_as_xsds(job)?, job)?)))
+}
+
+fn plain_and_local(job: &Job) -> Result<Written> {
+    let operands = operands_as_xsds(job)?.into_iter().map(plain::with_only_roots_global).collect();
+    Ok(printed(job, as_it_stands(job, plain::merge(operands, job)?)))
+}
+
+/// Only a union is a merge of its operands. Any other result is its own one operand.
+fn operands_as_xsds(job: &Job) -> Result<Vec<Grammar>> {
     let sources = match job.combination {
         Combination::Union => job.operands.iter().map(|operand| operand.grammar).collect(),
         _ => vec![job.given],
@@ -91,19 +102,19 @@ fn plain(job: &Job) -> Result<Written> {
         true => Ok(source.clone()),
         false => fitted(job, source).map(plain::as_operand),
     };
-    let merged = plain::merge(sources.into_iter().map(as_xsd).collect::<Result<_>>()?, job)?;
-    Ok(printed(job, as_it_stands(job, merged)))
+    sources.into_iter().map(as_xsd).collect()
 }
 
 /// An intersection or a difference has no document that its first operand lacks.
 fn first_operand(job: &Job) -> Result<Written> {
     let first = job.operands.first().filter(|first| is_one_xsd(first.grammar));
     let first = first.ok_or_else(|| Error::undecided("the first operand is no XSD"))?;
-    Ok(printed(job, Blueprint { is_one_source: true, ..as_it_stands(job, first.grammar.clone()) }))
+    Ok(printed(job, Blueprint { is_one_source: true, ..as_it_stands(job, first.grammar.into()) }))
 }
 
 fn only_names(job: &Job) -> Result<Written> {
-    Ok(printed(job, open::blueprint(job.given)))
+    let advice = (!job.is_narrowed()).then(|| Diagnostic::new("naming the roots with --root may allow a closer XSD"));
+    Ok(advice.into_iter().fold(printed(job, open::blueprint(job.given)), Written::with_remark))
 }
 
 fn fitted(job: &Job, source: &Grammar) -> Result<Blueprint> {
@@ -112,14 +123,14 @@ fn fitted(job: &Job, source: &Grammar) -> Result<Blueprint> {
 }
 
 /// For a grammar that is an XSD already.
-fn as_it_stands(job: &Job, mut grammar: Grammar) -> Blueprint {
+fn as_it_stands(job: &Job, mut xsd: Xsd) -> Blueprint {
     let xsi_type = job.settings.xsi_type;
     if !job.is_minimal {
-        return as_written::blueprint(grammar, if job.is_narrowed() { Unused::Drop } else { Unused::Keep }, xsi_type);
+        return as_written::blueprint(xsd, if job.is_narrowed() { Unused::Drop } else { Unused::Keep }, xsi_type);
     }
-    minimal::merge_equal_types(&mut grammar, job.settings);
+    minimal::merge_equal_types(&mut xsd, job.settings);
     let sharing = if xsi_type == XsiType::All { Sharing::Groups } else { Sharing::GroupsAndDatatypes };
-    Blueprint { sharing, ..as_written::blueprint(grammar, Unused::Drop, xsi_type) }
+    Blueprint { sharing, ..as_written::blueprint(xsd, Unused::Drop, xsi_type) }
 }
 
 fn printed(job: &Job, blueprint: Blueprint) -> Written {

@@ -13,6 +13,7 @@
 //!
 //! Gelade, Idziaszek, Martens and Neven show that merging by paths gives the least single-type superset.
 
+mod alike;
 mod bases;
 mod blocking;
 mod draft;

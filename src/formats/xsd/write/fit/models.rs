@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use super::super::labels::{Label, clash};
 use super::super::wildcards::expressible;
+use super::alike::Alike;
 use super::lookup::{Lookup, RulesByName};
 use crate::diagnostic::Origin;
 use crate::grammar::{ElementId, Grammar, GroupId, Model, Process, Role, Term, Wildcard};
@@ -133,8 +134,11 @@ impl<'g> Models<'g> {
             .map(|&model| (model, self.labels(model)))
             .unique_by(|(_, labels)| labels.clone())
             .collect();
+        let alike = Alike::among(candidates.iter().map(|(_, labels)| labels));
+        let folded = candidates.iter().map(|(_, labels)| alike.folded(labels)).collect_vec();
         let is_template = |labels: &Regex<Label>| {
-            candidates.iter().all(|(_, other)| other == labels || labels.surely_includes(other))
+            let labels = alike.folded(labels);
+            folded.iter().all(|other| *other == labels || labels.surely_includes(other))
         };
         let widest = candidates
             .iter()
@@ -149,10 +153,10 @@ impl<'g> Models<'g> {
             return (labels.clone(), Some(template));
         }
         let labels = match widest {
-            Some((_, labels)) => labels.clone(),
-            None => Regex::choice(candidates.iter().rev().map(|(_, labels)| labels.clone())),
+            Some((_, labels)) => alike.folded(labels),
+            None => Regex::choice(folded.iter().rev().cloned()),
         };
-        (self.deterministic(labels, children), None)
+        (alike.unfolded(&self.deterministic(labels, children)), None)
     }
 
     /// Where a wildcard competes with another label, one wildcard takes the place of both.

@@ -1,8 +1,11 @@
 //! From a sound merged grammar to one that can be written as it stands: its roots, its names and its keys.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::super::as_written::Xsd;
 use super::super::keys;
 use super::super::minimal::name_anonymous;
 use super::super::reach::{Reach, Step};
@@ -14,11 +17,14 @@ use crate::diagnostic::Result;
 use crate::formats::naming::{UniqueNames, capitalized, shared_name};
 use crate::formats::write::Job;
 use crate::formats::write::lineup::mentions;
-use crate::grammar::{ElementId, Grammar, Method, Role, TypeId, TypeKind};
+use crate::grammar::{ElementId, Grammar, Method, Role, Scope, TypeId, TypeKind};
 use crate::xml::Name;
 
-pub(super) fn finish(mut built: Built, operands: &Operands, job: &Job) -> Result<Grammar> {
-    let written = retire_superseded(&mut built, operands, job);
+/// Of a name such as `ReferenceOrCanonical`.
+const LONGEST_JOINED_NAME: usize = 40;
+
+pub(super) fn finish(mut built: Built, chosen: BTreeSet<TypeId>, operands: &Operands, job: &Job) -> Result<Xsd> {
+    let written = retire_superseded(&mut built, &chosen, operands, job);
     name_mixed_types(&mut built, operands, &written);
     let mut grammar = built.grammar;
     name_types_used_twice(&mut grammar, &written);
@@ -27,7 +33,8 @@ pub(super) fn finish(mut built: Built, operands: &Operands, job: &Job) -> Result
     }
     keys::settle(&mut grammar, job.given, job.settings)?;
     inherit_alike(&mut grammar);
-    Ok(grammar)
+    declare_alike(&mut grammar);
+    Ok(Xsd { grammar, chosen })
 }
 
 /// The rules that will be written, if no roots are named.
@@ -37,9 +44,10 @@ struct Written {
 }
 
 /// A type or group that its users have left for a merged one is not written. One that never had users is.
-fn retire_superseded(built: &mut Built, operands: &Operands, job: &Job) -> Written {
+fn retire_superseded(built: &mut Built, chosen: &BTreeSet<TypeId>, operands: &Operands, job: &Job) -> Written {
     let grammar = &mut built.grammar;
     let mut reach = Reach::from_roots(grammar, job.settings.xsi_type);
+    reach.extend(chosen.iter().copied().map(Step::Type));
     let types = grammar.types.iter_enumerated().filter(|(_, ty)| ty.kind == TypeKind::Complex);
     let spare_types = types.filter(|(_, ty)| ty.name.as_ref().is_some_and(|name| !operands.used_types.contains(name)));
     let spare_groups = grammar
@@ -66,7 +74,7 @@ fn retire_superseded(built: &mut Built, operands: &Operands, job: &Job) -> Writt
     Written { elements: elements.into_iter().collect(), types: types.into_iter().collect() }
 }
 
-/// A type that is merged from named ones takes the last of their names that is free, or else one that is true of all.
+/// A type that is merged from named ones takes a name of theirs that is free, or else one that is true of all.
 fn name_mixed_types(built: &mut Built, operands: &Operands, written: &Written) {
     let (grammar, source) = (&mut built.grammar, &operands.grammar);
     let mut taken = UniqueNames::default();
@@ -85,8 +93,10 @@ fn name_mixed_types(built: &mut Built, operands: &Operands, written: &Written) {
         let locals = names.iter().map(|name| name.local()).collect_vec();
         let suffix = if first.local().ends_with("Type") { "Type" } else { "" };
         let shared = shared_name(&locals).map(|stem| stem + suffix);
-        let joined = Some(locals.iter().map(|local| capitalized(local)).join("Or")).filter(|_| locals.len() == 2);
-        let mut candidates = locals.iter().map(|&local| local.to_owned()).chain(shared).chain(joined);
+        let joined =
+            locals.iter().map(|local| capitalized(local.strip_suffix(suffix).unwrap_or(local))).join("Or") + suffix;
+        let joined = Some(joined).filter(|joined| locals.len() > 1 && joined.len() <= LONGEST_JOINED_NAME);
+        let mut candidates = locals.iter().map(|&local| local.to_owned()).chain(joined).chain(shared);
         let wanted = candidates
             .find(|local| taken.is_free(local))
             .unwrap_or_else(|| name_for_users(grammar, id, users.iter().copied()));
@@ -153,6 +163,19 @@ fn inherit_alike(grammar: &mut Grammar) {
         for (source, values) in attributes.chain([(&head.text, &mut target.text)]) {
             if !source.roles().contains(values.roles()) {
                 *values = source.clone();
+            }
+        }
+    }
+}
+
+/// Likewise, a global attribute loses the roles that it has lost in any type.
+fn declare_alike(grammar: &mut Grammar) {
+    let uses = grammar.types.iter().flat_map(|ty| &ty.head.attributes).filter(|own| own.scope != Scope::Local);
+    let uses = uses.into_group_map_by(|own| &own.name);
+    for global in &mut grammar.global_attributes {
+        for own in uses.get(&global.name).into_iter().flatten() {
+            if !own.values.roles().contains(global.values.roles()) {
+                global.values = own.values.clone();
             }
         }
     }

@@ -16,10 +16,12 @@ mod build;
 mod datatypes;
 mod demands;
 mod finish;
+mod local;
 mod operands;
 mod order;
 mod review;
 
+use super::as_written::Xsd;
 use super::blueprint::Blueprint;
 use crate::automaton::{Automaton, Reading, Workspace};
 use crate::diagnostic::{Error, Result};
@@ -27,12 +29,13 @@ use crate::formats::write::Job;
 use crate::formats::write::lineup::repeated_names;
 use crate::grammar::{Grammar, TypeKind};
 use demands::Demands;
+pub(super) use local::with_only_roots_global;
 use operands::Operands;
 
 const MOST_ROUNDS: usize = 100;
 
-/// Each of `parts` must be an XSD as it stands.
-pub(super) fn merge(parts: Vec<Grammar>, job: &Job) -> Result<Grammar> {
+/// Each of `parts` must be an XSD as it stands, and so is the result.
+pub(super) fn merge(parts: Vec<Grammar>, job: &Job) -> Result<Xsd> {
     let mut space = Workspace::new(job.settings.limits);
     let repeated = job.operands.iter().flat_map(|operand| repeated_names(operand.grammar)).cloned().collect();
     let operands = Operands::line_up(parts, repeated, job.settings.xsi_type, &mut space.solver);
@@ -43,9 +46,9 @@ pub(super) fn merge(parts: Vec<Grammar>, job: &Job) -> Result<Grammar> {
         if demands.take_change() {
             continue;
         }
-        review::review(&mut built, &mut demands, &mut space.solver);
+        let chosen = review::review(&mut built, &mut demands, &mut space.solver);
         if !demands.take_change() {
-            return finish::finish(built, &operands, job);
+            return finish::finish(built, chosen, &operands, job);
         }
     }
     Err(Error::undecided("the derivations of these schemas cannot be lined up"))

@@ -14,14 +14,17 @@ use crate::grammar::{ElementId, Grammar, Method, Methods, Model, Role, Term, Typ
 use crate::values::Solver;
 use crate::xml::Name;
 
-pub(super) fn review(built: &mut Built, demands: &mut Demands, solver: &mut Solver) {
-    offer_choices(built, solver);
+/// Gives the types that `xsi:type` must be able to choose at elements of `xs:anyType`.
+pub(super) fn review(built: &mut Built, demands: &mut Demands, solver: &mut Solver) -> BTreeSet<TypeId> {
+    let chosen = offer_choices(built, solver);
     admit_members(&mut built.grammar, demands);
     check_types(built, demands);
+    chosen
 }
 
 /// Gives each element a type from which all its choices derive.
-fn offer_choices(built: &mut Built, solver: &mut Solver) {
+fn offer_choices(built: &mut Built, solver: &mut Solver) -> BTreeSet<TypeId> {
+    let mut chosen = BTreeSet::new();
     let grammar = &mut built.grammar;
     let named: FxHashMap<Name, TypeId> =
         grammar.types.iter_enumerated().filter_map(|(id, ty)| Some((ty.name.clone()?, id))).collect();
@@ -38,6 +41,7 @@ fn offer_choices(built: &mut Built, solver: &mut Solver) {
                     .filter_map(|tag| named.get(tag).copied())
                     .collect_vec();
                 let ty = type_above(grammar, declared, &choices, solver).unwrap_or(built.any_type);
+                chosen.extend(choices.iter().filter(|_| ty == built.any_type));
                 (ty, choices.iter().filter_map(|&choice| grammar.derivation(choice, ty)).collect())
             });
         grammar.types[ty].blocked -= methods;
@@ -45,6 +49,7 @@ fn offer_choices(built: &mut Built, solver: &mut Solver) {
             (declaration.ty, declaration.blocked) = (ty, declaration.blocked - methods);
         }
     }
+    chosen
 }
 
 /// `declared`, or else a simple type with all its values, from which all `choices` derive.

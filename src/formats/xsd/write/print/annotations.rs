@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::Printer;
@@ -44,6 +45,30 @@ fn gist(part: Node<'_>) -> Vec<&str> {
     gist
 }
 
+struct AnnotationPart<'t> {
+    node: Node<'t>,
+    owner: &'t Markup,
+    /// Whether other sources say the same.
+    is_common: bool,
+}
+
+/// What several sources say alike is there once, as the last of them writes it.
+fn distinct_parts(markup: &[Markup]) -> Vec<AnnotationPart<'_>> {
+    let all = markup.iter().flat_map(|owner| {
+        annotation_parts(owner.node()).map(move |node| AnnotationPart { node, owner, is_common: false })
+    });
+    if markup.len() < 2 {
+        return all.collect();
+    }
+    let mut distinct = IndexMap::<_, AnnotationPart>::new();
+    for part in all {
+        let key = (&part.owner.about, gist(part.node));
+        let is_common = distinct.contains_key(&key);
+        distinct.insert(key, AnnotationPart { is_common, ..part });
+    }
+    distinct.into_values().collect()
+}
+
 impl Printer<'_> {
     /// Opens the element for a declaration, after the comments that stand before it in its sources.
     pub(super) fn start_declaration(&mut self, tag: &str, origin: &Origin) -> &mut xml::Writer {
@@ -62,6 +87,9 @@ impl Printer<'_> {
 
     /// The same for an element, an attribute or an enumerated value, which only some operands may have.
     pub(super) fn annotate_part(&mut self, origin: &Origin, subject: &str) {
+        if self.is_first_pass {
+            return;
+        }
         let id = origin.markup().iter().rev().find_map(|markup| markup.node().attribute("id"));
         if let Some(id) = id.filter(|&id| self.file().ids.insert(xml::trim(id).to_owned())) {
             self.xml.attribute("id", id);
@@ -91,22 +119,20 @@ impl Printer<'_> {
 
     /// One `xs:annotation` with all that `markup` says, each thing once. `plain` is for sources that are no XSDs.
     pub(super) fn annotation(&mut self, markup: &[Markup], plain: Option<&str>, remark: Option<&str>) {
-        let mut parts =
-            markup.iter().flat_map(|owner| annotation_parts(owner.node()).map(move |part| (owner, part))).collect_vec();
-        if markup.len() > 1 {
-            parts = parts.into_iter().rev().unique_by(|&(owner, part)| (&owner.about, gist(part))).collect();
-            parts.reverse();
-        }
-        let documented = parts.iter().filter(|(_, part)| is_documentation(*part)).map(|(owner, _)| owner);
+        let parts = distinct_parts(markup);
+        let documented = parts.iter().filter(|part| is_documentation(part.node));
         let plain = plain.filter(|_| documented.clone().next().is_none());
-        let is_contested = markup.len() > 1 && !documented.map(|owner| self.operand_of(owner)).all_equal();
+        let is_contested = markup.len() > 1
+            && documented.clone().nth(1).is_some()
+            && !documented.map(|part| (part.is_common, self.operand_of(part.owner))).all_equal();
         if parts.is_empty() && plain.is_none() && remark.is_none() {
             return;
         }
         self.start("annotation");
-        for (owner, part) in parts {
-            let source = self.operand_of(owner).filter(|_| is_contested && is_documentation(part));
-            self.annotation_part(part, source, owner.about.as_deref().filter(|_| is_documentation(part)));
+        for AnnotationPart { node, owner, is_common } in parts {
+            let source =
+                (is_contested && !is_common && is_documentation(node)).then(|| self.operand_of(owner)).flatten();
+            self.annotation_part(node, source, owner.about.as_deref().filter(|_| is_documentation(node)));
         }
         for text in plain.into_iter().chain(remark) {
             self.start("documentation").text(text).end();

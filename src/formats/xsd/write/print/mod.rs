@@ -65,6 +65,8 @@ struct Printer<'g> {
     provenance: Option<&'g Provenance>,
     shared: &'g Shared,
     source_groups: &'g SourceGroups<'g>,
+    /// The first pass only counts, and need not copy annotations.
+    is_first_pass: bool,
     census: Census,
     prefixes: PrefixTable,
     files: IndexMap<Arc<str>, File>,
@@ -89,7 +91,7 @@ struct Printer<'g> {
 
 pub(super) fn print(blueprint: &Blueprint, operands: &[Part], provenance: Option<&Provenance>) -> Written {
     let (groups, nothing) = (SourceGroups::of(&blueprint.grammar), Shared::default());
-    let mut first = Printer::new(blueprint, &groups, &nothing, operands, None);
+    let mut first = Printer { is_first_pass: true, ..Printer::new(blueprint, &groups, &nothing, operands, None) };
     first.print_all();
     let shared = Shared::new(first.census, first.files.into_keys().collect(), blueprint);
     let mut second = Printer::new(blueprint, &groups, &shared, operands, provenance);
@@ -116,6 +118,7 @@ impl<'g> Printer<'g> {
             provenance,
             shared,
             source_groups,
+            is_first_pass: false,
             census: Census::default(),
             prefixes: PrefixTable::with_reserved(grammar, &[(&xs, XSD_NAMESPACE)]),
             files: IndexMap::new(),

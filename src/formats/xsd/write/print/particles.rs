@@ -143,6 +143,17 @@ impl<'g> Printer<'g> {
     }
 
     fn refer(&mut self, tag: &str, component: Component, hint: &str, count: Count, origin: &Origin) {
+        // Where a source declares the element in place, the global declaration has what was said there.
+        let references = origin
+            .markup()
+            .iter()
+            .filter(|markup| markup.node().attribute("name").is_none())
+            .cloned()
+            .collect::<Vec<_>>();
+        let origin = &match references.len() == origin.markup().len() {
+            true => origin.clone(),
+            false => Origin { markup: Some(references.into()), ..Origin::new(origin.location.clone(), None) },
+        };
         let name = self.name(component.clone(), hint);
         let reference = self.reference(component, hint);
         self.start_declaration(tag, origin).attribute("ref", &reference);

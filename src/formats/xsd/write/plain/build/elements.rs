@@ -161,13 +161,20 @@ impl<'g> Builder<'_, 'g> {
         })
     }
 
-    /// The named type that takes in the other `types` of an element, so that `xsi:type` can still choose its heirs there.
-    /// It must have something in common with each: a type is not spoiled for the sake of one element.
+    /// The named type that takes in the other `types` of an element, so that `xsi:type` can still choose its heirs there,
+    /// or because the others are anonymous. It must have something in common with each: a type is not spoiled for the
+    /// sake of one element.
     fn host(&mut self, rules: &[ElementId], types: &BTreeSet<TypeId>) -> Option<&'g Name> {
         let (operands, source) = (self.operands, &self.operands.grammar);
         let with_choices =
             rules.iter().filter(|&&rule| !self.tags(rule).is_empty()).filter_map(|&rule| source[rule].declared_type());
-        let with_choices = with_choices.map(|ty| operands.family(ty)).unique().collect::<Option<Vec<&Name>>>()?;
+        let mut with_choices = with_choices.map(|ty| operands.family(ty)).unique().collect::<Option<Vec<&Name>>>()?;
+        if with_choices.is_empty() {
+            let is_bare = |ty: TypeId| source[ty].name.is_none() && operands.forebears(ty).next().is_none();
+            with_choices.push(
+                types.iter().filter(|&&ty| !is_bare(ty)).map(|&ty| operands.family(ty)).all_equal_value().ok()??,
+            );
+        }
         let is_above_all = |host: &&Name| with_choices.iter().all(|own| own == host || operands.descends(own, host));
         let host = with_choices.iter().copied().find(is_above_all)?;
         let own_names = |ty: TypeId| {

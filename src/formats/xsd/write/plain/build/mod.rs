@@ -1,6 +1,7 @@
 //! One round: a grammar with one declaration for each name of the operands, as far as the demands so far allow.
 
 mod elements;
+mod generators;
 mod models;
 mod substitution;
 mod types;

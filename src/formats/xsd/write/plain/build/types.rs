@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::super::demands::{Concession, Family, Piece};
-use super::Builder;
+use super::{Builder, generators};
 use crate::automaton::includes;
 use crate::diagnostic::Origin;
 use crate::formats::write::lineup::mentions;
@@ -44,7 +44,7 @@ impl<'g> Builder<'_, 'g> {
             .map(|(base, method)| (base, Base { ty: self.complex_type(Family::Named(base.clone())), method }));
         self.known.unfinished.truncate(depth);
 
-        let (head, children) = match base {
+        let (mut head, children) = match base {
             Some((name, Base { ty, method: Method::Extension })) => self.extension(&family, &pieces, name, ty),
             _ => {
                 let models = pieces.iter().map(|&piece| self.model_of(piece)).collect_vec();
@@ -52,6 +52,9 @@ impl<'g> Builder<'_, 'g> {
                 (self.head(&pieces, !children.is_empty()), children)
             }
         };
+        let inherited = base.map(|(_, base)| &self.built.grammar[base.ty].head);
+        let children_names = child_names(&self.built.grammar, &children).collect();
+        generators::undeclare_namesakes(&mut head, &children_names, inherited, &pieces, source);
         let base = base.map_or_else(|| self.implied_base(&head), |(_, base)| base);
         let whole = || pieces.iter().filter(|piece| matches!(piece, Piece::Whole(_))).map(|piece| &source[piece.ty()]);
         let id = self.built.grammar.types.push(Type {
