@@ -27,6 +27,7 @@ pub(crate) use labels::label_types;
 pub(crate) use settings::Settings;
 pub use settings::{Method, Tuning};
 pub(crate) use sketch::{Sketch, datatype_of};
+/// What the public `Summary` wraps.
 pub(crate) use summary::Summary as Observations;
 
 use crate::diagnostic::{Diagnostic, Result};
