@@ -177,6 +177,7 @@ fn summarize(args: &Args, inference: &Inference) -> Result<Summary, Failure> {
         true => args.documents.load(&options, None)?,
         false => args.documents.load_any(&options, None)?,
     };
+    messages::progress::stop();
     // The bar draws itself only if standard error is a terminal.
     let bar = if messages::is_quiet() { ProgressBar::hidden() } else { ProgressBar::no_length() };
     if let Ok(style) = ProgressStyle::with_template("{bar:30} {pos}/{len} files, {msg}") {

@@ -49,7 +49,7 @@ enum Command {
     Subsumes(subsumes::Args),
     /// Every difference between two versions, each with a document that shows it
     #[command(
-        after_help = "Examples:\n  hedgerow compare order-1.xsd order-2.xsd\n  hedgerow compare origin/main:schemas schemas --accept accepted.txt --format github"
+        after_help = "Example:\n  hedgerow compare order-1.xsd order-2.xsd\n  hedgerow compare origin/main:schemas schemas --accept accepted.txt --format github"
     )]
     Compare(compare::Args),
     /// The documents of any of the schemas
@@ -110,8 +110,10 @@ const OTHER_NAMES: [(&str, &str); 2] = [("diff", "compare"), ("merge", "union")]
 pub fn run() -> ExitCode {
     let outcome = parse().and_then(|cli| {
         messages::set_quiet(cli.quiet);
+        messages::progress::start();
         dispatch(cli.command)
     });
+    messages::progress::stop();
     outcome.unwrap_or_else(Failure::report).into()
 }
 

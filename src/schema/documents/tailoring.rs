@@ -93,7 +93,9 @@ impl Schema {
         let twinned = if self.settings.xsi_type == XsiType::None { Vec::new() } else { editor.keep_choices_of_type() };
         let (grammar, mut loosenings) = editor.finish();
         let mut schema = self.edited(grammar, documents)?;
-        if let Some(problem) = schema.first_problem(&files, &reading)?.filter(|_| !invalid.is_empty()) {
+        if !invalid.is_empty()
+            && let Some(problem) = schema.first_problem(&files, &reading)?
+        {
             return Err(not_done("no change to the schema was found that lets a document in", &problem));
         }
         schema.warnings.extend((!twinned.is_empty()).then(|| twin_warning(&twinned)));

@@ -112,6 +112,8 @@ impl<'a> Loosener<'a> {
                 self.note(owner, "type", format!("is {}, where it was {}", title(&wider), title(datatype)));
                 Some(wider)
             }
+            // An enumeration of a DTD holds only name tokens, so for any other value the attribute becomes CDATA.
+            Definition::Restriction { base, .. } if self.is_dtd && !base.contains(value.text(), value) => None,
             Definition::Restriction { base, facets } => {
                 let base = self.attempt(base, value, owner)?;
                 let mut facets = facets.clone();
@@ -141,8 +143,8 @@ impl<'a> Loosener<'a> {
             wider.push(builtin("double"));
         }
         if self.is_dtd {
-            // An enumeration of a DTD holds only name tokens, so there the attribute as a whole becomes CDATA.
-            wider = if datatype.name().is_none() { vec![builtin("NMTOKEN"), builtin("NMTOKENS")] } else { Vec::new() };
+            let is_list = matches!(datatype.definition(), Definition::Dtd(keyword) if keyword.ends_with('S'));
+            wider = ["NMTOKEN", "NMTOKENS"].into_iter().skip(usize::from(is_list)).filter_map(Datatype::dtd).collect();
         }
         wider.into_iter().find(|wider| wider.contains(value.text(), value))
     }

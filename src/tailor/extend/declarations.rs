@@ -124,9 +124,9 @@ impl Editor {
             Typing::Declared(declaration) => {
                 self.make_concrete(rule, place);
                 self.allow_nil(rule, nil, place);
-                self.allow_choice(rule, declaration.ty, tag, place);
+                self.allow_choice(rule, declaration.ty, tag, nil, place);
             }
-            Typing::Undeclared { any_type, .. } if tag.is_some() => self.allow_choice(rule, any_type, tag, place),
+            Typing::Undeclared { any_type, .. } if tag.is_some() => self.allow_choice(rule, any_type, tag, nil, place),
             Typing::Undeclared { any_type, .. } => {
                 self.grammar.elements[rule].typing = Typing::Undeclared { any_type, strict: false };
                 let has_it = |model: &Model| model.symbols().iter().any(|it| it.term == Term::Element(rule));
@@ -162,8 +162,7 @@ impl Editor {
         }
     }
 
-    /// A type that exists and does not derive from the declared one is beyond help.
-    fn allow_choice(&mut self, rule: ElementId, declared: TypeId, tag: Option<&Name>, place: &Location) {
+    fn allow_choice(&mut self, rule: ElementId, declared: TypeId, tag: Option<&Name>, nil: NilSet, place: &Location) {
         let chosen = match tag.map(|tag| (tag, self.type_named(tag.namespace(), tag.local()))) {
             None => declared,
             Some((_, Some(known))) => known,
@@ -172,7 +171,15 @@ impl Editor {
             }
             Some(_) => return,
         };
-        let Some(methods) = self.grammar.derivation(chosen, declared) else { return };
+        let Some(methods) = self.grammar.derivation(chosen, declared) else {
+            // No declaration can offer both, so a second rule does, and the writers find the derivations for that.
+            let cases = tag.map(|tag| Case { tags: Tags::name(tag.clone()), nil, ty: chosen });
+            self.add_alternative(rule, Typing::Cases(cases.into_iter().collect()));
+            let chosen = tag.map_or("", Name::local);
+            let message =
+                format!("{} may have the type `{chosen}`, which does not derive from its own", self.rule_title(rule));
+            return self.record(message, &self.grammar[rule].origin.clone(), place);
+        };
         if std::mem::take(&mut self.grammar.types[chosen].is_abstract) {
             let message = format!("{} is no longer abstract", self.type_title(chosen));
             self.record(message, &self.grammar[chosen].origin.clone(), place);

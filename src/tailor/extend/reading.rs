@@ -29,6 +29,7 @@ pub(super) struct Reading {
     pub typed: Option<Typed>,
     /// Of its own faults and those below it.
     pub cost: u64,
+    is_untyped: bool,
     pub misfits: Misfits,
 }
 
@@ -48,13 +49,18 @@ impl Reading {
     pub fn new(site: Site, content: Content) -> Self {
         let (word, states, exceptions) = Default::default();
         let typed = Typed { site, rest: content.children, content, word, states, exceptions };
-        Reading { rule: site.rule, typed: Some(typed), cost: 0, misfits: Misfits::default() }
+        Reading { rule: site.rule, typed: Some(typed), cost: 0, is_untyped: false, misfits: Misfits::default() }
     }
 
     pub fn untyped(rule: ElementId, lack: Lack, place: Location) -> Self {
         let mut misfits = Misfits::default();
         misfits.lacks.insert(lack, place);
-        Reading { rule, typed: None, cost: SERIOUS, misfits }
+        Reading { rule, typed: None, cost: SERIOUS, is_untyped: true, misfits }
+    }
+
+    /// The lower, the better. One that has a type is better than any that is yet to get one.
+    pub fn rank(&self) -> (bool, u64) {
+        (self.is_untyped, self.cost)
     }
 
     pub fn wants_text(&self, grammar: &Grammar) -> bool {

@@ -85,14 +85,15 @@ impl Editor {
             };
             if grammar.types.indices().any(|ty| is_lost(&ty)) {
                 titles.push(self.rule_title(rule));
-                self.add_alternative(rule, Declaration { ty: old.ty, ..new.clone() });
+                self.add_alternative(rule, Typing::Declared(Declaration { ty: old.ty, ..new.clone() }));
             }
         }
         titles.into_iter().unique().collect()
     }
 
-    fn add_alternative(&mut self, rule: ElementId, declaration: Declaration) {
-        let twin = Element { typing: Typing::Declared(declaration), ..self.grammar[rule].clone() };
+    /// Adds a copy of a rule with another typing, wherever the rule stands.
+    pub(super) fn add_alternative(&mut self, rule: ElementId, typing: Typing) {
+        let twin = Element { typing, ..self.grammar[rule].clone() };
         let twin = self.grammar.elements.push(twin);
         let with_twin = |model: &mut Model| {
             if model.symbols().iter().any(|particle| particle.term == Term::Element(rule)) {

@@ -151,7 +151,7 @@ impl<'g> Walker<'g> {
     /// Moves each reading of the parent past the child that has ended.
     fn hand_over(&mut self, child: &Frame) {
         let Some(parent) = self.frames.last_mut() else {
-            let best = child.readings.iter().min_by_key(|reading| reading.cost);
+            let best = child.readings.iter().min_by_key(|reading| reading.rank());
             let misfits: &Misfits = match best {
                 Some(best) if !best.misfits.is_empty() => &best.misfits,
                 _ => return,
@@ -160,7 +160,7 @@ impl<'g> Walker<'g> {
             return self.needs.misfits.absorb(misfits);
         };
         for (reading, offered) in parent.readings.iter_mut().zip(&child.offers) {
-            let best = child.readings.iter().filter(|own| offered.contains(&own.rule)).min_set_by_key(|own| own.cost);
+            let best = child.readings.iter().filter(|own| offered.contains(&own.rule)).min_set_by_key(|own| own.rank());
             let fitting: Rules = best.iter().map(|own| own.rule).sorted().dedup().collect();
             reading.add_child(&child.name, if best.is_empty() { offered } else { &fitting }, &mut self.arena);
             reading.cost = reading

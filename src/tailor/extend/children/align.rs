@@ -11,11 +11,11 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::tree::{Kind, NodeId, Tree};
+use super::tree::{Kind, Node, NodeId, Tree};
 use crate::xml::Name;
 
 /// For each child that a skipped part required.
-const SKIP: u64 = 20;
+pub(super) const SKIP: u64 = 20;
 const REPEAT_LEAF: u64 = 20;
 const REPEAT_GROUP: u64 = 30;
 /// A sequence of optional parts that repeats has lost its order altogether.
@@ -123,7 +123,15 @@ impl<'a> Aligner<'a> {
             (Phase::LapStart, Kind::Leaf(_, names)) => {
                 moves.extend(letter.filter(|name| names.contains(name)).map(|_| taken(Phase::LapEnd)));
             }
-            (Phase::LapStart, Kind::Choice) => moves.extend(node.parts.iter().map(|&part| free(part, Phase::Before))),
+            (Phase::LapStart, Kind::Choice) => {
+                // To skip a required leaf costs more than to skip the choice, so only one that matches is worth a state.
+                let is_hopeless = |part: &Node| {
+                    part.count.min > 0
+                        && matches!(&part.kind, Kind::Leaf(_, names) if !letter.is_some_and(|name| names.contains(name)))
+                };
+                let parts = node.parts.iter().filter(|&&part| !is_hopeless(&self.tree[part]));
+                moves.extend(parts.map(|&part| free(part, Phase::Before)));
+            }
             // Its parts are aligned afterwards, each with its own letters.
             (Phase::LapStart, Kind::All) => {
                 moves.extend(letter.filter(|name| self.tree.mentions(id, name)).map(|_| taken(Phase::LapStart)));
@@ -152,7 +160,9 @@ fn prices(tree: &Tree, id: NodeId) -> [Option<u64>; 2] {
     let skip = match node.count.min {
         0 => 0,
         // One optional group is less of a change than several optional members.
-        _ if shortest > 0 && (required > 1 || matches!(node.kind, Kind::Mention(_))) => SKIP * shortest - 1,
+        _ if shortest > 0 && (required > 1 || matches!(node.kind, Kind::Mention(_) | Kind::Choice)) => {
+            SKIP * shortest - 1
+        }
         _ => SKIP * shortest + u64::from(!matches!(node.kind, Kind::Leaf(..))),
     };
     let repeat = match (node.count.max, &node.kind) {

@@ -23,7 +23,7 @@ use crate::regular::Regex;
 use crate::tailor::lineage::{self, Owner, complex_base, with_descendants};
 use crate::values::ValueSet;
 use crate::xml::Name;
-use align::{Aligner, Letter};
+use align::{Aligner, Letter, SKIP};
 use placement::{Placement, placements};
 use tree::{Kind, Tree};
 
@@ -44,6 +44,10 @@ impl<'a> Example<'a> {
             (0..=singles).map(move |place| (name.clone(), if place < singles { 1 } else { times - singles }))
         };
         Example { letters: word.runs.iter().flat_map(spelled).collect(), is_cut: word.is_cut, place }
+    }
+
+    fn with_only(&self, keeps: impl Fn(&Name) -> bool) -> Self {
+        Example { letters: self.letters.iter().filter(|(name, _)| keeps(name)).cloned().collect(), ..*self }
     }
 }
 
@@ -103,21 +107,26 @@ impl Editor {
     }
 
     /// Tells whether every child of the example has a particle now.
-    fn place_strays(
+    fn place_strays<'e>(
         &mut self,
         tree: &mut Tree,
-        example: &Example<'_>,
-        all: &[Example<'_>],
+        example: &Example<'e>,
+        all: &[Example<'e>],
         rules: &mut BTreeMap<Name, ElementId>,
     ) -> bool {
         for _ in 0..=2 * example.letters.len() {
-            let alignment = Aligner::new(tree).align(Tree::ROOT, &example.letters, example.is_cut);
-            // New names first, because a known child may only seem out of place beside them.
-            let stray = alignment.strays().min_by_key(|&place| tree.mentions(Tree::ROOT, &example.letters[place].0));
+            // New names first, because a known child may only seem out of place beside them. They take turns, and are
+            // left out of all words until theirs has come.
+            let names = tree.names();
+            let new = example.letters.iter().map(|(name, _)| name).find(|name| !names.contains(name));
+            let shown = |example: &Example<'e>| example.with_only(|name| names.contains(name) || Some(name) == new);
+            let own = shown(example);
+            let alignment = Aligner::new(tree).align(Tree::ROOT, &own.letters, own.is_cut);
+            let stray = alignment.strays().find(|&place| new.is_none_or(|new| own.letters[place].0 == *new));
             let Some(stray) = stray else { return true };
-            let name = &example.letters[stray].0;
+            let name = &own.letters[stray].0;
             let has_it = |other: &&Example<'_>| other.letters.iter().any(|(own, _)| own == name);
-            let witnesses = [example].into_iter().chain(all.iter().filter(has_it).take(MOST_WITNESSES)).collect_vec();
+            let others = all.iter().filter(has_it).take(MOST_WITNESSES).map(shown).collect_vec();
             let known = tree
                 .leaves(Tree::ROOT)
                 .into_iter()
@@ -130,7 +139,7 @@ impl Editor {
                 }
             };
             let candidates = placements(tree, &alignment.events, stray, name);
-            match self.best(tree, candidates, &particle, &witnesses, alignment.cost) {
+            match self.best(tree, candidates, &particle, (&own, alignment.cost), &others) {
                 Some((placement, edited)) => {
                     self.record_placement(tree, placement, name, example.place);
                     *tree = edited;
@@ -150,26 +159,32 @@ impl Editor {
         !counts.is_empty()
     }
 
-    /// The best of those that bring the cost of the first witness below `cost`.
+    /// Of those that lower the cost of the `own` word nearly as much as any, the one that suits the `others` best.
     fn best(
         &self,
         tree: &Tree,
         candidates: Vec<Placement>,
         particle: &Model,
-        witnesses: &[&Example<'_>],
-        cost: u64,
+        (own, cost): (&Example<'_>, u64),
+        others: &[Example<'_>],
     ) -> Option<(Placement, Tree)> {
+        let cost_of =
+            |aligner: &Aligner<'_>, word: &Example<'_>| aligner.align(Tree::ROOT, &word.letters, word.is_cut).cost;
         let tried = candidates.into_iter().filter_map(|placement| {
             let mut edited = tree.clone();
             placement.apply(&mut edited, &self.grammar, particle, self.style.has_counts);
-            let aligner = Aligner::new(&edited);
-            let mut costs =
-                witnesses.iter().map(|own| aligner.align(Tree::ROOT, &own.letters, own.is_cut).cost).peekable();
-            costs.peek().filter(|&&own| own < cost)?;
-            let total = costs.fold(placement.price() * witnesses.len() as u64, u64::saturating_add);
-            Some(((!edited.is_deterministic(), total, placement.rank(tree)), placement, edited))
+            let left = Some(cost_of(&Aligner::new(&edited), own)).filter(|&left| left < cost)?;
+            Some((left + placement.price(), placement, edited))
         });
-        tried.min_by(|a, b| a.0.cmp(&b.0)).map(|(_, placement, edited)| (placement, edited))
+        let mut tried = tried.min_set_by_key(|(.., edited)| !edited.is_deterministic());
+        let least = tried.iter().map(|&(left, ..)| left).min()?;
+        tried.retain(|&(left, ..)| left <= least + 2 * SKIP);
+        let others = if tried.len() > 1 { others } else { &[] };
+        let score = |(left, placement, edited): &(u64, Placement, Tree)| {
+            let aligner = Aligner::new(edited);
+            (others.iter().map(|word| cost_of(&aligner, word)).fold(*left, u64::saturating_add), placement.rank(tree))
+        };
+        tried.into_iter().min_by_key(score).map(|(_, placement, edited)| (placement, edited))
     }
 
     /// A type that has got its first children also needs white space between them, or else mixed content.

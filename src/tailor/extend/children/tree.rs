@@ -154,6 +154,12 @@ impl Tree {
         found
     }
 
+    /// All that its leaves match.
+    pub fn names(&self) -> NameClass {
+        let leaves = self.leaves(Tree::ROOT).into_iter().map(|(_, names)| names.clone());
+        leaves.tree_reduce(|a, b| a.union(&b)).unwrap_or_default()
+    }
+
     pub fn mentions(&self, node: NodeId, name: &Name) -> bool {
         self.leaves(node).iter().any(|(_, names)| names.contains(name))
     }
