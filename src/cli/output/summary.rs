@@ -23,8 +23,8 @@ pub fn warn(warnings: &[&Diagnostic]) {
     warnings[..shown].iter().for_each(|warning| messages::warn(warning));
     if shown < warnings.len() {
         messages::note(format_args!(
-            "{} more; --format json lists them all",
-            counted(warnings.len() - shown, "warning")
+            "{}; --format json lists them all",
+            counted(warnings.len() - shown, "more warning")
         ));
     }
 }

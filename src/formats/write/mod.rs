@@ -65,6 +65,8 @@ fn first_sound(job: &Job, routes: &[Route]) -> Result<Export> {
 fn fallen_back(route: &Route, failure: &Error) -> Diagnostic {
     let failure = failure.diagnostic();
     let fault = failure.notes().first().map_or(failure.message(), String::as_str);
+    // The place in the rejected text is in a temporary file.
+    let fault = fault.split("; see ").next().unwrap_or(fault);
     let fault: String = fault.lines().take(1).flat_map(str::chars).take(LONGEST_FAULT).collect();
     Diagnostic::new(format!("this is {}", route.gives))
         .note(format!("a closer one would not load, or would lose documents: {fault}"))

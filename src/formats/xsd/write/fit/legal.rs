@@ -89,12 +89,13 @@ fn bridge(grammar: &mut Grammar, id: TypeId, base: TypeId, needed: &mut FxHashSe
     let is_bridge = grammar[id].is_abstract && grammar[id].label.as_deref() == Some(BRIDGE);
     let value = grammar[id].head.text.as_datatype().map(|_| grammar[id].head.text.clone());
     let head = Head::with_text(value.clone().unwrap_or_else(ValueSet::empty_string));
+    // Some validators refuse an extension that declares again what its base has prohibited.
     let is_inherited = |attribute: &&Attribute| {
-        attribute.required
-            && grammar[id]
-                .head
-                .attribute(&attribute.name)
-                .is_some_and(|own| own.required && own.values == attribute.values && own.preset == attribute.preset)
+        let is_same = |own: &Attribute| {
+            (own.required, &own.values, &own.preset) == (attribute.required, &attribute.values, &attribute.preset)
+        };
+        let own = grammar[id].head.attribute(&attribute.name).filter(|own| own.scope != Scope::Wildcard);
+        attribute.scope != Scope::Wildcard && own.is_some_and(is_same)
     };
     let attributes = grammar[base].head.attributes.iter().filter(is_inherited).cloned().collect();
     let link = Some(Base { ty: base, method: Method::Restriction });
