@@ -170,6 +170,8 @@ fn nothing_to_compare_is_no_all_clear() {
     let desk = Desk::with_versions("", "<annotation/>");
     assert!(desk.run(COMPARE, 3).out.contains("nothing to compare"));
     assert_eq!(desk.json(COMPARE, 3)["holds"], serde_json::Value::Null);
+    desk.write("new.xsd", &xsd("<element name='r'/>"));
+    assert!(desk.run(&format!("{COMPARE} --breaking-only"), 0).out.contains("the old version has no documents"));
 }
 
 #[test]
@@ -194,4 +196,20 @@ fn a_long_model_gives_the_entries_of_a_short_one() {
     });
     let required = breaks(&compare(&old, &new));
     assert!(required.len() == 1 && !required[0].contains("one of"), "{required:?}");
+}
+
+#[test]
+fn among_competing_rules_a_name_that_none_knows_is_one_entry() {
+    let schema = |attribute: &str, child: &str| {
+        let items =
+            format!("element item {{ {attribute} element a {{ empty }} }} | element item {{ element b {{ empty }} }}");
+        hedgerow::Schema::parse(&format!("start = element r {{ {attribute} ({items})*, element end {{ {child} }} }}"))
+            .unwrap()
+    };
+    let report = schema("attribute n { text }?,", "element c { empty }?").compare(&schema("", "empty")).unwrap();
+    let messages: Vec<&str> = report.differences().iter().map(|own| &*own.message).collect();
+    assert_eq!(
+        messages,
+        ["the attribute `n` is no longer allowed on `r` and `item`", "`c` is no longer allowed in `end`"]
+    );
 }

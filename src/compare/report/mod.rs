@@ -15,6 +15,7 @@ mod defaults;
 mod difference;
 mod entries;
 mod extent;
+mod failures;
 mod finding;
 mod folder;
 mod gate;
@@ -37,7 +38,7 @@ use super::{Operand, Settings, Verdict};
 use crate::automaton::{Automaton, Reading, Smallest, Workspace};
 use crate::diagnostic::Result;
 use crate::grammar::Grammar;
-use additions::Additions;
+use additions::{Additions, Extended};
 pub(crate) use additions::{Components, Coverage, library_namespaces};
 pub use declaration::{Declaration, DeclarationKind};
 pub use defaults::DefaultChange;
@@ -65,8 +66,12 @@ pub(crate) fn compare(old: Operand, new: Operand, coverage: &Coverage, settings:
     let (lost, gained) = (inquiry(Side::Old, old.narrow(), new.wide()), inquiry(Side::New, new.narrow(), old.wide()));
     let (lost, gained) = rayon::join(|| one_way(lost), || one_way(gained));
     let mut report = Report::of(lost?, gained?);
-    report.is_vacuous =
-        report.relation() == Relation::Equivalent && is_empty(old.narrow().grammar, settings).unwrap_or(false);
+    let holds_vacuously = |holds: Option<bool>, version: &Extended| {
+        holds == Some(true) && is_empty(version.narrow().grammar, settings).unwrap_or(false)
+    };
+    let (backward, forward) = (report.is_backward_compatible(), report.is_forward_compatible());
+    report.is_empty = rayon::join(|| holds_vacuously(backward, &old), || holds_vacuously(forward, &new)).into();
+    report.is_vacuous = report.is_empty == [true; 2];
     Ok(report)
 }
 

@@ -3,17 +3,14 @@
 use itertools::Itertools;
 
 use super::defaults::{self, DefaultChange};
-use super::extent::{self, Extent};
-use super::identity::{Identity, Place};
+use super::failures::{failures, unexplained};
 use super::inquiry::Inquiry;
 use super::survey::causes;
-use super::ways::{Reach, Ways};
-use super::{Difference, DifferenceKind, Side, keys};
+use super::ways::Reach;
+use super::{Difference, Side, keys};
 use crate::automaton::{Class, Mode, Pairing, Workspace, class};
-use crate::compare::{Confirmer, Operand, Verdict, Witness, pairing, subsumes};
-use crate::diagnostic::{Diagnostic, Location, Result};
-
-const MOST_UNEXPLAINED: usize = 2_000;
+use crate::compare::{Confirmer, Operand, Verdict, pairing, subsumes};
+use crate::diagnostic::{Diagnostic, Result};
 
 /// The documents of one side that the other rejects.
 #[derive(Default)]
@@ -47,8 +44,7 @@ pub(super) fn one_way(inquiry: Inquiry) -> Result<OneWay> {
             found
                 .unlisted
                 .push(Diagnostic::new(format!("the cause of the difference at {} was not found", witness.path)));
-            let place = Place { name: witness.path.as_str().into(), location: None };
-            found.differences.push(unexplained(witness, [None, None], (place, Extent::default()), &inquiry));
+            found.differences.push(unexplained(witness, inquiry.accepted_by));
         }
         Verdict::Undecided(reason) if found.doubts.is_empty() => found.doubts.push(reason),
         _ => {}
@@ -103,52 +99,5 @@ fn differences<'g>(
             (difference.old.take().or(old.clone()), difference.new.take().or(new.clone()));
     }
     found.doubts = found.doubts.into_iter().unique().collect();
-    Ok(found)
-}
-
-/// An entry in the validator's words. `locations` are on the narrow side and on the wide.
-fn unexplained(
-    witness: Witness,
-    locations: [Option<Location>; 2],
-    fact: (Place, Extent),
-    inquiry: &Inquiry,
-) -> Difference {
-    let side = inquiry.accepted_by;
-    let message =
-        format!("{}: {}", side.says("this is no longer accepted", "this was not accepted before"), witness.reason);
-    let identity = Identity { facts: [fact].into(), ways: Ways::DIRECT, cause: (locations.clone(), message.clone()) };
-    let mut difference = Difference::of(side, DifferenceKind::Content, message, witness, identity);
-    difference.declaration = inquiry.edited([locations.each_ref().map(Option::as_ref)]);
-    [difference.old, difference.new] = side.in_order(locations);
-    difference
-}
-
-/// Where several rules compete, a difference is a place at which all of them fail together, and has no one cause.
-fn failures<'g>(inquiry: &Inquiry<'g>, confirmer: &mut Confirmer<'g>) -> Result<OneWay> {
-    let (narrow, wide) = (inquiry.narrow.grammar, inquiry.wide.grammar);
-    let mut space = Workspace::new(inquiry.settings.limits);
-    let mut walk = pairing(narrow, wide, Mode::Failures, inquiry.settings, &mut space)?;
-    let mut found = OneWay { doubts: walk.doubts.iter().cloned().map(Diagnostic::from).collect(), ..OneWay::default() };
-    let documents = walk.failing_documents(MOST_UNEXPLAINED, &mut space)?;
-    if documents.iter().filter(|(pair, _)| pair.is_some()).count() == MOST_UNEXPLAINED {
-        found
-            .unlisted
-            .push(Diagnostic::new(format!("only the first {MOST_UNEXPLAINED} places that differ are listed")));
-    }
-    for (pair, document) in documents {
-        let pair = pair.map(|pair| &walk.pairs[pair]);
-        let own = pair.map_or(space.trees[document.tree].element, |pair| pair.narrow);
-        let wides = || pair.into_iter().flat_map(|pair| &pair.wides);
-        let locations =
-            [narrow[own].origin.location.clone(), wides().find_map(|&rule| wide[rule].origin.location.clone())];
-        // Any edit to these rules may be a larger break, which the one witness would hide.
-        let rules =
-            [extent::rule(narrow, own)].into_iter().chain(wides().map(|&rule| extent::rule(wide, rule)).sorted());
-        let fact = (inquiry.narrow_outline().place(narrow, own), Extent::of(&rules.collect_vec().join(" ")));
-        match confirmer.witness(&document, &mut walk, &mut space) {
-            Ok(witness) => found.differences.push(unexplained(witness, locations, fact, inquiry)),
-            Err(error) => found.doubts.push(error.into()),
-        }
-    }
     Ok(found)
 }

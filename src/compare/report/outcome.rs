@@ -19,6 +19,8 @@ pub struct Report {
     pub(super) direction: Option<Direction>,
     pub(super) schemas: Vec<(PathBuf, SchemaState)>,
     pub(crate) warnings: Vec<Diagnostic>,
+    /// For each side, whether it has no documents, so that the other accepts them all for no good reason.
+    pub(super) is_empty: [bool; 2],
     pub(super) is_vacuous: bool,
 }
 

@@ -11,7 +11,7 @@ mod runs;
 mod search;
 mod totals;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -54,6 +54,8 @@ pub(super) struct Children<'a, 'g> {
     narrow: Expr,
     wide: Expr,
     letters: Vec<Letter<Label>>,
+    /// The labels of the cheapest narrow word, once they are needed.
+    plainest_labels: Option<BTreeSet<Label>>,
     trees: BTreeMap<Label, TreeId>,
     /// The wide model, relaxed for every cause found so far.
     lenient: Expr,
@@ -144,6 +146,7 @@ pub(super) fn findings<'g>(
         narrow,
         wide,
         letters,
+        plainest_labels: None,
         trees,
         lenient: wide,
         found: Found::default(),
@@ -158,15 +161,14 @@ pub(super) fn findings<'g>(
 impl<'g> Children<'_, 'g> {
     /// Adds a finding if some narrow word is in `showing`.
     fn report(&mut self, claim: Claim, labels: &[Label], showing: Expr, relaxed: Expr) -> Result<()> {
-        for also in [&[relaxed][..], &[self.lenient], &[]] {
+        let mut word = [relaxed, self.lenient].into_iter().find_map(|also| self.word_of_few(labels, [showing, also]));
+        for also in [relaxed, self.lenient] {
             // A search among more constraints may pass the limit where a plainer one does not.
-            let found =
-                if also.is_empty() { self.word(showing, also)? } else { self.word(showing, also).unwrap_or(None) };
-            if let Some(word) = found {
-                let marked = labels.first().copied().filter(|_| claim.kind != DifferenceKind::Occurrence);
-                self.push(claim, labels, Some(showing), &word, marked);
-                break;
-            }
+            word = word.or_else(|| self.word(showing, &[also]).unwrap_or(None));
+        }
+        if let Some(word) = word.map_or_else(|| self.word(showing, &[]), |word| Ok(Some(word)))? {
+            let marked = labels.first().copied().filter(|_| claim.kind != DifferenceKind::Occurrence);
+            self.push(claim, labels, Some(showing), &word, marked);
         }
         Ok(())
     }

@@ -9,6 +9,8 @@ use crate::regular::{Count, Expr, Goal, Letter, Question, Regex, Word};
 
 /// An example that fails for one reason alone is worth only this much search.
 const MOST_STATES_FOR_A_NICETY: usize = 3_000;
+/// A search among more letters than this first tries only a few.
+const MANY_LETTERS: usize = 64;
 
 impl Children<'_, '_> {
     fn labels(&self) -> Vec<Label> {
@@ -72,5 +74,30 @@ impl Children<'_, '_> {
             .profiles(&question, &Limits { states, ..self.space.limits })?
             .pop()
             .map(|found| found.word.map(&mut |&letter| self.letters[letter].narrow)))
+    }
+
+    /// In a large model: a narrow word in both `wides` that has only `labels` and those of the cheapest word. That mostly
+    /// exists, and is found in linear time, so a model with many edits does not pay for a full search with each.
+    pub(super) fn word_of_few(&mut self, labels: &[Label], wides: [Expr; 2]) -> Option<Word<Label>> {
+        if self.letters.len() <= MANY_LETTERS {
+            return None;
+        }
+        if self.plainest_labels.is_none() {
+            let anything = self.anything();
+            self.plainest_labels = Some(self.word(anything, &[]).ok()??.mentions().into_iter().copied().collect());
+        }
+        let few: BTreeSet<Label> =
+            self.plainest_labels.iter().flatten().chain(labels.iter().take(MANY_LETTERS)).copied().collect();
+        let letters: Vec<_> = self.letters.iter().filter(|letter| few.contains(&letter.narrow)).cloned().collect();
+        let mut restricted = |expr| self.space.arena.restrict(expr, |label| few.contains(&label));
+        let question = Question {
+            narrow: restricted(self.narrow),
+            wides: &wides.map(restricted),
+            letters: &letters,
+            goal: Goal::Full,
+        };
+        let limits = Limits { states: MOST_STATES_FOR_A_NICETY, ..self.space.limits };
+        let found = self.space.arena.profiles(&question, &limits).ok()?.pop()?;
+        Some(found.word.map(&mut |&letter| letters[letter].narrow))
     }
 }

@@ -210,11 +210,18 @@ impl<'a> Part<'a> {
             None => "is undecided".to_owned(),
         };
         let rest = if passing.is_empty() { passing } else { format!(", apart from {passing}") };
-        format!("{name} compatibility {verdict}{rest}")
+        match self.report.direction {
+            Some(direction) => format!("compatibility of the {direction}s with existing clients {verdict}{rest}"),
+            None => format!("{name} compatibility {verdict}{rest}"),
+        }
     }
 
-    /// What to do about a gate that fails.
+    /// What to do about a gate that fails, or why it could not have failed.
     pub fn advice(&self) -> Option<String> {
+        let is_empty = |&side: &Side| self.requirement.protects(side) && self.report.is_empty[side as usize];
+        if let Some(side) = [Side::Old, Side::New].into_iter().find(is_empty).filter(|_| self.passes == Some(true)) {
+            return Some(format!("the {side} version has no documents, so there was nothing to check"));
+        }
         let failing = self.breaks().filter(|entry| entry.standing == Standing::Failing);
         failing.clone().next()?;
         let (feature, flag) = match needed(failing) {
