@@ -96,6 +96,7 @@ fn what_the_grammar_cannot_hold_is_refused_by_name() {
         ("attribute * { xsd:int }*".to_owned(), "the values of attributes of any name"),
         ("attribute xsi:type { 'a' }".to_owned(), "this test of `xsi:type`"),
         ("list { xsd:ENTITY, xsd:int }".to_owned(), "this list"),
+        ("list { xsd:float { minInclusive = '0.1' }, xsd:float }".to_owned(), "this list"),
         (format!("text, ({})", many(&|n| format!("element e{n} {{ empty }}"), "&")), "so large an interleave"),
         (many(&|n| format!("(attribute a{n} {{ text }} | element a{n} {{ text }})"), ","), "--max-states"),
     ];

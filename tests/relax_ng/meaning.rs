@@ -4,6 +4,8 @@ use hedgerow::{Format, Schema, Verdict};
 
 use crate::{accepts, compact};
 
+const XSI: &str = "'http://www.w3.org/2001/XMLSchema-instance'";
+
 #[test]
 fn both_syntaxes_mean_the_same() {
     let [xml, short] = ["rng", "rnc"].map(|it| Schema::open(format!("tests/relax_ng/library.{it}")).unwrap());
@@ -55,7 +57,6 @@ fn documents_get_the_verdict_of_the_standard() {
         ("(text, element a { empty }) & element b { empty }", &["<r>x<b/>y<a/></r>"], &["<r><a/>x<b/></r>"]),
         ("(text | (element a { empty }, element b { empty }))*", &["<r>x<a/><b/>y</r>"], &["<r><a/>x<b/></r>"]),
     ];
-    const XSI: &str = "'http://www.w3.org/2001/XMLSchema-instance'";
     for (content, valid, invalid) in cases {
         let schema = compact(&format!("namespace xsi = {XSI} element r {{ {content} }}"));
         for document in valid.iter().chain(*invalid) {
@@ -100,6 +101,14 @@ fn forty_choices_among_attributes_do_not_multiply() {
     assert!(matches!(choices.subsumes(&loose).unwrap(), Verdict::No(_)));
     let export = choices.export(Format::RelaxNgCompact).unwrap();
     assert!(export.is_exact() && export.text().matches("attribute ").count() == 80, "{}", export.text());
+}
+
+#[test]
+fn merged_types_keep_their_xsi_attributes() {
+    let rules = "element r { element a { empty }, element b { attribute xsi:nil { xsd:boolean }? } }";
+    let minimal = compact(&format!("namespace xsi = {XSI} {rules}")).minimize().unwrap();
+    assert!(accepts(&minimal, &format!("<r xmlns:xsi={XSI}><a/><b xsi:nil='1'/></r>")));
+    assert!(!accepts(&minimal, &format!("<r xmlns:xsi={XSI}><a xsi:nil='1'/><b/></r>")));
 }
 
 #[test]

@@ -3,11 +3,13 @@
 //! Most look at two or three attributes. Their bits are cleared as soon as those are folded, so forty independent
 //! choices among attributes cost forty steps, where keeping the bits to the end would cost 3^40 profiles.
 
+use std::cmp::Reverse;
+
 use bit_set::BitSet;
 use indexmap::IndexMap;
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::HeadView;
 use crate::grammar::{Attribute, Head, NameClass};
@@ -32,8 +34,9 @@ impl<'a> Exceptions<'a> {
         self.list.iter().map(|&(_, head)| head)
     }
 
-    /// Moves the names that exceptions tie together next to each other. Gives, for each name, the bits of the exceptions
-    /// that look at nothing after it. All names that they list must be there.
+    /// Moves the names that exceptions tie together next to each other, the most tested first: after those, each
+    /// further name settles its own exceptions. Gives, for each name, the bits of the exceptions that look at nothing
+    /// after it. All names that they list must be there.
     pub fn arrange<T>(&self, named: &mut IndexMap<&Name, T, FxBuildHasher>) -> Vec<Vec<usize>> {
         let any = NameClass::any();
         let local = (self.first..).zip(self.heads()).filter(|(_, head)| head.others == any && head.text.is_any());
@@ -41,14 +44,14 @@ impl<'a> Exceptions<'a> {
         if local.is_empty() {
             return Vec::new();
         }
-        let mut tied = UnionFind::new(named.len());
+        let (mut tied, mut mentions) = (UnionFind::new(named.len()), vec![0_usize; named.len()]);
         for (_, head) in &local {
             let positions = head.attributes.iter().filter_map(|attribute| named.get_index_of(&attribute.name));
-            positions.tuple_windows().for_each(|(a, b)| _ = tied.union(a, b));
+            positions.inspect(|&at| mentions[at] += 1).tuple_windows().for_each(|(a, b)| _ = tied.union(a, b));
         }
         let mut firsts = vec![None; named.len()];
-        let ranks = named.keys().enumerate().map(|(i, &name)| (name, *firsts[tied.find_mut(i)].get_or_insert(i)));
-        let ranks: IndexMap<&Name, usize, FxBuildHasher> = ranks.collect();
+        let mut rank = |at: usize| (*firsts[tied.find_mut(at)].get_or_insert(at), Reverse(mentions[at]));
+        let ranks: FxHashMap<&Name, _> = named.keys().enumerate().map(|(at, &name)| (name, rank(at))).collect();
         named.sort_by_cached_key(|name, _| ranks[name]);
 
         let mut due = vec![Vec::new(); named.len()];

@@ -6,6 +6,7 @@
 
 mod arrange;
 mod attributes;
+mod cases;
 mod choices;
 mod compact;
 mod data;
@@ -64,7 +65,6 @@ pub(crate) fn write_in(syntax: Syntax, grammar: &Grammar, xsi_type: XsiType, lim
         types: index_vec![None; grammar.types.len()],
         attribute_lists: index_vec![None; grammar.types.len()],
         groups: index_vec![None; grammar.groups.len()],
-        own_attributes: FxHashMap::default(),
         datatypes: FxHashMap::default(),
         rewritings: FxHashMap::default(),
         owner: String::new(),
@@ -106,8 +106,6 @@ struct Builder<'g> {
     pending: Vec<(ElementId, DefinitionId)>,
     types: IndexVec<TypeId, Option<Pattern>>,
     attribute_lists: IndexVec<TypeId, Option<Pattern>>,
-    /// The cases of an element often have the same attributes.
-    own_attributes: FxHashMap<(String, Pattern), Pattern>,
     groups: IndexVec<GroupId, Option<Weighed>>,
     datatypes: FxHashMap<Datatype, Data>,
     /// The models that had to be rewritten, with whether that was exact.
@@ -154,28 +152,11 @@ impl Builder<'_> {
             Pattern::group([self.xsi_type(&branch.tags), self.xsi_nil(branch.nil), self.case(branch.content)])
         });
         let cases = cases.collect_vec();
-        let mut content = self.with_common_attributes(&branches, &cases).unwrap_or_else(|| Pattern::choice(cases));
+        let mut content = self.choice_of_cases(&branches, cases);
         if let Some(declared) = declared {
             content = self.definitions.share(&format!("{declared}.or-derived"), content);
         }
         content.inside(Tag::Element(element.names.clone())).documented(&element.origin.documentation)
-    }
-
-    /// The attributes and then a choice of contents, if the cases are nameless types that differ in nothing else.
-    fn with_common_attributes(&self, branches: &[Branch], cases: &[Pattern]) -> Option<Pattern> {
-        let split = |(branch, case): (&Branch, &Pattern)| {
-            let (&Pattern::Ref(id), ty) = (case, self.automaton[branch.content].ty) else { return None };
-            let (definition, attributes) = (&self.definitions.list[id], self.attribute_lists[ty].as_ref()?);
-            match &definition.pattern {
-                Pattern::Tag(Tag::Group, parts) if parts[0] == *attributes && !definition.is_kept => {
-                    Some((attributes, Pattern::group(parts[1..].iter().cloned())))
-                }
-                _ => None,
-            }
-        };
-        let (attributes, contents): (Vec<_>, Vec<_>) = branches.iter().zip(cases).map(split).collect::<Option<_>>()?;
-        let common = attributes.into_iter().all_equal_value().ok().filter(|_| cases.len() > 1)?;
-        Some(Pattern::group([common.clone(), Pattern::choice(contents)]))
     }
 
     /// Where documents choose among types, they often name the declared one too. Lets them, and returns that name.
@@ -287,10 +268,8 @@ impl Builder<'_> {
         let attributes = Pattern::group(self.attributes(&Variant::new(&ty.head, &ty.head.text, tested), ty));
         let title = Title::part(format!("{}.attributes", ty.name.as_ref().map_or(&*self.owner, |name| name.local())));
         let origin = Origin { documentation: None, ..ty.origin.clone() };
-        let pattern = self.own_attributes.entry((title.stem.clone(), attributes));
-        let pattern = pattern
-            .or_insert_with_key(|(_, attributes)| self.definitions.define(title, &origin, false, attributes.clone()));
-        self.attribute_lists[id].insert(pattern.clone()).clone()
+        let pattern = self.definitions.define(title, &origin, false, attributes);
+        self.attribute_lists[id].insert(pattern).clone()
     }
 }
 
