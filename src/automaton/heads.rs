@@ -159,6 +159,14 @@ fn keep_cheaper(
     }
 }
 
+/// Whether `head`, which lists `other` under the name of `own`, plainly allows its absence and all of its values.
+fn agrees(own: &Attribute, other: Option<&Attribute>, head: &Head) -> bool {
+    match other {
+        Some(other) => !other.required && own.values == other.values && own.preset == other.preset,
+        None => head.allows_unlisted(&own.name),
+    }
+}
+
 /// What the narrow head lists under one name, and what each wide one does.
 type Uses<'a> = (Option<&'a Attribute>, Vec<Option<&'a Attribute>>);
 
@@ -197,10 +205,6 @@ impl Fold<'_> {
 
     fn attribute(&mut self, narrow: HeadView, name: &Name, (own, theirs): &Uses) {
         let heads = self.heads;
-        let agrees = |own: &Attribute, other: Option<&Attribute>, head: &Head| match other {
-            Some(other) => !other.required && own.values == other.values && own.preset == other.preset,
-            None => head.allows_unlisted(name),
-        };
         if own
             .is_some_and(|own| !own.required && theirs.iter().zip(heads).all(|(&it, wide)| agrees(own, it, wide.head)))
         {

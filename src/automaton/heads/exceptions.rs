@@ -11,7 +11,7 @@ use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::HeadView;
+use super::{HeadView, agrees};
 use crate::grammar::{Attribute, Head, NameClass};
 use crate::xml::Name;
 
@@ -23,11 +23,33 @@ pub(super) struct Exceptions<'a> {
 }
 
 impl<'a> Exceptions<'a> {
-    /// Leaves out those of a wide head that the narrow one has too, since no assignment fits them.
+    /// Leaves out those of a wide head that the narrow one has too, since no assignment fits them, and those of the
+    /// narrow head that the fold will not come near.
     pub fn of(narrow: HeadView<'a>, wides: &[HeadView<'a>]) -> Self {
-        let theirs = wides.iter().enumerate().flat_map(|(i, wide)| wide.unless.iter().map(move |head| (Some(i), head)));
-        let theirs = theirs.filter(|(_, head)| !narrow.unless.iter().any(|own| are_alike(own, head)));
-        Exceptions { first: wides.len(), list: theirs.chain(narrow.unless.iter().map(|head| (None, head))).collect() }
+        let mut list = Vec::new();
+        for (owner, wide) in wides.iter().enumerate() {
+            // Versions of a schema mostly have them in one order.
+            let is_shared =
+                |at, head| narrow.unless.get(at).into_iter().chain(narrow.unless).any(|own| are_alike(own, head));
+            let theirs = wide.unless.iter().enumerate().filter(|&(at, head)| !is_shared(at, head));
+            list.extend(theirs.map(|(_, head)| (Some(owner), head)));
+        }
+        // The fold leaves out an attribute on which all heads agree, so an exception that requires one is idle.
+        let mut idle = narrow.unless.iter().collect_vec();
+        let required = idle.iter().flat_map(|head| &head.attributes).filter(|test| test.required);
+        let mut absent =
+            required.map(|test| &test.name).unique().filter_map(|name| narrow.head.attribute(name)).collect_vec();
+        let mut joining = wides.iter().map(|wide| wide.head).chain(list.iter().map(|&(_, head)| head)).collect_vec();
+        loop {
+            absent
+                .retain(|own| !own.required && joining.iter().all(|head| agrees(own, head.attribute(&own.name), head)));
+            let is_absent = |test: &Attribute| test.required && absent.iter().any(|own| own.name == test.name);
+            joining = idle.extract_if(.., |head| !head.attributes.iter().any(is_absent)).collect();
+            if joining.is_empty() {
+                return Exceptions { first: wides.len(), list };
+            }
+            list.extend(joining.iter().map(|&head| (None, head)));
+        }
     }
 
     pub fn heads(&self) -> impl Iterator<Item = &'a Head> {

@@ -28,7 +28,7 @@ use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::grammar::Grammar;
 use crate::limits::MAX_SCHEMA_NESTING;
 use crate::values::Roles;
-use crate::xml::{ReadContext, Source};
+use crate::xml::{ReadContext, Source, is_blank};
 
 /// One level of a content model can take a reference, a repetition and a group.
 const MOST_NESTING: usize = 8 * MAX_SCHEMA_NESTING;
@@ -37,8 +37,8 @@ const STACK: usize = MOST_NESTING * 48 * 1024;
 
 /// Whether a text that is neither markup nor a T-grammar is meant as the compact syntax.
 pub(crate) fn looks_compact(source: &Source) -> bool {
-    source.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rnc"))
-        || compact::begins_like_a_schema(&source.text)
+    let is_named_so = source.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rnc"));
+    (is_named_so && !is_blank(&source.text)) || compact::begins_like_a_schema(&source.text)
 }
 
 pub(crate) fn read(source: &Source, syntax: Syntax, context: &mut ReadContext) -> Result<Grammar> {

@@ -49,7 +49,9 @@ impl Builder<'_> {
         };
         let ty = self.automaton[branch.content].ty;
         let list = self.attribute_lists[ty].as_ref().filter(|_| self.types[ty].as_ref() == Some(case))?;
-        let parts = factors(nameless(case)?);
+        // A type that is one child is the reference to that, whose definition may be still to come.
+        let is_whole = |body: &Pattern| matches!(body, Pattern::Tag(Tag::Group | Tag::Mixed, _));
+        let parts = factors(Some(nameless(case)?).filter(is_whole).unwrap_or_else(|| case.clone()));
         let content =
             if *list == Pattern::Empty { &parts[..] } else { parts.strip_prefix(std::slice::from_ref(list))? };
         Some(Case { attributes: factors(nameless(list)?), content: Pattern::group(content.iter().cloned()) })
