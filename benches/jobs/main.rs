@@ -3,15 +3,18 @@
 //! ```text
 //! cargo bench                                     every generated job
 //! cargo bench --bench jobs -- validate            those whose name has this word
+//! cargo bench --bench jobs -- --shapes [WORD]     schemas that grow in one direction, such as a long sequence
 //! cargo bench --bench jobs -- --folder DIR [ARGS] each XSD or DTD below DIR beside its next version; ARGS go to hedgerow
 //! ```
 
 mod generate;
 mod measure;
+mod shapes;
 
 use std::path::{Path, PathBuf};
 
 use measure::{Table, bare_pass};
+use shapes::{MEMBERS, SHAPES};
 
 const SCALES: [usize; 2] = [1, 10];
 /// About as many as UBL has.
@@ -24,6 +27,7 @@ fn main() -> std::io::Result<()> {
     let scratch = tempfile::tempdir()?;
     match &arguments[..] {
         [flag, folder, extra @ ..] if flag == "--folder" => versions(Path::new(folder), extra, scratch.path()),
+        [flag, filter @ ..] if flag == "--shapes" => shapes(&filter.join(" "), scratch.path()),
         _ => generated(arguments.first().map_or("", String::as_str), scratch.path()),
     }
 }
@@ -69,6 +73,19 @@ fn generated(filter: &str, scratch: &Path) -> std::io::Result<()> {
             {
                 table.run(job, &size, job.split(' '))?;
             }
+        }
+    }
+    Ok(())
+}
+
+fn shapes(filter: &str, scratch: &Path) -> std::io::Result<()> {
+    let mut table = Table::new(scratch)?;
+    for (shape, scale) in itertools::iproduct!(SHAPES, SCALES) {
+        let members = MEMBERS * scale;
+        std::fs::write(scratch.join("old.xsd"), shape.schema(members, false))?;
+        std::fs::write(scratch.join("new.xsd"), shape.schema(members, true))?;
+        for job in shape.jobs.iter().filter(|job| job.contains(filter) || shape.name.contains(filter)) {
+            table.run(job, &format!("{}, {members}", shape.name), job.split(' '))?;
         }
     }
     Ok(())

@@ -86,6 +86,16 @@ pub(crate) fn merge_found(
     Equals { types, elements, links }: Equals,
     merging: Merging,
 ) -> Grammar {
+    // Only `validate` reads these, and it must not hold one type to those of another.
+    for (id, &first) in types.iter_enumerated() {
+        let tests = |ty: TypeId| {
+            let listed = grammar[ty].xsi_attributes.as_ref()?;
+            Some(listed.iter().map(|own| (&own.name, own.required, &own.values)).collect_vec())
+        };
+        if tests(id) != tests(first) {
+            grammar.types[first].xsi_attributes = None;
+        }
+    }
     grammar.relink(|link| match link {
         Link::Type(id) => *id = types[*id],
         Link::Element(id) => *id = elements[*id],

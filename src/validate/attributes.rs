@@ -9,7 +9,7 @@ use super::machine::{Machine, StateId};
 use super::plan::{AttributeTest, Plan};
 use super::report::MOST_PROBLEMS;
 use crate::diagnostic::Diagnostic;
-use crate::grammar::TextPlace;
+use crate::grammar::{Attribute, TextPlace};
 use crate::xml::{Context, Name, Tag, TagName, XML_NAMESPACE, excerpt};
 
 /// The problems under the type that comes closest. There is at least one.
@@ -28,7 +28,8 @@ pub(super) fn problems(
         !plan.attributes.allow_text(TextPlace::Before, follows_text)
             && plan.attributes.accept(tag.attributes(), context)
     };
-    let mut problems = match (machine.plans_of(state).any(is_misplaced), closest) {
+    let excluded = machine.plans_of(state).find_map(|(_, plan)| combination(plan, tag, context));
+    let mut problems = match (machine.plans_of(state).any(is_misplaced), excluded.map(|it| vec![it]).or(closest)) {
         (true, _) if follows_text => return vec![Diagnostic::new(format!("there may be no text before `{name}`"))],
         (true, _) => return vec![Diagnostic::new(format!("there must be text before `{name}`"))],
         (false, Some(closest)) => closest,
@@ -38,6 +39,29 @@ pub(super) fn problems(
         problems[0] = problems[0].clone().note("the other types that it may have here do not fit either");
     }
     problems
+}
+
+/// For attributes that the type allows one by one, and not together.
+fn combination(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Option<Diagnostic> {
+    let exception = plan.unless.iter().find(|exception| exception.accept(tag.attributes(), context))?;
+    if !plan.attributes.accept(tag.attributes(), context) {
+        return None;
+    }
+    let (mut given, mut lacking) = (Vec::new(), Vec::new());
+    for Attribute { name, values, .. } in exception.tests.iter().map(|test| test.attribute) {
+        match tag.attribute(name.namespace(), name.local()) {
+            Some(_) if values.is_any() => given.push(shown(name)),
+            Some(value) => given.push(format!("{} as {}", shown(name), excerpt(value))),
+            None => lacking.push(shown(name)),
+        }
+    }
+    let problem = match (given.join(" together with "), listing(&lacking, None)) {
+        (given, lacking) if given.is_empty() && lacking.is_empty() => return None,
+        (given, lacking) if lacking.is_empty() => format!("may not have {given}"),
+        (given, lacking) if given.is_empty() => format!("needs the attribute {lacking}"),
+        (given, lacking) => format!("has {given}, and so needs {lacking}"),
+    };
+    Some(declared_at(Diagnostic::new(format!("`{}` {problem}", tag.name.written)), &plan.ty.origin))
 }
 
 fn problems_under(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Vec<Diagnostic> {

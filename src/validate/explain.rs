@@ -162,7 +162,12 @@ fn untyped(grammar: &Grammar, element: &Element, edge: &Edge, tag: &Tag<'_>) -> 
     let name = tag.name.written;
     let written = |attribute| excerpt(tag.attribute(XSI_NAMESPACE, attribute).unwrap_or_default());
     let chosen = grammar.types.iter().find(|ty| ty.name.is_some() && ty.name == edge.tag);
+    let has_xsd_rules = element.types().all(|ty| grammar[ty].xsi_attributes.is_none());
     Diagnostic::new(match (&element.typing, &edge.tag) {
+        (_, Some(_)) if !has_xsd_rules => format!("`{name}` may not have the attribute `xsi:type` with this value"),
+        _ if !has_xsd_rules && edge.nil != NilSet::ABSENT => {
+            format!("`{name}` may not have the attribute `xsi:nil` with this value")
+        }
         _ if edge.nil == NilSet::INVALID => format!("the value {} of `xsi:nil` is not a boolean", written("nil")),
         (_, Some(tag)) if tag.namespace() == NO_QNAME => {
             format!("the value {} of `xsi:type` is not a name with a declared prefix", written("type"))
@@ -227,6 +232,9 @@ pub(super) fn incomplete(
 pub(super) fn wrong_value(plans: &[&Plan<'_>], text: Option<&str>, context: &Context<'_>) -> Diagnostic {
     let (name, plan) = (innermost(context), plans[0]);
     let problem = match text {
+        None if plans.iter().all(|plan| plan.mode == TextMode::Blank) => {
+            Diagnostic::new(format!("`{name}` may not have text in this place among its children"))
+        }
         None => Diagnostic::new(format!("the text of `{name}` does not go with its attributes and children")),
         Some(text) if matches!(plan.mode, TextMode::Blank | TextMode::Empty) => {
             return stray(&format!("the text {}", excerpt(text)), Some(plan), context);
