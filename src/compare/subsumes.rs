@@ -76,15 +76,19 @@ impl<'g> Search<'g> {
             pairing = trials.pairing.anew(Mode::Inclusion);
         }
         let mut pairing = pairing.walk(roots.clone(), &mut self.space)?;
+        let (mut doubt, mut is_aligned) = (pairing.doubts.first().cloned(), pairing.is_aligned());
         if let Some(document) = pairing.rejected_document().cloned() {
-            return match self.confirmer.witness(&document, &mut pairing, &mut self.space) {
-                Ok(witness) => Ok(Some(witness)),
-                Err(error) => self.any_other_witness(pairing, roots)?.map(Some).ok_or(error),
-            };
+            match self.confirmer.witness(&document, &mut pairing, &mut self.space) {
+                Ok(witness) => return Ok(Some(witness)),
+                Err(error) => (doubt, is_aligned) = (Some(error), false),
+            }
+            pairing = pairing.anew(Mode::Failures).walk(roots.clone(), &mut self.space)?;
+            if let Some(witness) = self.any_other_witness(&mut pairing)? {
+                return Ok(Some(witness));
+            }
         }
-        let doubt = pairing.doubts.first().cloned();
         if checks_keys {
-            if !pairing.is_aligned() || self.wide.grammar.has_keys() {
+            if !is_aligned || self.wide.grammar.has_keys() {
                 pairing = pairing.anew(Mode::Aligned).walk(roots, &mut self.space)?;
             }
             let gaps = gaps::find(&pairing, &mut self.space);
@@ -101,12 +105,9 @@ impl<'g> Search<'g> {
     }
 
     /// The first document found may be too large, or have keys that cannot hold. Another place may do.
-    fn any_other_witness(&mut self, walked: Pairing<'g>, roots: Vec<SlotPlan>) -> Result<Option<Witness>> {
-        let mut pairing = walked.anew(Mode::Failures).walk(roots, &mut self.space)?;
+    fn any_other_witness(&mut self, pairing: &mut Pairing<'g>) -> Result<Option<Witness>> {
         let documents = pairing.failing_documents(MOST_PLACES, &mut self.space)?;
-        Ok(documents
-            .iter()
-            .find_map(|(_, document)| self.confirmer.witness(document, &mut pairing, &mut self.space).ok()))
+        Ok(documents.iter().find_map(|(_, document)| self.confirmer.witness(document, pairing, &mut self.space).ok()))
     }
 
     /// The roots that no single wide root is found to subsume. In a union, the keys of one operand do not bind the

@@ -24,7 +24,6 @@ use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::grammar::{ElementId, Grammar, Naming};
 use crate::limits::Limits;
 use crate::xml::{Entities, Input, Parser};
-pub(crate) use machine::Label;
 use machine::Machine;
 pub(crate) use plan::is_for_validator;
 pub use report::*;

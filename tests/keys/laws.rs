@@ -141,7 +141,7 @@ fn verdict(schema: &Schema, document: &str) -> Option<bool> {
 }
 
 proptest! {
-    #![proptest_config(seeded(32))]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(32) })]
 
     #[test]
     fn validation_agrees_with_every_answer([first, second] in neighbours()) {
