@@ -77,6 +77,34 @@ pub(crate) struct Branch {
     pub content: ContentId,
 }
 
+/// The positions of the branches that can have a value of `xsi:type`. A product spells out a case for each derived type.
+#[derive(Default)]
+struct BranchesByTag {
+    listing: FxHashMap<Name, SmallVec<[usize; 2]>>,
+    open: Vec<usize>,
+}
+
+impl BranchesByTag {
+    const FEW: usize = 8;
+
+    fn of(branches: &[Branch]) -> Self {
+        let mut index = BranchesByTag::default();
+        for (position, branch) in branches.iter().enumerate() {
+            match branch.tags.names.as_finite() {
+                Some(names) => {
+                    names.iter().for_each(|name| index.listing.entry(name.clone()).or_default().push(position))
+                }
+                None => index.open.push(position),
+            }
+        }
+        index
+    }
+
+    fn candidates(&self, tag: &Name) -> impl Iterator<Item = usize> + use<'_> {
+        itertools::merge(self.listing.get(tag).into_iter().flatten(), &self.open).copied()
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Variation {
     Plain,
@@ -102,6 +130,8 @@ pub(crate) struct Automaton<'g> {
     types_by_name: Option<FxHashMap<&'g Name, SmallVec<[TypeId; 1]>>>,
     derived: Option<IndexVec<TypeId, Vec<TypeId>>>,
     constraints: FxHashMap<ElementId, Arc<Constraints<'g>>>,
+    /// For the rules that spell out many cases.
+    by_tag: FxHashMap<ElementId, Arc<BranchesByTag>>,
 }
 
 impl std::ops::Index<ContentId> for Automaton<'_> {
@@ -126,6 +156,7 @@ impl<'g> Automaton<'g> {
             types_by_name: None,
             derived: None,
             constraints: FxHashMap::default(),
+            by_tag: FxHashMap::default(),
         }
     }
 
@@ -191,8 +222,13 @@ impl<'g> Automaton<'g> {
             (&Typing::Undeclared { any_type, .. }, Some(tag)) => (Declaration::new(any_type), self.types_named(tag)),
             _ => {
                 let branches = self.branches(arena, element);
-                let fitting = branches.iter().filter(|branch| branch.tags.contains(tag) && branch.nil.contains(nil));
-                return fitting.map(|branch| branch.content).collect();
+                let fits = |branch: &&Branch| branch.tags.contains(tag) && branch.nil.contains(nil);
+                let Some(tag) = tag.filter(|_| branches.len() > BranchesByTag::FEW) else {
+                    return branches.iter().filter(fits).map(|branch| branch.content).collect();
+                };
+                let peer = self.peer(element);
+                let index = self.by_tag.entry(peer).or_insert_with(|| Arc::new(BranchesByTag::of(&branches)));
+                return index.candidates(tag).map(|i| &branches[i]).filter(fits).map(|branch| branch.content).collect();
             }
         };
         let allowed =

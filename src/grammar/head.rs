@@ -46,7 +46,7 @@ pub(crate) struct Attribute {
     pub required: bool,
     pub preset: Option<Preset>,
     pub scope: Scope,
-    /// The innermost `xs:attributeGroup` that it came through. Only writers need it.
+    /// The innermost `xs:attributeGroup` that it came through. Only reports need it.
     pub group: Option<Arc<AttributeGroup>>,
     pub origin: Origin,
 }

@@ -8,8 +8,10 @@ use std::sync::Arc;
 
 use bit_set::BitSet;
 use indexmap::IndexSet;
+use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::Profile;
 use super::arena::{Arena, Expr, Node, Symbol};
 
 /// With more models than this, it does not pay to look at each by itself first.
@@ -34,15 +36,20 @@ pub(super) struct Crowd<S> {
     pub outsiders: Vec<usize>,
     /// The number of expressions, those included.
     width: usize,
-    /// From thread to thread.
-    edges: FxHashMap<S, Vec<(u32, u32)>>,
+    /// From thread to thread, for each class of symbols that have the same ones.
+    edges: IndexSet<Vec<(u32, u32)>, FxBuildHasher>,
+    classes: FxHashMap<S, usize>,
     /// The threads that may end, each with the position of its expression.
     finals: Vec<(u32, usize)>,
     /// By [`Threads`], as bits.
     sets: IndexSet<Box<[u64]>, FxBuildHasher>,
     /// For each of those, the expressions that accept, once that is asked.
     profiles: Vec<Option<BitSet>>,
-    letters: IndexSet<Box<[S]>, FxBuildHasher>,
+    /// Each is a sorted list of classes.
+    letters: IndexSet<Vec<usize>, FxBuildHasher>,
+    letter_ids: FxHashMap<Box<[S]>, usize>,
+    /// For each narrow expression, the latest question for every profile: its distinct letters, and the answer.
+    pub answers: FxHashMap<Expr, (Vec<(S, usize)>, Vec<Profile>)>,
     steps: FxHashMap<(Threads, usize), Threads>,
 }
 
@@ -86,21 +93,32 @@ impl<S: Symbol> Crowd<S> {
         let none: Box<[u64]> = vec![0; threads.len() / 64 + 1].into();
         let mut start = none.clone();
         (0..members.len() as u32).for_each(|thread| add(&mut start, thread));
-        let (sets, (profiles, letters, steps)) = ([none, start].into_iter().collect(), Default::default());
-        let crowd = Crowd { outsiders, width: wides.len(), edges, finals, sets, profiles, letters, steps };
+        let (by_symbol, mut edges) = (edges, IndexSet::default());
+        let classes = by_symbol.into_iter().map(|(symbol, own)| (symbol, edges.insert_full(own).0)).collect();
+        let (profiles, letters, letter_ids, answers, steps) = Default::default();
+        let (width, sets) = (wides.len(), [none, start].into_iter().collect());
+        let crowd =
+            Crowd { outsiders, width, edges, classes, finals, sets, profiles, letters, letter_ids, answers, steps };
         (members.len() >= SMALLEST_CROWD).then_some(crowd)
     }
 
-    /// The number by which [`Crowd::step`] knows a letter that can be read as any of `symbols`.
+    /// The number by which [`Crowd::step`] knows a letter that can be read as any of `symbols`. Letters that
+    /// act alike have one.
     pub fn letter(&mut self, symbols: &[S]) -> usize {
-        self.letters.get_index_of(symbols).unwrap_or_else(|| self.letters.insert_full(symbols.into()).0)
+        if let Some(&known) = self.letter_ids.get(symbols) {
+            return known;
+        }
+        let classes = symbols.iter().filter_map(|symbol| self.classes.get(symbol).copied()).sorted_unstable().dedup();
+        let id = self.letters.insert_full(classes.collect()).0;
+        self.letter_ids.insert(symbols.into(), id);
+        id
     }
 
     pub fn step(&mut self, from: Threads, letter: usize, work: &mut usize) -> Threads {
         *self.steps.entry((from, letter)).or_insert_with(|| {
             let alive = &self.sets[from.index()];
             let mut next: Box<[u64]> = vec![0; alive.len()].into();
-            for edges in self.letters[letter].iter().filter_map(|symbol| self.edges.get(symbol)) {
+            for edges in self.letters[letter].iter().map(|&class| &self.edges[class]) {
                 *work += edges.len() / 16;
                 edges.iter().filter(|edge| has(alive, edge.0)).for_each(|edge| add(&mut next, edge.1));
             }

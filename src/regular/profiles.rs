@@ -12,7 +12,7 @@
 //! - Many wide expressions are read as one [crowd](super::crowd), whose steps serve all questions about them.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
 
 use bit_set::BitSet;
@@ -68,6 +68,7 @@ pub(crate) struct Question<'a, S> {
     pub goal: Goal,
 }
 
+#[derive(Clone)]
 pub(crate) struct Profile {
     /// Positions in `wides`.
     pub accepted_by: BitSet,
@@ -120,10 +121,51 @@ impl<S: Symbol> Arena<S> {
         let crowd = if lent.is_some() { Threads::START } else { Threads::NONE };
         let start =
             State { narrow, wides: open.iter().map(|&i| (i as u32, wides[i])).collect(), crowd, first_letter: 0 };
-        let profiles =
-            self.walk(question, start, certain.into_iter().collect(), lent.as_mut().map(|lent| &mut lent.1), limits);
+        let certain = certain.into_iter().collect();
+        let profiles = match lent.as_mut().map(|(_, crowd)| crowd) {
+            Some(crowd) if goal == Goal::Every && open.is_empty() => {
+                self.walk_again(question, start, certain, crowd, limits)
+            }
+            crowd => self.walk(question, start, certain, crowd, limits),
+        };
         self.crowds.extend(lent.map(|(wides, crowd)| (wides, Some(crowd))));
         profiles
+    }
+
+    /// A fixed point asks the same question whenever a child gets a new profile, and mostly that is a letter which acts like
+    /// one before it. So this walks with one letter of each kind, and only if the kinds have changed.
+    fn walk_again(
+        &mut self,
+        question: &Question<S>,
+        start: State,
+        certain: BitSet,
+        crowd: &mut Crowd<S>,
+        limits: &Limits,
+    ) -> Result<Vec<Profile>> {
+        let kinds = self.interchangeable(question.narrow);
+        let mut cheapest: BTreeMap<(S, usize), usize> = BTreeMap::new();
+        for (position, letter) in question.letters.iter().enumerate() {
+            let Ok(own) = kinds.binary_search_by_key(&letter.narrow, |kind| kind.0) else { continue };
+            let best = cheapest.entry((kinds[own].1, crowd.letter(&letter.wide))).or_insert(position);
+            *best = if letter.cost < question.letters[*best].cost { position } else { *best };
+        }
+        let (distinct, positions): (Vec<(S, usize)>, Vec<usize>) = cheapest.into_iter().unzip();
+        let profiles = match crowd.answers.remove(&question.narrow) {
+            Some((known, profiles)) if known == distinct => profiles,
+            _ => {
+                let letter =
+                    |(&(narrow, _), &position): (_, &usize)| Letter { narrow, ..question.letters[position].clone() };
+                let letters = Vec::from_iter(distinct.iter().zip(&positions).map(letter));
+                self.walk(&Question { letters: &letters, ..*question }, start, certain, Some(crowd), limits)?
+            }
+        };
+        let as_given = |own: &Profile| Profile {
+            accepted_by: own.accepted_by.clone(),
+            word: own.word.map(&mut |&i| positions[i]),
+        };
+        let answer = profiles.iter().map(as_given).collect();
+        crowd.answers.insert(question.narrow, (distinct, profiles));
+        Ok(answer)
     }
 
     /// The wide expressions in `certain` accept every word, and need not be in `start`.

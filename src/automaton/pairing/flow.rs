@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use bit_set::BitSet;
+use rustc_hash::FxHashSet;
 
 use crate::automaton::{Child, Tree, Workspace};
 use crate::diagnostic::{ErrorKind, Location, Result};
@@ -55,12 +56,12 @@ impl Pairing<'_> {
         };
         // Inclusion needs a larger profile only while it is cheaper, as it may then give the plainer witness.
         let is_minimal = self.mode == Mode::Inclusion;
-        self.work += profiles.len() * (4 + model.profiles.len() / 4);
+        self.work += profiles.len() * (4 + if is_minimal { model.profiles.len() / 4 } else { 0 });
         let mut new: Vec<(BitSet, _)> = Vec::new();
+        let exact: FxHashSet<&BitSet> = model.profiles.iter().filter(|_| !is_minimal).map(|(known, _)| known).collect();
         for Profile { accepted_by, word } in profiles {
-            let stands_for =
-                |known: &BitSet| if is_minimal { known.is_subset(&accepted_by) } else { *known == accepted_by };
-            if !model.profiles.iter().chain(new.iter().filter(|_| is_minimal)).any(|(known, _)| stands_for(known)) {
+            let is_covered = || model.profiles.iter().chain(&new).any(|(known, _)| known.is_subset(&accepted_by));
+            if !(if is_minimal { is_covered() } else { exact.contains(&accepted_by) }) {
                 new.push((accepted_by, word.map(&mut child)));
             }
         }
