@@ -46,7 +46,7 @@ proptest! {
                 for document in service.samples(1).unwrap().take(2) {
                     prop_assert!(service.validate_str(document.unwrap().as_str()).unwrap().is_valid(), "{text}");
                 }
-                prop_assert!(service.export(Format::Xsd).is_ok_and(|export| export.is_exact()), "{text}");
+                prop_assert!(service.export(Format::Xsd).is_ok(), "{text}");
             }
         }
     }

@@ -189,7 +189,7 @@ impl<'a> Plan<'a> {
             let stem = tree.file().file_stem().unwrap_or_default().to_string_lossy();
             return stem.rsplit(':').next().unwrap_or_default().to_owned();
         }
-        let is_word = |word: &&str| word.chars().filter(char::is_ascii_alphabetic).count() > 1;
+        let is_word = |word: &&str| word.chars().filter(char::is_ascii_alphabetic).count() > 1 && *word != "wsdl";
         self.namespace(file).rsplit(['/', ':', '#']).find(is_word).unwrap_or("types").to_owned()
     }
 }
