@@ -107,6 +107,13 @@ fn an_element_that_moves_to_another_operation_is_a_break() {
 }
 
 #[test]
+fn bindings_that_give_one_wrapper_different_parts_are_alternatives() {
+    let two_forms = edited(CALCULATOR, "parts=\"right left\"", "");
+    assert!(breaks(&two_forms, &two_forms).is_empty() && breaks(CALCULATOR, &two_forms).is_empty());
+    assert!(breaks(&two_forms, CALCULATOR)[0].contains("session"));
+}
+
+#[test]
 fn the_command_asks_about_clients_unless_something_else_is_required() {
     let (tighter, moved) = (edited(LIBRARY, "maxOccurs=\"2\"", ""), edited(LIBRARY, "urn:library", "urn:library:2"));
     let desk = Desk::new(&[("old/a.wsdl", LIBRARY), ("new/a.wsdl", &tighter), ("moved.wsdl", &moved)]);

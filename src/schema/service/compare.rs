@@ -77,7 +77,7 @@ impl Schema {
     }
 
     fn compare_batch(&self, new: &Schema, batch: &[&Shared], users: &[Users<'_>; 2]) -> Result<Report> {
-        let roots = |side: usize| batch.iter().map(move |shared| shared.elements[side]);
+        let roots = |side: usize| batch.iter().flat_map(move |shared| &shared.elements[side]).copied();
         let mut report = self.rooted_at(roots(0)).compare(&new.rooted_at(roots(1)))?;
         for difference in report.differences_mut() {
             difference.operations = operations_of(difference, batch, users);
@@ -144,14 +144,15 @@ impl Schema {
     }
 }
 
-/// Groups in which a name stands for one pair of elements. Only wrappers of the rpc style can make that more than one.
+/// Groups in which a name means one thing in each version. Only wrappers of the rpc style can make that more than one.
 fn batches<'a>(shared: &[&'a Shared]) -> Vec<Vec<&'a Shared>> {
-    let (mut batches, mut numbers) = (Vec::<Vec<&Shared>>::new(), FxHashMap::<&Name, Vec<[ElementId; 2]>>::default());
+    let (mut batches, mut numbers) =
+        (Vec::<Vec<&Shared>>::new(), FxHashMap::<&Name, Vec<&[Vec<ElementId>; 2]>>::default());
     for &own in shared {
         let pairs = numbers.entry(&own.name).or_default();
-        let number = pairs.iter().position(|pair| *pair == own.elements).unwrap_or(pairs.len());
+        let number = pairs.iter().position(|pair| **pair == own.elements).unwrap_or(pairs.len());
         if number == pairs.len() {
-            pairs.push(own.elements);
+            pairs.push(&own.elements);
         }
         batches.resize(batches.len().max(number + 1), Vec::new());
         batches[number].push(own);
@@ -163,7 +164,7 @@ fn batches<'a>(shared: &[&'a Shared]) -> Vec<Vec<&'a Shared>> {
 fn operations_of(difference: &Difference, shared: &[&Shared], users: &[Users<'_>; 2]) -> Vec<String> {
     let side = difference.accepted_by as usize;
     let holders = difference.declaration.as_ref().map(|declaration| users[side].of(declaration)).unwrap_or_default();
-    let others = shared.iter().copied().filter(|own| holders.contains(&own.elements[side]));
+    let others = shared.iter().copied().filter(|own| own.elements[side].iter().any(|it| holders.contains(it)));
     shown_by(difference, shared).into_iter().chain(others).map(|own| &own.operation).unique().cloned().collect()
 }
 

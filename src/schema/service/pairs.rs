@@ -1,5 +1,6 @@
 //! Lining up two versions of a service: which operations and elements meet, and what has no counterpart.
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -39,15 +40,33 @@ impl<'a> Version<'a> {
     fn names(&self, message: &Message) -> Vec<&'a Name> {
         message.body.iter().filter_map(|&part| self.name(part)).collect()
     }
+
+    fn elements_by_name(&self, messages: &[&Message]) -> IndexMap<&'a Name, Namesakes> {
+        let parts = messages.iter().flat_map(|message| message.body.iter().map(|&part| (part, None)));
+        let headers = messages.iter().flat_map(|it| it.headers.iter().map(|&header| (header, Some(&it.body))));
+        let mut by_name = IndexMap::new();
+        for (element, carrier) in parts.chain(headers).unique_by(|(element, _)| *element) {
+            let Some(name) = self.name(element) else { continue };
+            let first = || Namesakes { elements: Vec::new(), carrier: carrier.cloned() };
+            by_name.entry(name).or_insert_with(first).elements.push(element);
+        }
+        by_name
+    }
 }
 
-/// An element that an operation has in the same direction in both versions.
+struct Namesakes {
+    elements: Vec<ElementId>,
+    /// For a header, the body that it comes with.
+    carrier: Option<Vec<ElementId>>,
+}
+
+/// A name that an operation has in the same direction in both versions.
 pub(super) struct Shared {
     pub operation: String,
     pub direction: Direction,
     pub name: Name,
-    /// In the old version and in the new.
-    pub elements: [ElementId; 2],
+    /// In the old version and in the new. There are several if bindings or overloads give it different parts.
+    pub elements: [Vec<ElementId>; 2],
     /// For a header, the body that it comes with in each version.
     pub carriers: Option<[Vec<ElementId>; 2]>,
 }
@@ -139,23 +158,16 @@ impl<'a> Pair<'_, 'a> {
     }
 
     fn share(&mut self, role: Role, messages: &[Vec<&Message>; 2]) {
-        let [old, new] = [0, 1].map(|i| {
-            let parts = messages[i].iter().flat_map(|message| message.body.iter().map(|&part| (part, None)));
-            let headers = messages[i].iter().flat_map(|it| it.headers.iter().map(|&header| (header, Some(&it.body))));
-            let elements = parts.chain(headers).unique_by(|(element, _)| *element);
-            elements
-                .filter_map(|(element, carrier)| Some((self.versions[i].name(element)?, (element, carrier))))
-                .collect_vec()
-        });
-        let new = new.into_iter().into_group_map();
-        for (name, (old, old_carrier)) in old {
-            self.alignment.shared.extend(new.get(name).into_iter().flatten().map(|&(new, new_carrier)| Shared {
+        let [old, mut new] = [0, 1].map(|i| self.versions[i].elements_by_name(&messages[i]));
+        for (name, old) in old {
+            let Some(new) = new.swap_remove(name) else { continue };
+            self.alignment.shared.push(Shared {
                 operation: self.label.clone(),
                 direction: direction_of(role),
                 name: name.clone(),
-                elements: [old, new],
-                carriers: old_carrier.zip(new_carrier).map(|(old, new)| [old.clone(), new.clone()]),
-            }));
+                elements: [old.elements, new.elements],
+                carriers: old.carrier.zip(new.carrier).map(Into::into),
+            });
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod resolve;
 mod search;
+mod system;
 mod unresolved;
 
 use std::path::{Path, PathBuf};
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use self::search::Search;
+use self::system::SystemCatalog;
 use self::unresolved::Unresolved;
 use super::catalog::Catalogs;
 use super::input::{Input, Source};
@@ -45,7 +47,7 @@ pub(crate) struct ReadContext {
     /// The schema that the user named. If it lies in a revision, so does all that the revision has.
     entry: PathBuf,
     catalogs: Catalogs,
-    system_catalog: Option<PathBuf>,
+    system: SystemCatalog,
     search: Search,
     unresolved: Unresolved,
     files: IndexSet<PathBuf>,
@@ -74,8 +76,8 @@ impl ReadContext {
 
     /// For reading `entry`, a path that `store` has [named](Store::name).
     pub fn around(entry: &Path, places: &Places, store: Arc<Store>, limits: Limits) -> Result<Self> {
-        let (entry, system_catalog) = (entry.to_owned(), places.system_catalog.clone());
-        let mut context = ReadContext { limits, store, entry, system_catalog, ..ReadContext::default() };
+        let (entry, system) = (entry.to_owned(), SystemCatalog::new(places.system_catalog.clone()));
+        let mut context = ReadContext { limits, store, entry, system, ..ReadContext::default() };
         for catalog in &places.catalogs {
             context.add_catalog(catalog)?;
         }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::search::Wanted;
 use super::{ReadContext, Reference};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
-use crate::xml::catalog::{Catalogs, Identifier};
+use crate::xml::catalog::Identifier;
 use crate::xml::chars::trim;
 use crate::xml::store::Kind;
 use crate::xml::uri::{Target, tidy};
@@ -21,13 +21,9 @@ pub(super) struct Miss {
 }
 
 impl ReadContext {
-    /// The existing file that `reference` means. The caller adds the place of the mention to an error.
-    pub fn resolve(&mut self, reference: Reference<'_>) -> Result<PathBuf> {
-        self.find(reference, None)?.map_err(|miss| self.lone_error(reference, miss))
-    }
-
-    /// The same, but a reference that leads nowhere is only noted, so that one error can list all of them. The reader
-    /// goes on as best it can, with a likely file or without one, and [`ReadContext::check_resolved`] then fails.
+    /// The existing file that `reference` means. One that leads nowhere is only noted, so that one error can list all of
+    /// them: the reader goes on as best it can, with a likely file or without one, and
+    /// [`ReadContext::check_resolved`] then fails.
     pub fn resolve_or_defer(&mut self, reference: Reference<'_>, at: Location) -> Result<Option<PathBuf>> {
         match self.find(reference, Some(&at)).map_err(|error| error.at(at.clone()))? {
             Ok(file) => Ok(Some(file)),
@@ -83,8 +79,11 @@ impl ReadContext {
             self.choose(location, &file, "found by --search", at);
             return Ok(Ok(file));
         }
-        let Some((file, catalog)) = self.ask_system(reference) else { return Ok(Err(miss)) };
-        self.choose(location, &file, &format!("as the system's catalog {} says", catalog.display()), at);
+        let Some(file) = self.system.find(reference, &self.store, self.limits) else { return Ok(Err(miss)) };
+        // One note is enough for a DTD and all its modules.
+        if !self.system.has_given(reference.base) {
+            self.choose(location, &file, &format!("as the system's catalog {} says", self.system.path().display()), at);
+        }
         Ok(Ok(file))
     }
 
@@ -126,16 +125,6 @@ impl ReadContext {
         Some((Target::File(self.store.beside(&self.entry, &path).unwrap_or(path)), entry))
     }
 
-    /// The file that the system's catalog gives, and that catalog. Its faults are none of the user's business.
-    fn ask_system(&self, reference: Reference<'_>) -> Option<(PathBuf, PathBuf)> {
-        let (path, mut catalogs, ignored) = (self.system_catalog.clone()?, Catalogs::default(), &mut Vec::new());
-        catalogs.add(&path, &self.store, self.limits, ignored).ok()?;
-        let mut names = by_location(trim(reference.location)).to_vec();
-        names.extend(reference.public_id.map(|id| (Identifier::PublicBesideSystem, id)));
-        let (target, _) = catalogs.look_up(&names, &self.store, self.limits, ignored)?;
-        Some((self.readable(target, None).ok()?.ok()?, path))
-    }
-
     /// Only plain files, because reading a pipe or a device might never end.
     fn readable(&self, target: Target, entry: Option<Location>) -> Result<Result<PathBuf, Miss>> {
         let why = match &target {
@@ -151,7 +140,7 @@ impl ReadContext {
     }
 }
 
-fn by_location(location: &str) -> [(Identifier, &str); 2] {
+pub(super) fn by_location(location: &str) -> [(Identifier, &str); 2] {
     [Identifier::System, Identifier::Uri].map(|identifier| (identifier, location))
 }
 

@@ -36,7 +36,7 @@ struct Missing {
     has_public_id: bool,
     is_import: bool,
     miss: Miss,
-    at: Option<Location>,
+    at: Location,
     /// A file that fits, and a folder to search for it.
     nearby: Option<(PathBuf, PathBuf)>,
 }
@@ -54,18 +54,14 @@ impl ReadContext {
         }
         let is_same = |earlier: &&Missing| earlier.location == trim(reference.location) && earlier.miss.why == miss.why;
         let missing = self.unresolved.list.iter().find(is_same).cloned().unwrap_or_else(|| {
-            let missing = self.missing(reference, miss, Some(at));
+            let missing = self.missing(reference, miss, at);
             self.unresolved.list.push(missing.clone());
             missing
         });
         Ok(missing.nearby.map(|(file, _)| file))
     }
 
-    pub(super) fn lone_error(&mut self, reference: Reference<'_>, miss: Miss) -> Error {
-        error(&[self.missing(reference, miss, None)], self.search.is_empty())
-    }
-
-    fn missing(&mut self, reference: Reference<'_>, miss: Miss, at: Option<Location>) -> Missing {
+    fn missing(&mut self, reference: Reference<'_>, miss: Miss, at: Location) -> Missing {
         let search = self.unresolved.nearby.get_or_insert_with(|| {
             let mut search = Search::bounded(MOST_NAMES_NEARBY);
             search.add(folders_around(&self.store.on_disk(&self.entry)));
@@ -117,7 +113,7 @@ fn error(list: &[Missing], could_search: bool) -> Error {
 }
 
 fn row(missing: &Missing) -> String {
-    let place = missing.at.as_ref().map(|at| format!("{at}: ")).unwrap_or_default();
+    let place = format!("{}: ", missing.at);
     match missing.miss.is_remote && missing.miss.entry.is_none() {
         true if missing.what.contains(&missing.location) => format!("{place}{}", missing.what),
         true => format!("{place}{}, at {}", missing.what, missing.location),

@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::formats::xsd::read::syntax::words;
+use crate::formats::xsd::read::tag::Tag;
 use crate::values::{Datatype, FacetKind};
 use crate::xml::{self, NoPrefixes, Node, NodeId, Prefixes, TagAttribute, XSD_NAMESPACE};
 
@@ -9,8 +10,29 @@ const VERSIONING_NAMESPACE: &str = "http://www.w3.org/2007/XMLSchema-versioning"
 const OUR_VERSION: f64 = 1.0;
 const MOST_LISTED: usize = 8;
 
+/// What is left out of `schema`, and whether that is all of it.
+///
+/// Editors mark whole files as XSD 1.1 that have nothing of it. So a file is read in spite of that mark if it
+/// `is_wanted`: the user asked for it, or the schema does not load without it.
+pub(super) fn apply(schema: Node<'_>, is_wanted: bool, warnings: &mut Vec<Diagnostic>) -> Result<(Vec<NodeId>, bool)> {
+    if Tag::of(schema) != Tag::Schema {
+        return Ok((Vec::new(), false));
+    }
+    if let Some(condition) = unmet(schema)? {
+        let outcome = if is_wanted { "it is read as XSD 1.0 all the same" } else { "all of it is left out" };
+        let message = format!("this file has {condition}, and hedgerow reads XSD 1.0; {outcome}");
+        warnings.push(Diagnostic::new(message).at(schema.location()));
+        if !is_wanted {
+            return Ok((schema.children().map(Node::id).collect(), true));
+        }
+    }
+    let (left_out, warning) = left_out(schema)?;
+    warnings.extend(warning);
+    Ok((left_out, false))
+}
+
 /// The outermost elements inside `schema` that are not for an XSD 1.0 processor, and a warning that lists them.
-pub(super) fn left_out(schema: Node<'_>) -> Result<(Vec<NodeId>, Option<Diagnostic>)> {
+fn left_out(schema: Node<'_>) -> Result<(Vec<NodeId>, Option<Diagnostic>)> {
     let (mut found, mut pending) = (Vec::new(), Vec::from_iter(schema.children()));
     while let Some(node) = pending.pop() {
         match unmet(node)? {
@@ -41,7 +63,7 @@ fn describe(node: Node<'_>) -> String {
 }
 
 /// A condition on `node` that an XSD 1.0 processor does not meet, as it is written.
-pub(super) fn unmet(node: Node<'_>) -> Result<Option<String>> {
+fn unmet(node: Node<'_>) -> Result<Option<String>> {
     for attribute in node.attributes().filter(|attribute| attribute.name.namespace == VERSIONING_NAMESPACE) {
         let is_type = |local: &str| local == "anyType" || Datatype::builtin(local).is_some();
         let is_facet = |local: &str| FacetKind::from_name(local).is_some();

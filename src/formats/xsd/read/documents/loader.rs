@@ -156,7 +156,9 @@ impl<'c> Loader<'c> {
     /// Takes out of these schemas what is not for XSD 1.0, and checks the rest.
     fn prepare(&mut self, mut tree: Tree, schemas: &[NodeId], is_named_by_user: bool) -> Result<Tree> {
         for &id in schemas {
-            let (left_out, is_emptied) = self.conditions(tree.node(id), is_named_by_user)?;
+            let is_wanted = is_named_by_user || self.leniency.reads_other_versions;
+            let (left_out, is_emptied) = conditions::apply(tree.node(id), is_wanted, &mut self.context.warnings)?;
+            self.documents.has_emptied_files |= is_emptied;
             if let Some(&first) = left_out.first() {
                 self.documents.first_left_out.get_or_insert_with(|| tree.node(first).location());
                 tree = tree.without(&left_out);
@@ -173,29 +175,6 @@ impl<'c> Loader<'c> {
             self.trees.insert(self.context.identity(tree.file()), tree.clone());
         }
         Ok(tree)
-    }
-
-    /// What the `vc:` attributes leave out of a schema, and whether that is all of it.
-    ///
-    /// Editors mark whole files as XSD 1.1 that have nothing of it. So a file is read in spite of that mark if the user
-    /// asked for it, or if the schema does not load without it.
-    fn conditions(&mut self, root: Node<'_>, is_named_by_user: bool) -> Result<(Vec<NodeId>, bool)> {
-        if Tag::of(root) != Tag::Schema {
-            return Ok((Vec::new(), false));
-        }
-        if let Some(condition) = conditions::unmet(root)? {
-            let is_read = is_named_by_user || self.leniency.reads_other_versions;
-            let outcome = if is_read { "it is read as XSD 1.0 all the same" } else { "all of it is left out" };
-            let message = format!("this file has {condition}, and hedgerow reads XSD 1.0; {outcome}");
-            self.context.warn(Diagnostic::new(message).at(root.location()));
-            if !is_read {
-                self.documents.has_emptied_files = true;
-                return Ok((root.children().map(Node::id).collect(), true));
-            }
-        }
-        let (left_out, warning) = conditions::left_out(root)?;
-        self.context.warnings.extend(warning);
-        Ok((left_out, false))
     }
 
     fn enter(&mut self, target: Arc<str>, root: Node<'_>) -> Result<DocumentId> {
