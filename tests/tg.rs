@@ -129,5 +129,7 @@ fn version_2_keeps_the_places_of_text() {
 fn an_xsd_comes_back_from_its_t_grammar_as_it_was() {
     let source = Schema::open("tests/tg/library.xsd").unwrap();
     let stored = Schema::parse(&source.export(Format::TGrammar).unwrap().text()).unwrap();
-    assert_eq!(stored.export(Format::Xsd).unwrap().text(), source.export(Format::Xsd).unwrap().text());
+    // The comment above the root names the file that it was written from.
+    let [stored, source] = [stored, source].map(|schema| schema.export(Format::Xsd).unwrap().text());
+    assert_eq!(stored[stored.find("<xs:schema").unwrap()..], source[source.find("<xs:schema").unwrap()..]);
 }

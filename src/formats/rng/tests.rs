@@ -126,6 +126,7 @@ fn definitions_have_names_that_validators_know() {
 fn ids_stay_only_where_validators_can_check_them() {
     let cases = [
         ("root element a { @id: xs:ID, @to?: xs:IDREFS }", 0, true),
+        ("root element a <a | b> { @id: xs:ID }", 0, true),
         ("root element a { @id: xs:ID } key k (.) by (@id)", 1, true),
         ("root element a { @id: xs:ID, <b>: xs:IDREF }", 1, false),
         ("root element a { @id: xs:ID, <a>? { @id } }", 1, false),

@@ -34,11 +34,11 @@ pub(super) fn obstacle_to_ids(automaton: &mut Automaton, space: &mut Workspace) 
             for attribute in ty.head.attributes.iter().filter(|attribute| is_identifying(&attribute.values)) {
                 let plain = id_type(&attribute.allowed())
                     .filter(|_| ty.unless.iter().all(|head| leaves_whole(head, &attribute.name)));
-                let Some((name, plain)) = element.names.as_single().zip(plain) else {
+                let Some((owners, plain)) = element.names.as_finite().zip(plain) else {
                     let (attribute, names) = (attribute.name.local(), &element.names);
                     return obstacle(id, format!("RELAX NG cannot check them in `{attribute}` of {names}"));
                 };
-                typed.insert((name, &attribute.name), plain);
+                typed.extend(owners.iter().map(|owner| ((owner, &attribute.name), plain)));
             }
         }
         types.insert(id, branches.iter().map(|branch| automaton[branch.content].ty).collect::<Vec<_>>());
