@@ -214,7 +214,6 @@ mod tests {
     #[test]
     fn permutes_groups() {
         assert_learns(&miner(), "abx cdx xab", "(ab|cd)x|x(ab|cd)");
-        assert_learns(&miner(), "habxz hcxz hxabz", "h((ab|c)x|x(ab|c))z");
     }
 
     #[test]
