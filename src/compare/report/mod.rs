@@ -71,7 +71,8 @@ pub(crate) fn compare(old: Operand, new: Operand, coverage: &Coverage, settings:
     };
     let (backward, forward) = (report.is_backward_compatible(), report.is_forward_compatible());
     report.is_empty = rayon::join(|| holds_vacuously(backward, &old), || holds_vacuously(forward, &new)).into();
-    report.is_vacuous = report.is_empty == [true; 2];
+    let is_rootless = |version: &Extended| version.wide().grammar.declared_roots().next().is_none();
+    report.is_vacuous = report.is_empty == [true; 2] && is_rootless(&old) && is_rootless(&new);
     Ok(report)
 }
 

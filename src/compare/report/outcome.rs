@@ -107,7 +107,7 @@ impl Report {
         &self.defaults
     }
 
-    /// Whether there was nothing to compare: neither version has a document, a named type or a group.
+    /// Whether there was nothing to compare: neither version has a root, a named type or a group.
     pub fn is_vacuous(&self) -> bool {
         self.is_vacuous
     }
