@@ -1,6 +1,6 @@
 //! Set algebra on XML schemas.
 //!
-//! A [`Schema`] is the set of documents that an XSD, a DTD or a T-grammar accepts. Schemas can be united, intersected,
+//! A [`Schema`] is the set of documents that an XSD, a DTD, a RELAX NG schema, a WSDL or a T-grammar accepts. Schemas can be united, intersected,
 //! subtracted, compared, minimized and written out again. Every answer is exact or says that it is not, and every no
 //! comes with a document that shows it.
 //!
@@ -25,6 +25,7 @@ mod grammar;
 mod infer;
 mod keys;
 mod limits;
+mod origin;
 mod regular;
 mod schema;
 mod tailor;
@@ -34,14 +35,19 @@ mod witness;
 mod xml;
 
 pub use automaton::{Class, XsiType};
-pub use compare::*;
+pub use compare::{
+    AcceptFile, Declaration, DeclarationKind, DefaultChange, Difference, DifferenceKind, Direction, Document, Emphasis,
+    Gate, Relation, Report, ReportFormat, Requirement, SchemaState, Side, Standing, Tolerance, Verdict, Witness,
+};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
-pub use formats::*;
+pub use formats::{Export, Format, Shape, Widening, WideningCause};
 pub use grammar::NamePattern;
-pub use infer::*;
+pub use infer::{Method, Progress, Tuning};
 pub use limits::{Limit, Limits};
-pub use schema::*;
-#[allow(unused_imports)]
-pub use tailor::*;
-pub use validate::*;
+pub use schema::{
+    Documents, ExportOptions, Extended, FileValidation, Inference, Info, Options, Samples, Schema, Summary,
+};
+pub use tailor::Loosening;
+pub use validate::Validation;
+pub use witness::Fill;
 pub use xml::Name;

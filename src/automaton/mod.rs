@@ -31,12 +31,12 @@ pub(crate) use context::{Filler, Frame};
 pub(crate) use determinize::{count_states, determinize, minimize};
 pub(crate) use head_algebra::includes;
 pub(crate) use heads::{Assignment, HeadView, Value};
-pub(crate) use merge::*;
+pub(crate) use merge::{Equals, Merging, find_equal_types, merge_equal_types, merge_found, needed_links};
 pub(crate) use pairing::{Mode, ModelId, Pair, PairCase, PairId, Pairing, SlotPlan, Trials};
 pub(crate) use product::{Selection, complement, select};
 pub(crate) use smallest::Smallest;
 pub(crate) use tree::{COST_OF_A_TAG, Child, Opening, Tree, TreeId, Trees};
-pub(crate) use trim::*;
+pub(crate) use trim::{trimmed, trimmed_around_extension_points};
 
 use crate::grammar::ElementId;
 use crate::limits::Limits;

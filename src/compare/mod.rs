@@ -10,7 +10,14 @@ mod verdict;
 
 pub(crate) use confirm::{Confirmer, Operand};
 pub(crate) use key_loss::{drop_unsupported_keys, keys_beyond, settle_keys, unchecked_keys};
-pub use report::*;
+pub use report::{
+    AcceptFile, Declaration, DeclarationKind, DefaultChange, Difference, DifferenceKind, Direction, Emphasis, Gate,
+    Relation, Report, ReportFormat, Requirement, SchemaState, Side, Standing, Tolerance,
+};
+pub(crate) use report::{
+    Components, Coverage, OperationChange, SchemaOutcome, compare, is_empty, join_reports, library_namespaces,
+    subsumes_covering,
+};
 pub(crate) use subsumes::{pairing, subsumes};
 pub use verdict::{Document, Verdict, Witness};
 

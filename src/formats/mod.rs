@@ -17,9 +17,9 @@ mod xsd;
 mod xsi;
 
 pub(crate) use dtd_output::without_wildcards;
-pub use export::*;
+pub use export::{Export, Shape, Widening, WideningCause};
 pub use format::Format;
 pub(crate) use format::{Loaded, load};
 pub(crate) use links::{Links, is_schema};
-pub(crate) use write::*;
+pub(crate) use write::{Combination, Job, Part, export, listed};
 pub(crate) use wsdl::{Message, Operation, Role, Service, in_envelope};

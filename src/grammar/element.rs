@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{ElementId, Key, Methods, NameClass, Preset, TypeId};
-use crate::diagnostic::Origin;
+use crate::origin::Origin;
 use crate::xml::Name;
 
 /// A nonterminal of the T-grammar.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{ElementId, GroupId, NameClass};
-use crate::diagnostic::Origin;
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::xml::Name;
 

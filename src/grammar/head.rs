@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{NameClass, Wildcard};
-use crate::diagnostic::Origin;
+use crate::origin::Origin;
 use crate::values::{Literal, ValueSet};
 use crate::xml::Name;
 

@@ -2,7 +2,7 @@
 //! what they all mean to [`keys`](crate::keys).
 
 use super::{Grammar, NameClass};
-use crate::diagnostic::Origin;
+use crate::origin::Origin;
 use crate::xml::Name;
 
 #[derive(Clone, Debug)]

@@ -28,7 +28,7 @@ pub(crate) use edit::Link;
 pub(crate) use element::{Case, Declaration, Element, NilSet, Tags, Typing};
 pub(crate) use group::{Group, Model, Particle, Process, Role, Term, Wildcard};
 pub(crate) use head::{Attribute, AttributeGroup, Head, Preset, Scope};
-pub(crate) use key::*;
+pub(crate) use key::{Key, KeyKind, KeyPath};
 pub(crate) use name_class::NameClass;
 pub(crate) use partition::{Matches, NameIndex};
 pub use roots::NamePattern;

@@ -17,8 +17,9 @@ use super::{
     Case, Declaration, Element, ElementId, Grammar, Group, GroupId, Key, KeyPath, Model, NameClass, Naming, NilSet,
     Particle, Role, Tags, Term, TypeId, Typing,
 };
-use crate::diagnostic::{Diagnostic, Origin, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::Solver;
 use crate::xml::{Name, split_qname};

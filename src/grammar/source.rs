@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Grammar;
-use crate::diagnostic::Markup;
+use crate::origin::Markup;
 use crate::xml::Name;
 
 /// A file, as read into one namespace.

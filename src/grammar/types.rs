@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Attribute, Grammar, Head, Model, TypeId};
-use crate::diagnostic::Origin;
+use crate::origin::Origin;
 use crate::xml::{Name, XSD_NAMESPACE};
 
 /// An element fits a type if it fits `head`, fits none of `unless`, and its children spell a word of `children`.

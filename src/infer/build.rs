@@ -9,11 +9,11 @@ use super::contexts::{ClassId, Classes, Family, Hierarchy, Site};
 use super::models::Learned;
 use super::summary::{DOCUMENT, NameId, Step, Summary};
 use super::{datatypes, labels};
-use crate::diagnostic::Origin;
 use crate::grammar::{
     Attribute, Base, Case, Declaration, Element, ElementId, Grammar, Group, GroupId, Head, Method, Model, NameClass,
     Process, Role, Scope, Type, TypeId, TypeKind, Typing, Wildcard,
 };
+use crate::origin::Origin;
 use crate::values::{Datatype, ValueSet};
 use crate::xml::{Name, XSD_NAMESPACE};
 

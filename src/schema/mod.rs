@@ -15,17 +15,11 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-#[allow(unused_imports)]
-pub use documents::*;
-pub use inference::*;
-pub use info::*;
-#[allow(unused_imports)]
-pub use namespaces::*;
-pub use options::*;
-pub use output::*;
-#[allow(unused_imports)]
-pub use questions::*;
-pub use service::*;
+pub use documents::{Documents, Extended, FileValidation, Samples};
+pub use inference::{Inference, Summary};
+pub use info::Info;
+pub use options::Options;
+pub use output::ExportOptions;
 
 use crate::automaton::{Workspace, XsiType};
 use crate::compare::Settings;
@@ -34,7 +28,7 @@ use crate::formats::Format;
 use crate::grammar::{ElementId, Grammar, NamePattern, Naming, Typing};
 use crate::xml::Entities;
 
-/// A set of XML documents, read from an XSD, a DTD or a T-grammar, inferred, or computed from others.
+/// A set of XML documents, read from a schema in some [`Format`], inferred, or computed from others.
 ///
 /// It is cheap to clone, and can be shared between threads. An operation on several schemas follows the [`Options`] of
 /// the one that it is called on.

@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::machine::{Edge, Machine, StateId};
 use super::plan::{Plan, TextMode};
-use crate::diagnostic::{Diagnostic, Origin};
+use crate::diagnostic::Diagnostic;
 use crate::grammar::{Declaration, Element, ElementId, Grammar, NilSet, Preset, Typing};
+use crate::origin::Origin;
 use crate::values::ValueSet;
 use crate::xml::{Context, Name, Position, Prefixes, Tag, XSI_NAMESPACE, excerpt, is_space, trim};
 

@@ -26,7 +26,7 @@ use crate::limits::Limits;
 use crate::xml::{Entities, Input, Parser};
 use machine::Machine;
 pub(crate) use plan::is_for_validator;
-pub use report::*;
+pub use report::Validation;
 pub(crate) use run::{Run, label};
 
 /// Checks any number of documents against one grammar, and keeps what it has compiled from one to the next.

@@ -6,7 +6,7 @@ use super::rules::{Bound, Kind, Rules};
 use super::space::{Calendar, Decimal, Form, Precision, Primitive, Value, WhiteSpace};
 use super::span::Span;
 use super::{Datatype, Definition, Facet, FacetKind, Roles};
-use crate::diagnostic::Origin;
+use crate::origin::Origin;
 use crate::xml::{Name, XSD_NAMESPACE};
 
 /// How a built-in type differs from its base.

@@ -8,8 +8,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::rules::{Kind, Rules};
 use super::{Facet, Literal};
-use crate::diagnostic::{Diagnostic, Error, Origin, Result};
+use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::limits::MAX_SCHEMA_NESTING;
+use crate::origin::Origin;
 use crate::xml::{Name, Prefixes};
 
 /// Leaves room above what readers accept, for built-in bases and for the steps that writers add.

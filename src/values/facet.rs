@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use super::Literal;
-use crate::diagnostic::Origin;
+use crate::origin::Origin;
 
 /// The twelve facets of XSD 1.0, in the order in which people usually write them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

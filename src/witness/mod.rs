@@ -12,6 +12,6 @@ mod write;
 
 pub(crate) use draft::{Draft, NodeId, Place};
 pub(crate) use grow::{Editor, Step};
-#[allow(unused_imports)]
-pub use sample::*;
+pub use sample::Fill;
+pub(crate) use sample::Sampler;
 pub(crate) use write::{Spelling, Written};

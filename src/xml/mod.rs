@@ -32,8 +32,8 @@ pub(crate) use chars::{
     excerpt, is_blank, is_char, is_name, is_name_char, is_name_start, is_ncname, is_nmtoken, is_space, split_qname,
     trim,
 };
-pub(crate) use context::*;
-pub(crate) use documents::*;
+pub(crate) use context::{Places, ReadContext, Reference};
+pub(crate) use documents::{DocumentFile, Entry, Framing, Member, Part, Selector, find_documents};
 pub(crate) use entities::{Entities, Entity, Identifier};
 pub(crate) use event::{Aside, Context, Handler, TagName};
 pub(crate) use input::{Input, Source};
@@ -42,8 +42,7 @@ pub(crate) use name::{NoPrefixes, Prefixes, XML_NAMESPACE, XSD_NAMESPACE, XSI_NA
 pub(crate) use opening::Opening;
 pub(crate) use parser::Parser;
 pub(crate) use position::Position;
-pub use store::split_revision;
-pub(crate) use store::{Kind, Store};
+pub(crate) use store::{Kind, Store, split_revision};
 pub(crate) use tag::{Tag, TagAttribute};
 pub(crate) use tree::{Node, NodeId, Tree};
 pub(crate) use writer::Writer;

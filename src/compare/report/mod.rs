@@ -49,7 +49,7 @@ use inquiry::{Inquiry, Versions};
 use one_way::one_way;
 pub use outcome::{Report, SchemaState};
 
-pub(crate) use service::*;
+pub(crate) use service::OperationChange;
 pub use types::{DifferenceKind, Direction, Relation, Side};
 
 pub(crate) fn compare(old: Operand, new: Operand, coverage: &Coverage, settings: Settings) -> Result<Report> {

@@ -12,8 +12,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::identity::Place;
 use super::{Declaration, DeclarationKind};
-use crate::diagnostic::{Location, Origin};
+use crate::diagnostic::Location;
 use crate::grammar::{Attribute, ElementId, Grammar, Head, Model, Naming, Role, Scope, Term, Type, TypeId, TypeKind};
+use crate::origin::Origin;
 use crate::xml::Name;
 
 #[derive(Default)]

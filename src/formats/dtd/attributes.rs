@@ -5,8 +5,9 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Rules;
-use crate::diagnostic::{Diagnostic, Error, Origin, Result};
+use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::grammar::{Attribute, ElementId, Preset};
+use crate::origin::Origin;
 use crate::values::{Datatype, Facet, FacetKind, Literal, ValueSet};
 use crate::xml::dtd::{AttributeDefinition, AttributeType, Dtd, Presence, Spot, Word};
 use crate::xml::{Name, NoPrefixes, ReadContext, excerpt};

@@ -4,8 +4,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Rules;
-use crate::diagnostic::{Diagnostic, Origin};
+use crate::diagnostic::Diagnostic;
 use crate::grammar::{ElementId, Grammar, Group, GroupId, Head, Model, Role};
+use crate::origin::Origin;
 use crate::regular::{Count, Regex};
 use crate::values::ValueSet;
 use crate::xml::ReadContext;

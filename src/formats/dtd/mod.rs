@@ -7,8 +7,9 @@ mod tests;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::grammar::{Element, ElementId, Grammar, Naming, Type};
+use crate::origin::Origin;
 use crate::xml::dtd::{AttributeType, Dtd, Word};
 use crate::xml::{Entities, Name, ReadContext, Source};
 

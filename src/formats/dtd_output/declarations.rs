@@ -8,10 +8,10 @@ use super::Options;
 use super::attributes::AttributeType;
 use super::spelling::Speller;
 use crate::automaton::{Automaton, Branch, ContentId, Reading, Workspace, includes};
-use crate::diagnostic::Origin;
 use crate::formats::naming::in_source_order;
 use crate::grammar::{ElementId, Grammar, Naming};
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::values::ValueSet;
 use crate::xml::{Name, NoPrefixes};
 

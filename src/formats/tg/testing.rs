@@ -4,12 +4,12 @@ use fastrand::Rng;
 
 use crate::automaton::XsiType;
 use crate::compare::{self, Operand, Settings, Verdict};
-use crate::diagnostic::Origin;
 use crate::grammar::{
     Attribute, Base, Case, Declaration, Element, ElementId, Grammar, Group, GroupId, Head, Method, Methods, Model,
     NameClass, NilSet, Preset, Role, Scope, Tags, Type, TypeId, TypeKind, Typing,
 };
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::regular::{Count, Regex};
 use crate::values::{Datatype, Facet, FacetKind, Literal, ValueSet};
 use crate::xml::{Input, Name, Source, XSI_NAMESPACE};

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::Origin;
 use crate::grammar::{ElementId, Grammar, Model, Role, Term, TypeId};
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::xml::Name;
 

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::files::{expand, not_found};
-use crate::diagnostic::{Origin, Result};
+use crate::diagnostic::Result;
 use crate::grammar::{Element, ElementId, Grammar, Head, Model, Particle, Term, Type, TypeId};
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::ValueSet;
 use crate::xml::{Name, Node};

@@ -9,7 +9,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use samples::*;
+pub use samples::Samples;
 pub use tailoring::Extended;
 pub use validation::FileValidation;
 

@@ -13,7 +13,6 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::formats::{self, Loaded, Service};
 use crate::grammar::Grammar;
 use crate::limits::Limits;
-pub use crate::xml::split_revision;
 use crate::xml::{Input, Places, ReadContext, Store, catalogs_in_environment, system_catalog};
 
 /// How a schema is read, and how operations on it behave.

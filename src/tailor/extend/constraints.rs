@@ -6,8 +6,9 @@
 use itertools::Itertools;
 
 use super::Editor;
-use crate::diagnostic::{Location, Origin, Result};
+use crate::diagnostic::{Location, Result};
 use crate::grammar::{Grammar, Key, KeyKind, Link, TextPlace, TypeId, TypeKind};
+use crate::origin::Origin;
 use crate::values::Roles;
 use crate::xml::Name;
 

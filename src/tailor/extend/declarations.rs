@@ -6,11 +6,12 @@ use itertools::Itertools;
 
 use super::needs::Lack;
 use super::{Editor, Style};
-use crate::diagnostic::{Location, Origin};
+use crate::diagnostic::Location;
 use crate::grammar::{
     Base, Case, Declaration, Element, ElementId, Grammar, Head, Method, Methods, Model, Naming, NilSet, Process, Role,
     Tags, Term, Type, TypeId, TypeKind, Typing,
 };
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::ValueSet;
 use crate::xml::{Name, XSD_NAMESPACE, is_ncname};

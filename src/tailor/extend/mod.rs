@@ -22,9 +22,10 @@ use std::fmt;
 
 use indexmap::IndexMap;
 
-use crate::diagnostic::{Diagnostic, Location, Origin, Result};
+use crate::diagnostic::{Diagnostic, Location, Result};
 use crate::grammar::{Declaration, ElementId, Grammar, TypeId};
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::xml::Name;
 use needs::{Needs, Site};
 use walk::Walker;

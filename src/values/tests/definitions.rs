@@ -1,6 +1,6 @@
 use super::*;
-use crate::diagnostic::Origin;
 use crate::limits::MAX_SCHEMA_NESTING;
+use crate::origin::Origin;
 use crate::xml::Name;
 
 #[test]

@@ -10,10 +10,10 @@ use quick_xml::escape::escape;
 
 use super::{Added, Additions, schema_text};
 use crate::compare::report::DeclarationKind;
-use crate::diagnostic::Origin;
 use crate::grammar::{
     Case, Element, Grammar, Head, Model, NameClass, NilSet, Role, Tags, Type, TypeId, TypeKind, Typing,
 };
+use crate::origin::Origin;
 use crate::values::ValueSet;
 use crate::xml::{Name, XML_NAMESPACE};
 

@@ -1,7 +1,8 @@
 //! The datatype libraries: RELAX NG's own, that of XSD, and that for compatibility with DTDs.
 
-use crate::diagnostic::{Diagnostic, Error, Origin, Result};
+use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::formats::rng::XSD_DATATYPES;
+use crate::origin::Origin;
 use crate::values::{Datatype, Facet, FacetKind, Literal, ValueSet};
 use crate::xml::{Prefixes, excerpt};
 

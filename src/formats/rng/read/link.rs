@@ -8,7 +8,8 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::syntax::{Component, DefinitionId, Kind, Node, Operator, title};
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
+use crate::origin::Origin;
 
 /// All components of one name in one grammar, combined.
 pub(super) struct Definition {

@@ -9,8 +9,9 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::syntax::{DefinitionId, Operator};
-use crate::diagnostic::{Location, Origin};
+use crate::diagnostic::Location;
 use crate::grammar::NameClass;
+use crate::origin::Origin;
 use crate::values::{Roles, ValueSet};
 
 index_vec::define_index_type! { pub(super) struct PatternId = u32; }

@@ -6,8 +6,9 @@ use super::link::{Definition, Definitions};
 use super::pattern::{Declaration, DeclarationId, Pattern, PatternId, Patterns};
 use super::syntax::{DefinitionId, Kind, Node, Operator, Wrapper, title};
 use super::{MOST_NESTING, too_deep};
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::grammar::NameClass;
+use crate::origin::Origin;
 
 /// All patterns, and that of the document.
 pub(super) fn simplify(top: &Node, definitions: &Definitions) -> Result<(Patterns, PatternId)> {

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::grammar::NameClass;
+use crate::origin::Origin;
 use crate::values::ValueSet;
 use crate::xml::Name;
 

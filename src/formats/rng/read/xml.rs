@@ -7,8 +7,9 @@ use std::rc::Rc;
 use super::datatypes::{Parameter, TypeName, check_library};
 use super::files::{Files, Link};
 use super::syntax::{Component, Kind, Names, Node, Operator, Wrapper, documentation};
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::formats::rng::{ANNOTATIONS, RELAX_NG};
+use crate::origin::Origin;
 use crate::xml::{self, Name, Prefixes, Source, Tree, excerpt, is_blank, is_ncname, split_qname, trim};
 
 pub(super) fn parse(source: &Source, namespace: &str, files: &mut Files) -> Result<Node> {

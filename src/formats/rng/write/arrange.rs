@@ -7,8 +7,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pattern::{DefinitionId, Definitions, Kind, Pattern, Tag, Title};
-use crate::diagnostic::Origin;
 use crate::formats::naming::{Bundles, PrefixTable, UniqueNames, in_source_order, portable};
+use crate::origin::Origin;
 
 /// A definition that would be written in place deeper than this stands on its own.
 const DEEPEST_IN_PLACE: usize = 40;

@@ -28,12 +28,13 @@ use self::models::Weighed;
 use self::pattern::{Definition, DefinitionId, Definitions, Kind, Pattern, Tag, Title};
 use super::{ANNOTATIONS, Syntax};
 use crate::automaton::{Automaton, Branch, ContentId, Reading, Workspace, XsiType};
-use crate::diagnostic::{Diagnostic, Location, Origin};
+use crate::diagnostic::{Diagnostic, Location};
 use crate::formats::naming::{PrefixTable, dropped_keys, element_stem};
 use crate::grammar::{
     Attribute, Element, ElementId, Grammar, GroupId, Method, Model, NameClass, TextPlace, Type, TypeId, TypeKind,
 };
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::regular::{Expr, Regex};
 use crate::values::{Datatype, ValueSet};
 

@@ -6,8 +6,8 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::Origin;
 use crate::grammar::NameClass;
+use crate::origin::Origin;
 use crate::regular::Count;
 use crate::values::{FacetKind, Literal};
 

@@ -5,9 +5,10 @@ use itertools::Itertools;
 use super::resolve::Names;
 use super::syntax::{Form, Mention, Values, ValuesRule};
 use super::{MOST_NESTING, in_dependency_order, too_deep};
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::formats::tg::implied::union;
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::values::{Datatype, ValueSet};
 use crate::xml::XSD_NAMESPACE;
 

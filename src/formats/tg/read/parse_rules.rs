@@ -6,9 +6,10 @@ use super::syntax::{
     Body, ElementRule, GroupRule, HeadSyntax, Links, Mention, ModelSyntax, RoleSyntax, SectionSyntax, Target,
     TypeDefinition, TypeRule, TypeUse, TypingSyntax, ValuesRule,
 };
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::formats::tg::implied::{AnyChild, Space};
 use crate::grammar::{ElementId, Key, KeyKind, KeyPath, Method, Methods, NameClass, NilSet, Process, Tags, TypeKind};
+use crate::origin::Origin;
 use crate::regular::{Count, Regex};
 use crate::values::Datatype;
 use crate::xml::{Name, XSD_NAMESPACE};

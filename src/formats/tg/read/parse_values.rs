@@ -3,10 +3,11 @@
 use super::lexer::Kind;
 use super::parser::Parser;
 use super::syntax::{AttributeSyntax, Form, HeadSyntax, Others, Values};
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::formats::tg::WITH_TEXT_PLACES;
 use crate::formats::tg::implied::Space;
 use crate::grammar::{Attribute, Preset, Scope, TextPlace};
+use crate::origin::Origin;
 use crate::values::{Datatype, Facet, FacetKind, ValueSet};
 
 impl Parser<'_> {

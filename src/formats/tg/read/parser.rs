@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::lexer::{Kind, Lexer, Qualifier, Token, Word};
 use super::syntax::{File, Mention, SectionSyntax};
 use super::{MOST_NESTING, too_deep};
-use crate::diagnostic::{Error, Location, Origin, Result};
+use crate::diagnostic::{Error, Location, Result};
 use crate::formats::tg::implied::Space;
 use crate::grammar::{NameClass, Naming, Process, Wildcard};
+use crate::origin::Origin;
 use crate::values::Literal;
 use crate::xml::{self, Name, Prefixes, Source, XML_NAMESPACE, XSD_NAMESPACE, excerpt};
 

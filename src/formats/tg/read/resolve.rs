@@ -10,7 +10,7 @@ use super::syntax::{
     TypeDefinition, TypeRule, TypeUse, TypingSyntax,
 };
 use super::{MOST_NESTING, in_dependency_order, too_deep};
-use crate::diagnostic::{Error, Location, Origin, Result};
+use crate::diagnostic::{Error, Location, Result};
 use crate::formats::tg::implied::{self, AnyChild, RuleName, Section};
 use crate::formats::xsi::ordinary;
 use crate::grammar::{
@@ -18,6 +18,7 @@ use crate::grammar::{
     Role, Term, Type, TypeId, TypeKind, Typing,
 };
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::ValueSet;
 

@@ -6,11 +6,12 @@ use indexmap::IndexSet;
 
 use super::resolve::Resolver;
 use super::syntax::{Mention, TypeDefinition, TypingSyntax};
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::formats::tg::implied::{AnyChild, Section, any_type_name, is_builtin};
 use crate::grammar::{
     Attribute, Case, Element, Group, GroupId, Model, NameClass, Process, Role, Scope, Type, TypeId, TypeKind, Typing,
 };
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::Datatype;
 

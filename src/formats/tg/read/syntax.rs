@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use crate::diagnostic::{Location, Origin};
+use crate::diagnostic::Location;
 use crate::formats::tg::implied::{AnyChild, RuleName};
 use crate::grammar::{
     Attribute, ElementId, Grammar, GroupId, Key, Method, Methods, NameClass, NilSet, Preset, Tags, TypeId, TypeKind,
     Wildcard,
 };
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::{Datatype, Facet, Literal, ValueSet};
 use crate::xml::Name;

@@ -9,10 +9,10 @@ use super::canonical::types_of;
 use super::sections::{
     Sections, elements_in, is_builtin_datatype, is_text_only, named_outside_models, same_attributes, same_model,
 };
-use crate::diagnostic::Origin;
 use crate::formats::naming::{element_stem, in_source_order};
 use crate::formats::tg::implied::listed_attributes;
 use crate::grammar::{ElementId, Grammar, GroupId, Method, Model, Term, TypeId};
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::{Datatype, Definition, Shape, ValueSet};
 

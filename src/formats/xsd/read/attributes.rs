@@ -13,9 +13,10 @@ use super::simple::is_builtin_or_derived;
 use super::tag::Tag;
 use super::wildcards::wildcard;
 use super::{ANY_SIMPLE_TYPE, Reader};
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::formats::xsd::rules::same_value;
 use crate::grammar::{Attribute, AttributeGroup, Head, Method, NameClass, Process, Scope, Wildcard};
+use crate::origin::Origin;
 use crate::values::ValueSet;
 use crate::xml::{Name, XSI_NAMESPACE};
 

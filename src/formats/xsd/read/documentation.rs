@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::documents::{Document, Documents};
 use super::tag::Tag;
-use crate::diagnostic::Markup;
 use crate::grammar::SourceFile;
+use crate::origin::Markup;
 use crate::xml::{self, Node};
 
 pub(super) fn source_files(documents: &Documents) -> Vec<SourceFile> {

@@ -6,9 +6,10 @@ use super::item::Item;
 use super::order::{in_dependency_order, too_deep};
 use super::tag::Tag;
 use super::wildcards::wildcard;
-use crate::diagnostic::{Origin, Result};
+use crate::diagnostic::Result;
 use crate::grammar::{ElementId, Group, GroupId, Model, Particle, Role, Term};
 use crate::limits::MAX_SCHEMA_NESTING;
+use crate::origin::Origin;
 use crate::regular::{Count, Regex};
 
 /// The measure of a model with its named groups expanded.

@@ -5,8 +5,9 @@ use super::item::Item;
 use super::syntax::words;
 use super::tag::Tag;
 use super::{ANY_SIMPLE_TYPE, ANY_TYPE, Reader};
-use crate::diagnostic::{Origin, Result};
+use crate::diagnostic::Result;
 use crate::grammar::{Base, Head, Method, Model, Type, TypeId, TypeKind};
+use crate::origin::Origin;
 use crate::values::{Datatype, Definition, Facet, FacetKind, Literal, ValueSet};
 use crate::xml::{self, XSD_NAMESPACE};
 

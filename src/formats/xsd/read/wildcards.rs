@@ -6,10 +6,11 @@ use super::attributes::Uses;
 use super::item::Item;
 use super::syntax::words;
 use super::{ANY_TYPE, Reader};
-use crate::diagnostic::{Origin, Result};
+use crate::diagnostic::Result;
 use crate::grammar::{
     Case, Element, ElementId, Group, GroupId, Model, NameClass, Process, Role, Type, TypeId, TypeKind, Typing, Wildcard,
 };
+use crate::origin::Origin;
 use crate::regular::{Count, Regex};
 use crate::values::ValueSet;
 use crate::xml::{Name, XSD_NAMESPACE};

@@ -5,9 +5,9 @@ use itertools::Itertools;
 
 use super::wildcards::expressible;
 use crate::automaton::includes;
-use crate::diagnostic::Origin;
 use crate::formats::xsi::ordinary;
 use crate::grammar::{Attribute, Head, NameClass, Preset, Process, Scope, Wildcard};
+use crate::origin::Origin;
 use crate::values::{Datatype, Roles, Shape, Solver, ValueSet};
 use crate::xml::{Name, XSD_NAMESPACE, XSI_NAMESPACE};
 

@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::{Location, Origin};
+use crate::diagnostic::Location;
 use crate::formats::write::Part;
 use crate::formats::write::lineup::{Offers, listed, mentions};
 use crate::grammar::{ElementId, Grammar, Scope, TypeId};
+use crate::origin::Origin;
 use crate::values::{Definition, FacetKind, ValueSet};
 
 /// A part is known by its place in the sources and by its name or value.

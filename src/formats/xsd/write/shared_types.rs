@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::diagnostic::{Markup, Origin};
 use crate::formats::naming::{capitalized, shared_name};
 use crate::grammar::{ElementId, Grammar, TypeId, TypeKind};
+use crate::origin::{Markup, Origin};
 use crate::regular::Regex;
 use crate::xml::Name;
 

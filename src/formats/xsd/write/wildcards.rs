@@ -2,11 +2,11 @@
 
 use indexmap::IndexMap;
 
-use crate::diagnostic::Origin;
 use crate::grammar::{
     Case, Element, Grammar, Group, GroupId, Head, Model, NameClass, Process, Role, Type, TypeId, TypeKind, Typing,
     Wildcard,
 };
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::ValueSet;
 use crate::xml::{Name, XSD_NAMESPACE};

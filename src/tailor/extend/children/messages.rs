@@ -2,8 +2,9 @@
 
 use super::placement::Placement;
 use super::tree::{Kind, NodeId, Tree};
-use crate::diagnostic::{Location, Origin};
+use crate::diagnostic::Location;
 use crate::grammar::{Role, Term};
+use crate::origin::Origin;
 use crate::regular::Count;
 use crate::tailor::Editor;
 use crate::tailor::lineage::Owner;

@@ -12,8 +12,9 @@ use self::lexer::{Lexeme, Lexer, Token};
 use super::datatypes::check_library;
 use super::files::{Files, Link};
 use super::syntax::{Component, Kind, Node, Operator};
-use crate::diagnostic::{Error, Location, Origin, Result};
+use crate::diagnostic::{Error, Location, Result};
 use crate::formats::rng::{KEYWORDS, XSD_DATATYPES};
+use crate::origin::Origin;
 use crate::xml::{Prefixes, Source, XML_NAMESPACE};
 
 const ASSIGNMENTS: [(&str, Option<Operator>); 3] =

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::Parser;
 use super::annotations::Annotations;
 use super::lexer::Token;
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::formats::rng::read::datatypes::{Parameter, TypeName};
 use crate::formats::rng::read::syntax::{Kind, Names, Node, Operator, Wrapper};
+use crate::origin::Origin;
 use crate::xml::Name;
 
 const OPERATORS: [(&str, Operator); 3] = [(",", Operator::Group), ("&", Operator::Interleave), ("|", Operator::Choice)];

@@ -6,12 +6,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{Lowering, model};
-use crate::diagnostic::{Origin, Result};
+use crate::diagnostic::Result;
 use crate::formats::rng::read::pattern::{Pattern, PatternId, Traits};
 use crate::formats::rng::read::syntax::Operator;
 use crate::formats::rng::read::too_deep;
 use crate::grammar::{Group, Role, Term};
 use crate::limits::MAX_SCHEMA_NESTING;
+use crate::origin::Origin;
 use crate::regular::{Count, Regex};
 use crate::values::ValueSet;
 

@@ -25,11 +25,12 @@ use self::text::Placing;
 use super::link::Definitions;
 use super::pattern::{DeclarationId, Pattern, PatternId, Patterns, Traits};
 use super::syntax::DefinitionId;
-use crate::diagnostic::{Error, Origin, Result};
+use crate::diagnostic::{Error, Result};
 use crate::grammar::{
     Attribute, Case, Declaration, Element, ElementId, Grammar, GroupId, Head, Model, NameClass, TextPlace, Type, Typing,
 };
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::values::{Solver, ValueSet};
 use crate::xml::Name;
 

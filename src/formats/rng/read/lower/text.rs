@@ -13,11 +13,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::content::{Content, Words};
 use super::{Lowering, unsupported};
-use crate::diagnostic::{Origin, Result};
+use crate::diagnostic::Result;
 use crate::formats::rng::read::pattern::{Pattern, PatternId, Traits};
 use crate::formats::rng::read::syntax::Operator;
 use crate::grammar::{Element, ElementId, Grammar, GroupId, Role, Term, TextPlace, TypeId, Typing};
 use crate::limits::Limits;
+use crate::origin::Origin;
 use crate::regular::{Count, Dfa, Regex};
 use crate::values::ValueSet;
 

@@ -11,8 +11,8 @@ use super::super::labels::{Label, clash};
 use super::super::wildcards::expressible;
 use super::alike::Alike;
 use super::lookup::{Lookup, RulesByName};
-use crate::diagnostic::Origin;
 use crate::grammar::{ElementId, Grammar, GroupId, Model, Process, Role, Term, Wildcard};
+use crate::origin::Origin;
 use crate::regular::{Notation, Regex};
 use crate::xml::Name;
 

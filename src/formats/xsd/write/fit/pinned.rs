@@ -7,8 +7,8 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use crate::automaton::{Automaton, ContentId, Workspace, needed_links};
-use crate::diagnostic::Origin;
 use crate::grammar::{ElementId, Grammar, Head, Model, NilSet, Type, TypeId, TypeKind, Typing};
+use crate::origin::Origin;
 use crate::values::{Solver, ValueSet};
 use crate::xml::{Name, XSD_NAMESPACE};
 

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::automaton::includes;
-use crate::diagnostic::Origin;
 use crate::grammar::{Grammar, TypeKind};
+use crate::origin::Origin;
 use crate::values::{Datatype, Definition, Roles, Solver, ValueSet};
 use crate::xml::Name;
 

@@ -11,8 +11,8 @@ use super::super::heads::HeadMerger;
 use super::super::reach::Reach;
 use super::datatypes;
 use crate::automaton::XsiType;
-use crate::diagnostic::Origin;
 use crate::grammar::{Attribute, ElementId, Grammar, GroupId, Process, Role, Scope, TypeId, TypeKind};
+use crate::origin::Origin;
 use crate::values::Solver;
 use crate::xml::Name;
 

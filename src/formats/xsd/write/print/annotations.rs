@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::Printer;
-use crate::diagnostic::{Markup, Origin};
 use crate::limits::MAX_SCHEMA_NESTING;
+use crate::origin::{Markup, Origin};
 use crate::xml::{self, Node, XML_NAMESPACE, XSD_NAMESPACE};
 
 /// Its conditions were applied when the source was read.

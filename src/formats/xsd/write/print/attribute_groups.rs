@@ -11,8 +11,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::annotations::{children_named, with_derivation};
 use super::attributes::{Use, Uses};
-use crate::diagnostic::Origin;
 use crate::grammar::{AttributeGroup, Grammar, Head, TypeKind};
+use crate::origin::Origin;
 use crate::xml::{self, Name, Prefixes};
 
 pub(super) struct SourceGroup {

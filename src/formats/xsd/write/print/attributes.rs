@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::annotations::{children_named, with_derivation};
 use super::datatypes::datatype_of;
 use super::{Component, Printer};
-use crate::diagnostic::{Markup, Origin};
 use crate::grammar::{Attribute, Grammar, Head, Method, NameClass, Preset, Process, Scope, TypeId, TypeKind, Wildcard};
+use crate::origin::{Markup, Origin};
 use crate::values::ValueSet;
 use crate::xml::Name;
 

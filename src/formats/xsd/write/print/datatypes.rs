@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::annotations::children_named;
 use super::{Component, Printer, Space};
-use crate::diagnostic::{Markup, Origin};
 use crate::formats::naming::shared_name;
 use crate::formats::patterns::without_surrogates;
+use crate::origin::{Markup, Origin};
 use crate::values::{Datatype, Definition, Facet, FacetKind, Literal, ValueSet};
 use crate::xml::{self, Name, Prefixes, XSD_NAMESPACE};
 

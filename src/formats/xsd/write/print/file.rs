@@ -8,11 +8,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Printer;
-use crate::diagnostic::{Location, Markup};
+use crate::diagnostic::Location;
 use crate::formats::export::{MAIN_FILE, STEM};
 use crate::formats::naming::{UniqueNames, in_source_order};
 use crate::formats::write::Written;
 use crate::grammar::SourceFile;
+use crate::origin::Markup;
 use crate::xml::{Node, Writer, XML_NAMESPACE, XSD_NAMESPACE};
 
 const WIDEST_ROOT: usize = 110;

@@ -20,10 +20,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::blueprint::Blueprint;
 use super::provenance::Provenance;
-use crate::diagnostic::{Location, Markup};
+use crate::diagnostic::Location;
 use crate::formats::naming::{PrefixTable, UniqueNames};
 use crate::formats::write::{Part, Written};
 use crate::grammar::{Attribute, ElementId, Grammar, GroupId, Head, Model, Role, Term, TypeId, TypeKind};
+use crate::origin::Markup;
 use crate::regular::Regex;
 use crate::values::{Datatype, Literal};
 use crate::xml::{Name, Writer, XSD_NAMESPACE};

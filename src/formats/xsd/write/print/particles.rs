@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::attributes::home_of;
 use super::sharing::LARGE_CHOICE;
 use super::{Component, Printer};
-use crate::diagnostic::{Markup, Origin};
 use crate::grammar::{ElementId, Model, NameClass, Particle, Role, Term, Wildcard};
+use crate::origin::{Markup, Origin};
 use crate::regular::{Count, Regex};
 use crate::xml::XSD_NAMESPACE;
 

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::datatypes::datatype_of;
 use super::{Component, Printer, Space};
-use crate::diagnostic::{Markup, Origin};
 use crate::grammar::{ElementId, Key, KeyKind, KeyPath, Method, Methods, NameClass, Particle, Type, TypeId, TypeKind};
+use crate::origin::{Markup, Origin};
 use crate::regular::Count;
 use crate::values::{Definition, Shape};
 use crate::xml::{Name, XSD_NAMESPACE};

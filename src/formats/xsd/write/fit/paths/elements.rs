@@ -7,9 +7,9 @@ use itertools::Itertools;
 
 use super::super::pinned::Sources;
 use super::{Paths, TypeKey};
-use crate::diagnostic::Origin;
 use crate::formats::xsd::write::keys;
 use crate::grammar::{Declaration, Element, ElementId, Methods, NameClass, NilSet, Preset, TypeId, TypeKind, Typing};
+use crate::origin::Origin;
 use crate::values::{Datatype, Roles, ValueSet};
 use crate::xml::{Name, XSD_NAMESPACE};
 

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::Paths;
-use crate::diagnostic::Origin;
 use crate::formats::xsd::write::labels::Label;
 use crate::grammar::{Group, Model, Particle, Role, Term, TypeId};
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::xml::Name;
 

@@ -7,12 +7,12 @@ use itertools::Itertools;
 
 use super::super::demands::{Family, Piece};
 use super::{Builder, Merged};
-use crate::diagnostic::Origin;
 use crate::formats::write::lineup::mentions;
 use crate::formats::xsd::write::keys;
 use crate::grammar::{
     Declaration, Element, ElementId, Group, Methods, Model, Preset, Process, Role, Term, TypeId, TypeKind, Typing,
 };
+use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::Roles;
 use crate::xml::Name;

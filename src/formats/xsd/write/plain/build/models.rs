@@ -8,11 +8,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::super::order;
 use super::Builder;
-use crate::diagnostic::Origin;
 use crate::formats::write::lineup::mentions;
 use crate::formats::xsd::write::labels::Label;
 use crate::formats::xsd::write::wildcards::expressible;
 use crate::grammar::{ElementId, Group, GroupId, Model, NameClass, Particle, Process, Role, Term, Wildcard};
+use crate::origin::Origin;
 use crate::regular::{Notation, Regex};
 use crate::xml::Name;
 

@@ -1,12 +1,8 @@
 //! Messages that say what, where and what to do, and the error type that carries one.
 
-mod origin;
-
 use std::fmt::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
-
-pub(crate) use origin::*;
 
 use crate::limits::Limit;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Location;
+use crate::diagnostic::Location;
 use crate::xml::{Node, NodeId, Tree};
 
 /// Where a declaration stands, and what its author wrote about it.
