@@ -3,10 +3,13 @@
 /// How many members a shape has at its smaller size.
 pub const MEMBERS: usize = 300;
 
+/// Repeats a text for each member, with `NAME` replaced.
+type Each<'a> = &'a dyn Fn(&str) -> String;
+
 pub struct Shape {
     pub name: &'static str,
-    /// The inside of `xs:schema`, given a way to repeat a text for each member, with `NAME` replaced.
-    body: fn(&dyn Fn(&str) -> String) -> String,
+    /// The inside of `xs:schema`.
+    body: fn(Each) -> String,
     pub jobs: &'static [&'static str],
 }
 

@@ -31,7 +31,7 @@ pub(crate) use context::{Filler, Frame};
 pub(crate) use determinize::{count_states, determinize, minimize};
 pub(crate) use head_algebra::includes;
 pub(crate) use heads::{Assignment, HeadView, Value};
-pub(crate) use merge::{Equals, Merging, find_equal_types, merge_equal_types, merge_found, needed_links};
+pub(crate) use merge::{Merging, find_equal_types, merge_equal_types, merge_found, needed_links};
 pub(crate) use pairing::{Mode, ModelId, Pair, PairCase, PairId, Pairing, SlotPlan, Trials};
 pub(crate) use product::{Selection, complement, select};
 pub(crate) use smallest::Smallest;

@@ -14,6 +14,9 @@ use super::messages::{self, Failure};
 
 const AUTO: &str = "auto";
 
+/// An old namespace and its new one.
+type Mapping = (String, String);
+
 /// The flags of a command with several schemas.
 #[derive(Args)]
 #[command(next_help_heading = "Reading schemas")]
@@ -73,7 +76,7 @@ impl OperandFlags {
         &self,
         unmapped: &[Schema],
         if_unused: impl Fn(&str) -> Result<(), E>,
-    ) -> Result<(Vec<Schema>, Vec<(String, String)>), E> {
+    ) -> Result<(Vec<Schema>, Vec<Mapping>), E> {
         let mut pairs: Vec<(&str, &str)> = Vec::new();
         for mapping in self.map_namespace.iter().filter(|mapping| *mapping != AUTO) {
             let is_used = |&(old, _): &(&str, &str)| {

@@ -30,6 +30,9 @@ impl Threads {
     pub const START: Threads = Threads::from_raw_unchecked(1);
 }
 
+/// The distinct letters of a question, each a narrow symbol and a letter of the crowd, and the profiles over those.
+type Answer<S> = (Vec<(S, usize)>, Vec<Profile>);
+
 #[derive(Clone)]
 pub(super) struct Crowd<S> {
     /// The positions of the expressions that stay out, because they have counts or Boolean operators.
@@ -48,8 +51,8 @@ pub(super) struct Crowd<S> {
     /// Each is a sorted list of classes.
     letters: IndexSet<Vec<usize>, FxBuildHasher>,
     letter_ids: FxHashMap<Box<[S]>, usize>,
-    /// For each narrow expression, the latest question for every profile: its distinct letters, and the answer.
-    pub answers: FxHashMap<Expr, (Vec<(S, usize)>, Vec<Profile>)>,
+    /// For each narrow expression, that to the latest question for every profile.
+    pub answers: FxHashMap<Expr, Answer<S>>,
     steps: FxHashMap<(Threads, usize), Threads>,
 }
 

@@ -33,7 +33,7 @@ pub(crate) use chars::{
     trim,
 };
 pub(crate) use context::{Places, ReadContext, Reference};
-pub(crate) use documents::{DocumentFile, Entry, Framing, Member, Part, Selector, find_documents};
+pub(crate) use documents::{DocumentFile, Entry, Framing, Part, Selector, find_documents};
 pub(crate) use entities::{Entities, Entity, Identifier};
 pub(crate) use event::{Aside, Context, Handler, TagName};
 pub(crate) use input::{Input, Source};

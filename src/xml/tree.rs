@@ -169,7 +169,7 @@ impl<'t> Node<'t> {
     }
 
     fn children_as_parsed(self) -> impl Iterator<Item = Node<'t>> + Clone {
-        let inside = move |id: NodeId| (id < self.element().after).then(|| Node { id, ..self });
+        let inside = move |id: NodeId| (id < self.element().after).then_some(Node { id, ..self });
         std::iter::successors(inside(self.id + 1), move |child| inside(child.element().after))
     }
 

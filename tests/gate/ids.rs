@@ -33,8 +33,8 @@ fn cases() -> Vec<(&'static str, [String; 4])> {
     let many = |last: usize| (0..last).map(|n| format!("v{n}")).collect::<Vec<_>>().join(" ");
     let counted = |max, more| format!("<sequence><element name='a' type='xs:int' maxOccurs='{max}'/>{more}</sequence>");
     let open = |globals| root("<sequence><any processContents='lax' minOccurs='0'/></sequence>") + globals;
-    let keyed = |selector, more| {
-        let key = if selector == "" {
+    let keyed = |selector: &str, more| {
+        let key = if selector.is_empty() {
             String::new()
         } else {
             format!("<unique name='u'><selector xpath='{selector}'/><field xpath='.'/></unique>")

@@ -71,7 +71,8 @@ proptest! {
     #[test]
     fn operations_agree_with_the_reference_in_every_format(seed: u64) {
         let ([(a, first), (b, second)], documents) = neighbours(seed);
-        let results: [(Schema, fn(bool, bool) -> bool); 5] = [
+        type Membership = fn(bool, bool) -> bool;
+        let results: [(Schema, Membership); 5] = [
             (first.union(&second).unwrap(), |a, b| a || b),
             (first.intersect(&second).unwrap(), |a, b| a && b),
             (first.difference(&second).unwrap(), |a, b| a && !b),

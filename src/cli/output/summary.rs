@@ -20,7 +20,7 @@ pub fn warn(warnings: &[&Diagnostic]) {
         used <= WARNING_LINES
     });
     let shown = shown.count().max(1).min(warnings.len());
-    warnings[..shown].iter().for_each(|warning| messages::warn(warning));
+    warnings[..shown].iter().for_each(messages::warn);
     if shown < warnings.len() {
         messages::note(format_args!(
             "{}; --format json lists them all",

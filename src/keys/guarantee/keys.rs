@@ -41,15 +41,19 @@ pub(super) fn gaps<'g, M: Meeting<'g>>(meeting: &M, solver: &mut Solver, limits:
 }
 
 /// How the fields of a narrow key are read wherever it stands in a scope, if the wide key has all of its rows.
-type Table<'g, P> = Rc<std::result::Result<Vec<Readings<'g>>, Vec<Lead<P>>>>;
+type Table<'g, P> = std::result::Result<Vec<Readings<'g>>, Vec<Lead<P>>>;
+/// A scope, and the keys that a keyref refers to on each side.
+type Target<'g, P> = (P, Sides<&'g Name>);
+type Known<K, V> = FxHashMap<K, Rc<V>>;
+type Selected<'g, P> = Result<Rc<Selection<'g, P>>>;
 
 struct Test<'a, 'g, M: Meeting<'g>> {
     meeting: &'a M,
     solver: &'a mut Solver,
     limits: &'a Limits,
-    selections: FxHashMap<M::Place, Result<Rc<Selection<'g, M::Place>>>>,
-    scopes_below: FxHashMap<M::Place, Rc<[M::Place]>>,
-    tables: FxHashMap<(M::Place, Sides<&'g Name>), Table<'g, M::Place>>,
+    selections: FxHashMap<M::Place, Selected<'g, M::Place>>,
+    scopes_below: Known<M::Place, [M::Place]>,
+    tables: Known<Target<'g, M::Place>, Table<'g, M::Place>>,
 }
 
 impl<'g, M: Meeting<'g>> Test<'_, 'g, M> {
@@ -60,7 +64,7 @@ impl<'g, M: Meeting<'g>> Test<'_, 'g, M> {
         self.meeting.rules(place).map_or(Sides { narrow: &[], wide: &[] }, keys)
     }
 
-    fn selection(&mut self, scope: M::Place) -> Result<Rc<Selection<'g, M::Place>>> {
+    fn selection(&mut self, scope: M::Place) -> Selected<'g, M::Place> {
         let (keys, meeting, limits) = (self.keys(scope), self.meeting, self.limits);
         self.selections
             .entry(scope)
@@ -136,7 +140,7 @@ impl<'g, M: Meeting<'g>> Test<'_, 'g, M> {
         Ok(if holds { Ok(()) } else { Err(Vec::new()) })
     }
 
-    fn table(&mut self, scope: M::Place, names: Sides<&'g Name>) -> Result<Table<'g, M::Place>> {
+    fn table(&mut self, scope: M::Place, names: Sides<&'g Name>) -> Result<Rc<Table<'g, M::Place>>> {
         if let Some(known) = self.tables.get(&(scope, names)) {
             return Ok(known.clone());
         }
@@ -144,11 +148,7 @@ impl<'g, M: Meeting<'g>> Test<'_, 'g, M> {
         Ok(self.tables.entry((scope, names)).or_insert(table).clone())
     }
 
-    fn read_table(
-        &mut self,
-        scope: M::Place,
-        names: Sides<&'g Name>,
-    ) -> Result<std::result::Result<Vec<Readings<'g>>, Vec<Lead<M::Place>>>> {
+    fn read_table(&mut self, scope: M::Place, names: Sides<&'g Name>) -> Result<Table<'g, M::Place>> {
         let mut columns: Vec<Vec<Sides<Sight>>> = Vec::new();
         for &place in self.scopes_below(scope)?.iter() {
             let (selection, meeting) = (self.selection(place)?, self.meeting);

@@ -5,7 +5,7 @@ use crate::diagnostic::{Error, Result};
 use crate::grammar::Naming;
 use crate::schema::Schema;
 use crate::validate::Validator;
-pub use crate::witness::Fill;
+use crate::witness::Fill;
 use crate::witness::Sampler;
 use crate::xml::Input;
 

@@ -40,7 +40,7 @@ impl Options {
         let entries =
             pairs.filter(|pair| pair.as_ref().map_any(|old| old.is_entry, |new| new.is_entry).reduce(|a, b| a || b));
         let outcome = |pair: EitherOrBoth<&FolderSchema>| {
-            let path = pair.clone().into_left().relative.clone();
+            let path = pair.into_left().relative.clone();
             (path, options.outcome(pair, &compare).unwrap_or_else(SchemaOutcome::Failed))
         };
         let outcomes = entries.collect_vec().into_par_iter().map(outcome).collect();

@@ -80,7 +80,7 @@ impl<'g> Sampler<'g> {
             Fill::Required => 0,
             Fill::All => FULL_BUDGET,
         };
-        self.room = self.space.limits.witness_size / 2 >> (attempt / 2).min(30);
+        self.room = (self.space.limits.witness_size / 2) >> (attempt / 2).min(30);
         self.fullness.begin_document();
         let roots = self.roots();
         let Some(&root) = self.pick(&roots, |sampler, &root| sampler.novelty(root)) else {

@@ -45,13 +45,7 @@ impl Kind {
 ///
 /// In the [file of a location](crate::Location::file), PATH starts at the top of the repository, or is absolute if the
 /// current folder lies outside that.
-///
-/// ```
-/// use std::path::Path;
-///
-/// assert_eq!(hedgerow::split_revision(Path::new("v1.0:xsd/order.xsd")), Some(("v1.0", Path::new("xsd/order.xsd"))));
-/// ```
-pub fn split_revision(path: &Path) -> Option<(&str, &Path)> {
+pub(crate) fn split_revision(path: &Path) -> Option<(&str, &Path)> {
     let (text, mut depth) = (path.to_str()?, 0_usize);
     // A colon between braces belongs to the revision, as in `main@{2024-05-01 12:00}`.
     let (revision, rest) = text.split_once(|c| {

@@ -23,7 +23,7 @@ use values::missing;
 pub(super) use values::shown;
 
 /// Each name that one of two heads lists, with what both list for it. Costs their sizes.
-pub(super) fn side_by_side<'a>(heads: [&'a Head; 2]) -> IndexMap<&'a Name, [Option<&'a Attribute>; 2], FxBuildHasher> {
+pub(super) fn side_by_side(heads: [&Head; 2]) -> IndexMap<&Name, [Option<&Attribute>; 2], FxBuildHasher> {
     let mut all: IndexMap<_, [_; 2], _> = IndexMap::default();
     for (side, head) in heads.into_iter().enumerate() {
         head.attributes.iter().for_each(|attribute| all.entry(&attribute.name).or_default()[side] = Some(attribute));

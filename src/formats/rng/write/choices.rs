@@ -73,8 +73,7 @@ impl Builder<'_> {
         let is_settling =
             |own: &Attribute| exceptions.iter().any(|tests| matches!(tests[..], [only] if only.name == own.name));
         let weight = |own: &Attribute| (is_settling(own), tests().filter(|test| test.name == own.name).count());
-        let position =
-            attributes.iter().rev().position_max_by_key(|own| weight(own)).map_or(0, |it| attributes.len() - 1 - it);
+        let position = attributes.iter().rev().map(weight).position_max().map_or(0, |it| attributes.len() - 1 - it);
         let own = attributes[position].clone();
         let Some(test) = tests().find(|test| test.name == own.name).filter(|_| *budget > 0) else {
             self.widened(format!("the attributes that `{}` may not have together are too many to list", self.owner));

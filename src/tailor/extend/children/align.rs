@@ -80,8 +80,8 @@ impl<'a> Aligner<'a> {
     /// Against the node `top` alone. A word that `is_cut` may stop anywhere.
     pub fn align(&self, top: NodeId, letters: &[Letter], is_cut: bool) -> Alignment {
         let start = (0, top, Phase::Before);
-        let mut best: FxHashMap<State, (u64, Option<(State, Option<Event>)>)> =
-            [(start, (0, None))].into_iter().collect();
+        type Arrival = Option<(State, Option<Event>)>;
+        let mut best: FxHashMap<State, (u64, Arrival)> = [(start, (0, None))].into_iter().collect();
         // Of equal costs, the state that has read the most comes first, so a word that fits is not searched for long.
         let mut queue = BinaryHeap::from([(Reverse(0), start)]);
         while let Some((Reverse(cost), state)) = queue.pop() {

@@ -29,7 +29,8 @@ fn offer_choices(built: &mut Built, solver: &mut Solver) -> BTreeSet<TypeId> {
     let named: FxHashMap<Name, TypeId> =
         grammar.types.iter_enumerated().filter_map(|(id, ty)| Some((ty.name.clone()?, id))).collect();
     // Thousands of elements may have one type and one list of choices.
-    let mut settled: FxHashMap<(TypeId, Vec<*const [Name]>), (TypeId, Methods)> = FxHashMap::default();
+    type Choices = (TypeId, Vec<*const [Name]>);
+    let mut settled: FxHashMap<Choices, (TypeId, Methods)> = FxHashMap::default();
     for (id, merged) in built.elements.iter_enumerated().filter(|(_, merged)| !merged.tags.is_empty()) {
         let Some(declared) = grammar[id].declared_type() else { continue };
         let (ty, methods) =
