@@ -237,11 +237,11 @@ fn colour_is_for_terminals_that_want_it() {
 #[test]
 fn samples_are_valid_varied_and_repeatable() {
     let desk = Desk::new();
-    desk.run("sample grammars/acme.xsd -n 12 --seed 3 -o first", 0);
-    desk.run("sample grammars/acme.xsd -n 12 --seed 3 -o again", 0);
+    desk.run("sample grammars/acme.xsd -n 30 --seed 3 -o first", 0);
+    desk.run("sample grammars/acme.xsd -n 30 --seed 3 -o again", 0);
     desk.run("validate grammars/acme.xsd first", 0);
     let texts =
-        |folder: &str| (1..=12).map(|n| desk.read(&format!("{folder}/sample-{n:02}.xml")).unwrap()).collect::<Vec<_>>();
+        |folder: &str| (1..=30).map(|n| desk.read(&format!("{folder}/sample-{n:02}.xml")).unwrap()).collect::<Vec<_>>();
     assert_eq!(texts("first"), texts("again"));
     assert!([true, false].iter().all(|&has_fax| texts("first").iter().any(|text| text.contains("<fax") == has_fax)));
 }
@@ -291,9 +291,14 @@ fn every_command_has_an_example_and_a_completion() {
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
-    assert_eq!(commands.len(), 15);
+    assert_eq!(commands.len(), 17);
     for command in commands {
-        assert!(desk.run(&format!("{command} --help"), 0).out.contains(&format!("Example:\n  hedgerow {command} ")));
+        assert!(
+            desk.run(&format!("{command} --help"), 0)
+                .out
+                .replace("Examples:", "Example:")
+                .contains(&format!("Example:\n  hedgerow {command} "))
+        );
         assert!(completions.contains(command));
     }
 }

@@ -53,7 +53,9 @@ pub(super) struct Crowd<S> {
     letter_ids: FxHashMap<Box<[S]>, usize>,
     /// For each narrow expression, that to the latest question for every profile.
     pub answers: FxHashMap<Expr, Answer<S>>,
-    steps: FxHashMap<(Threads, usize), Threads>,
+    /// By [`Threads`], and then by letter. A walk reads one row at a time, which so stays in the processor's cache.
+    steps: Vec<FxHashMap<u32, Threads>>,
+    step_count: usize,
 }
 
 fn has(set: &[u64], thread: u32) -> bool {
@@ -98,10 +100,22 @@ impl<S: Symbol> Crowd<S> {
         (0..members.len() as u32).for_each(|thread| add(&mut start, thread));
         let (by_symbol, mut edges) = (edges, IndexSet::default());
         let classes = by_symbol.into_iter().map(|(symbol, own)| (symbol, edges.insert_full(own).0)).collect();
-        let (profiles, letters, letter_ids, answers, steps) = Default::default();
+        let (profiles, letters, letter_ids, answers, steps, step_count) = Default::default();
         let (width, sets) = (wides.len(), [none, start].into_iter().collect());
-        let crowd =
-            Crowd { outsiders, width, edges, classes, finals, sets, profiles, letters, letter_ids, answers, steps };
+        let crowd = Crowd {
+            outsiders,
+            width,
+            edges,
+            classes,
+            finals,
+            sets,
+            profiles,
+            letters,
+            letter_ids,
+            answers,
+            steps,
+            step_count,
+        };
         (members.len() >= SMALLEST_CROWD).then_some(crowd)
     }
 
@@ -118,7 +132,11 @@ impl<S: Symbol> Crowd<S> {
     }
 
     pub fn step(&mut self, from: Threads, letter: usize, work: &mut usize) -> Threads {
-        *self.steps.entry((from, letter)).or_insert_with(|| {
+        if self.steps.len() <= from.index() {
+            self.steps.resize_with(self.sets.len(), FxHashMap::default);
+        }
+        *self.steps[from.index()].entry(letter as u32).or_insert_with(|| {
+            self.step_count += 1;
             let alive = &self.sets[from.index()];
             let mut next: Box<[u64]> = vec![0; alive.len()].into();
             for edges in self.letters[letter].iter().map(|&class| &self.edges[class]) {
@@ -141,7 +159,7 @@ impl<S: Symbol> Crowd<S> {
 
     /// In the units of [`Arena::weight`].
     pub fn weight(&self) -> usize {
-        self.sets.len() * (4 + self.sets[0].len()) + 3 * self.steps.len()
+        self.sets.len() * (4 + self.sets[0].len()) + 2 * self.step_count
     }
 }
 

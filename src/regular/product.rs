@@ -122,8 +122,13 @@ impl<'a, S: Symbol> Product<'a, S> {
     fn read(&mut self, state: &State, letter: usize, narrow: Expr, first_letter: usize) -> (Option<usize>, State) {
         let symbols = &self.letters[letter].wide;
         self.arena.work += 3 + state.wides.len() * (1 + symbols.len() / 2);
-        let wides = state.wides.iter().map(|&(i, expr)| (i, self.arena.step_any(expr, symbols)));
-        let wides = wides.filter(|&(_, expr)| expr != Expr::NOTHING).collect();
+        let mut wides = SmallVec::new();
+        for &(i, expr) in &state.wides {
+            match self.arena.step_any(expr, symbols) {
+                Expr::NOTHING => {}
+                next => wides.push((i, next)),
+            }
+        }
         let crowd = self.crowd.as_mut().map_or(Threads::NONE, |crowd| {
             let letter = *self.crowd_letters[letter].get_or_insert_with(|| crowd.letter(symbols));
             crowd.step(state.crowd, letter, &mut self.arena.work)

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::automaton::{Child, Tree, Workspace};
 use crate::diagnostic::{ErrorKind, Location, Result};
-use crate::grammar::ElementId;
+use crate::grammar::{ElementId, Matches};
 use crate::regular::{Expr, Letter, Profile, Question};
 
 use super::{Mode, ModelId, Outcome, PairId, Pairing, Task};
@@ -25,7 +25,7 @@ impl Pairing<'_> {
         let letters = slots.flat_map(|(position, slot)| {
             self.pairs[slot.pair].outcomes.iter().enumerate().map(move |(i, outcome)| {
                 let cost = space.trees[outcome.tree].cost;
-                (Letter { narrow: slot.symbol, wide: outcome.accepted_by.clone(), cost }, (position, i))
+                (Letter { narrow: slot.symbol, wide: Matches::from_slice(&outcome.accepted_by), cost }, (position, i))
             })
         });
         letters.unzip()

@@ -48,8 +48,11 @@ impl Pairing<'_> {
 
     fn profiles_of_certain(&self, model: ModelId, certain: &Certain, space: &mut Workspace) -> Result<Vec<Profile>> {
         let model = &self.models[model];
-        let letters =
-            model.slots.iter().map(|slot| Letter { narrow: slot.symbol, wide: certain[slot.pair].clone(), cost: 1 });
+        let letters = model.slots.iter().map(|slot| Letter {
+            narrow: slot.symbol,
+            wide: Matches::from_slice(&certain[slot.pair]),
+            cost: 1,
+        });
         let letters = Vec::from_iter(letters);
         let question = Question { narrow: model.narrow, wides: &model.wides, letters: &letters, goal: Goal::Minimal };
         space.arena.profiles(&question, &space.limits)

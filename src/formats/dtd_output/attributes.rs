@@ -218,8 +218,11 @@ impl Declarations<'_> {
             BOOLEANS.map(|(text, _)| text).into_iter().filter(|text| values.contains(text, &xml::NoPrefixes));
         let enumerations =
             [AttributeType::enumeration(listed.iter().map(Literal::text)), AttributeType::enumeration(booleans)];
-        let mut candidates =
-            enumerations.into_iter().flatten().chain(["NMTOKEN", "NMTOKENS"].map(AttributeType::keyword));
+        // Beside namespaces a token has only the letters that XSD allows.
+        let tokens = ["NMTOKEN", "NMTOKENS"].map(AttributeType::keyword).map(|AttributeType(keyword, holds)| {
+            AttributeType(keyword, if self.speller.has_namespaces() { holds.with_namespaces() } else { holds })
+        });
+        let mut candidates = enumerations.into_iter().flatten().chain(tokens);
         let found =
             candidates.find(|ty| self.includes(&ty.1, values)).unwrap_or_else(|| AttributeType::keyword("CDATA"));
         self.attribute_types.entry(values.clone()).or_insert(found).clone()

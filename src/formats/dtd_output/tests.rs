@@ -112,6 +112,7 @@ fn references_are_checked_only_while_all_ids_are() {
 fn documents_with_the_sources_prefixes_stay_valid() {
     let grammar = parse(
         r#"namespace "urn:a" prefix "" = "urn:a" prefix b = "urn:b" prefix also = "urn:b" prefix unused = "urn:u"
+        prefix xsi = "http://www.w3.org/2001/XMLSchema-instance"
         root element top { b:item*, "":plain? } element b:item { @b:n? } element "":plain {}"#,
     );
     let hint = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xsi:schemaLocation='urn:a a.xsd'";

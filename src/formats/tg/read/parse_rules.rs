@@ -370,11 +370,11 @@ impl Parser<'_> {
     }
 
     fn particle(&mut self) -> Result<ModelSyntax> {
-        let (body, count) = match self.eat("(")? {
-            true => (self.nested(1, |parser| parser.model(")"))?, self.count()?),
-            false => self.counted_symbol()?,
-        };
-        Ok(if count == Count::ONCE { body } else { Regex::Repeat(Box::new(body), count) })
+        // Parentheses nest through here, so all that takes room on the stack is in other functions.
+        if !self.eat("(")? {
+            return self.counted_symbol().map(counted);
+        }
+        self.nested(1, |parser| parser.model(")")).and_then(|body| Ok(counted((body, self.count()?))))
     }
 
     fn counted_symbol(&mut self) -> Result<(ModelSyntax, Count)> {
@@ -411,6 +411,10 @@ impl Parser<'_> {
         }
         Ok(self.eat_one_of(&[("?", Count::OPTIONAL), ("*", Count::STAR), ("+", Count::PLUS)])?.unwrap_or(Count::ONCE))
     }
+}
+
+fn counted((body, count): (ModelSyntax, Count)) -> ModelSyntax {
+    if count == Count::ONCE { body } else { Regex::Repeat(Box::new(body), count) }
 }
 
 fn joined(mut parts: Vec<ModelSyntax>, operator: Option<&str>) -> ModelSyntax {

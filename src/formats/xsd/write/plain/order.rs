@@ -254,8 +254,8 @@ mod tests {
             ("a(b|c)e a(c|d)e", "a(b|c|d)e"),
             ("a(bc)*e a(bd)+", "a(bc?d?)*e?"),
             ("ab+ a?b", "a?b+"),
-            ("(ab)?c a(bc)?", "a?b?c?"),
-            ("x(a|b)n xanb", "xa?(b|n)+"),
+            ("(ab)?c a(bc)?", "a?(b?c)?"),
+            ("x(a|b)n xanb", "xa?(n|b)+"),
             ("(a|b)*y a+cby", "(a|b|c)*y"),
         ];
         let model = |text: &str| parse(&mut text.chars().peekable());
