@@ -1,6 +1,6 @@
 //! What the writers keep, widen and refuse.
 
-use hedgerow::{ErrorKind, Export, ExportOptions, Format, Inference, Options, Schema, XsiType};
+use hedgerow::{ErrorKind, Export, ExportOptions, Format, Inference, Limits, Options, Schema, XsiType};
 
 const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xmlns:xs='http://www.w3.org/2001/XMLSchema'";
 
@@ -258,4 +258,23 @@ fn an_element_in_the_namespace_of_xsd_is_imported() {
     let texts = inferred.export(Format::Xsd).unwrap().texts("r.xsd");
     let (_, sibling) = texts.iter().find(|(path, _)| path.ends_with("r-p.xsd")).unwrap();
     assert!(sibling.contains("<xs:import namespace=\"http://www.w3.org/2001/XMLSchema\""), "{sibling}");
+}
+
+#[test]
+fn a_dtd_for_many_derived_types_needs_no_more_states_than_they_have() {
+    let derived = (0..400).map(|i| {
+        format!(
+            "<xs:complexType name='T{i}'><xs:complexContent><xs:extension base='Base'><xs:sequence>
+            <xs:element name='in{i}' type='xs:string'/></xs:sequence></xs:extension></xs:complexContent></xs:complexType>"
+        )
+    });
+    let text = xsd_text(&format!(
+        "<xs:element name='r' type='Base'/><xs:complexType name='Base'/>{}",
+        String::from_iter(derived)
+    ));
+    let mut limits = Limits::default();
+    limits.states = 8_000;
+    let export = Options::new().limits(limits).parse("many", &text).unwrap().export(Format::Dtd).unwrap();
+    let witness = export.widenings()[0].witness().unwrap().document().as_str();
+    assert!(accepts(&export.text(), witness) && !accepts(&text, witness));
 }

@@ -72,6 +72,9 @@ impl<'g> Pairing<'g> {
     pub(super) fn open_model(&mut self, id: ModelId, space: &mut Workspace) -> Result<()> {
         let key = self.symbols_beside(id, space);
         let mut beside = self.besides.remove(&key).unwrap_or_else(|| self.beside(&key));
+        if matches!(self.mode, Mode::Inclusion | Mode::Failures) && key.len() <= CROWD {
+            self.models[id].narrow = self.with_few_strangers(self.models[id].narrow, &key, space);
+        }
         let symbols = space.arena.symbols(self.models[id].narrow);
         let slots = match beside.slots.get(&symbols) {
             Some(slots) => {
@@ -92,6 +95,31 @@ impl<'g> Pairing<'g> {
             self.besides.insert(key, beside);
         }
         Ok(())
+    }
+
+    /// A *stranger* is a child whose name none of `wides` has. Strangers that can stand in for each other fail alike, so a
+    /// large model needs only the cheapest of them. Without this, a choice of n beside each of n types has n² slots.
+    fn with_few_strangers(&self, model: Expr, wides: &[ElementId], space: &mut Workspace) -> Expr {
+        if space.arena.symbols(model).len() <= MANY_SLOTS {
+            return model;
+        }
+        let is_stranger = |symbol: ElementId| {
+            let name = self.narrow.grammar[symbol].names.as_single();
+            name.is_some_and(|name| !wides.iter().any(|&wide| self.wide.grammar[wide].names.contains(name)))
+        };
+        let (mut kept, mut cheapest) = (Vec::new(), FxHashMap::default());
+        for &(symbol, kind) in space.arena.interchangeable(model).iter() {
+            match self.smallest.tree(symbol).filter(|_| is_stranger(symbol)) {
+                Some(tree) => {
+                    let own = (space.trees[tree].cost, symbol);
+                    cheapest.entry(kind).and_modify(|best| *best = own.min(*best)).or_insert(own);
+                }
+                None => kept.push(symbol),
+            }
+        }
+        kept.extend(cheapest.into_values().map(|(_, symbol)| symbol));
+        kept.sort_unstable();
+        space.arena.restrict(model, |symbol| kept.binary_search(&symbol).is_ok())
     }
 
     /// Those that the wide models mention, sorted.
