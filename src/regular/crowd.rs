@@ -164,6 +164,11 @@ impl<S: Symbol> Crowd<S> {
 }
 
 impl<S: Symbol> Arena<S> {
+    /// Whether an earlier question has built the crowd of `wides`.
+    pub(super) fn has_crowd(&self, wides: &[Expr]) -> bool {
+        wides.len() >= SMALLEST_CROWD && self.crowds.get(wides).is_some_and(Option::is_some)
+    }
+
     /// Lends the crowd of `wides` to one question, if there can be one.
     pub(super) fn take_crowd(&mut self, wides: &[Expr]) -> Option<(Arc<[Expr]>, Crowd<S>)> {
         let (key, crowd) = self.crowds.remove_entry(wides).unwrap_or_else(|| (wides.into(), Crowd::of(self, wides)));

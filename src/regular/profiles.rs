@@ -109,7 +109,8 @@ impl<S: Symbol> Arena<S> {
         let Question { narrow, wides, letters, goal } = *question;
         self.work += letters.len();
         let may_crowd = goal != Goal::Full && !self.is_unordered(narrow);
-        let mut lent = (may_crowd && wides.len() > CROWD).then(|| self.take_crowd(wides)).flatten();
+        let is_crowded = wides.len() > CROWD || (goal == Goal::Every && self.has_crowd(wides));
+        let mut lent = (may_crowd && is_crowded).then(|| self.take_crowd(wides)).flatten();
         let singles = lent.as_ref().map_or_else(|| (0..wides.len()).collect(), |(_, crowd)| crowd.outsiders.clone());
         let (certain, mut open): (Vec<usize>, Vec<usize>) = (singles.into_iter())
             .filter(|&i| wides[i] != Expr::NOTHING)

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use bit_set::BitSet;
 use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Blocks, Kinds};
 use crate::automaton::determinize::{StateId, Subsets};
@@ -47,16 +47,24 @@ impl Table {
         let mut rows: IndexSet<Vec<Expr>, FxBuildHasher> =
             [vec![Expr::NOTHING; wides.len()], wides.to_vec()].into_iter().collect();
         let (mut next, mut after) = (Vec::new(), Vec::new());
+        // Rows combine few expressions in many ways, so each is stepped once for each kind.
+        let mut steps: FxHashMap<Expr, Vec<Expr>> = FxHashMap::default();
         while let Some(row) = rows.get_index(next.len()).cloned() {
-            if rows.len() > most.min(MOST_CELLS / kinds.symbols.len()) {
+            if rows.len() > most || rows.len().max(steps.len()) > MOST_CELLS / kinds.symbols.len() {
                 return None;
             }
-            let step = |symbols: &[_]| {
+            for &expr in &row {
+                steps
+                    .entry(expr)
+                    .or_insert_with(|| kinds.symbols.iter().map(|own| arena.step_any(expr, own)).collect());
+            }
+            let of_each_model = row.iter().map(|expr| &steps[expr]).collect_vec();
+            let step = |kind: usize| {
                 after.clear();
-                after.extend(row.iter().map(|&expr| arena.step_any(expr, symbols)));
+                after.extend(of_each_model.iter().map(|steps| steps[kind]));
                 rows.get_index_of(&after).unwrap_or_else(|| rows.insert_full(after.clone()).0) as u32
             };
-            next.push(kinds.symbols.iter().map(|symbols| &symbols[..]).map(step).collect());
+            next.push((0..kinds.symbols.len()).map(step).collect());
         }
 
         let mut distinct: IndexSet<BitSet, FxBuildHasher> = IndexSet::default();

@@ -38,6 +38,7 @@ impl Pairing<'_> {
             return Ok(());
         }
         let (letters, sources) = self.letters(id, space);
+        let work_before = space.arena.work;
         let model = &self.models[id];
         let question = Question { narrow: model.narrow, wides: &model.wides, letters: &letters, goal: self.goal() };
         let profiles = match space.arena.profiles(&question, &space.limits) {
@@ -50,6 +51,10 @@ impl Pairing<'_> {
             }
             Err(error) => return Err(error.at(self.location(id))),
         };
+        if self.mode.is_exact() {
+            self.models[id].most_work = self.models[id].most_work.max(space.arena.work - work_before);
+        }
+        let model = &self.models[id];
         let mut child = |&letter: &usize| {
             let (slot, outcome) = (&model.slots[sources[letter].0], sources[letter].1);
             Child::of(&slot.names, self.pairs[slot.pair].outcomes[outcome].tree)

@@ -84,13 +84,22 @@ pub(crate) struct ModelPair {
     /// The pairs and cases that have these models. The first is on a shortest path; the start has none.
     pub users: Vec<(PairId, usize)>,
     pub(super) is_queued: bool,
+    /// In a construction, the steps that its dearest evaluation took.
+    pub(super) most_work: usize,
     pub(super) progress: Progress,
 }
 
 impl ModelPair {
     pub(super) fn new(narrow: Expr, wides: Rc<[Expr]>) -> Self {
         let (slots, profiles, users, progress) = Default::default();
-        ModelPair { narrow, wides, slots, profiles, users, is_queued: false, progress }
+        ModelPair { narrow, wides, slots, profiles, users, is_queued: false, most_work: 0, progress }
+    }
+
+    /// How dear it is to evaluate: 0 for most, and one more for each factor of eight in its work.
+    pub(super) fn rank(&self) -> u32 {
+        const CHEAP: usize = 5_000;
+        let by_work = (self.most_work / CHEAP).checked_ilog(8).map_or(0, |log| log + 1);
+        by_work.max(u32::from(self.slots.len() > super::slots::MANY_SLOTS))
     }
 }
 

@@ -71,8 +71,8 @@ enum Task {
     Failure(ModelId),
     /// Numbered, for breadth first.
     Discover(usize, Node),
-    /// In rounds, from the leaves up. Large models wait until the others have settled.
-    Revisit(bool, usize, Reverse<ModelId>),
+    /// In rounds, from the leaves up. Models of a higher [rank](ModelPair::rank) wait until the others have settled.
+    Revisit(u32, usize, Reverse<ModelId>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -290,7 +290,7 @@ impl<'g> Pairing<'g> {
         if !std::mem::replace(&mut self.models[model].is_queued, true) {
             let (round, current) = self.round;
             self.tasks.push(Reverse(Task::Revisit(
-                self.models[model].slots.len() > slots::MANY_SLOTS,
+                self.models[model].rank(),
                 round + usize::from(model >= current),
                 Reverse(model),
             )));
