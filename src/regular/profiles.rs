@@ -143,14 +143,7 @@ impl<S: Symbol> Arena<S> {
         crowd: &mut Crowd<S>,
         limits: &Limits,
     ) -> Result<Vec<Profile>> {
-        let kinds = self.interchangeable(question.narrow);
-        let mut cheapest: BTreeMap<(S, usize), usize> = BTreeMap::new();
-        for (position, letter) in question.letters.iter().enumerate() {
-            let Ok(own) = kinds.binary_search_by_key(&letter.narrow, |kind| kind.0) else { continue };
-            let best = cheapest.entry((kinds[own].1, crowd.letter(&letter.wide))).or_insert(position);
-            *best = if letter.cost < question.letters[*best].cost { position } else { *best };
-        }
-        let (distinct, positions): (Vec<(S, usize)>, Vec<usize>) = cheapest.into_iter().unzip();
+        let (distinct, positions): (Vec<_>, Vec<_>) = self.cheapest_of_each_kind(question, crowd).into_iter().unzip();
         let profiles = match crowd.answers.remove(&question.narrow) {
             Some((known, profiles)) if known == distinct => profiles,
             _ => {
@@ -167,6 +160,26 @@ impl<S: Symbol> Arena<S> {
         let answer = profiles.iter().map(as_given).collect();
         crowd.answers.insert(question.narrow, (distinct, profiles));
         Ok(answer)
+    }
+
+    /// A kind is what a letter is to the narrow expression and to the crowd. Gives positions in the question's letters.
+    fn cheapest_of_each_kind(&mut self, question: &Question<S>, crowd: &mut Crowd<S>) -> BTreeMap<(S, usize), usize> {
+        let kinds = self.interchangeable(question.narrow);
+        let mut cheapest = BTreeMap::new();
+        for (position, letter) in question.letters.iter().enumerate() {
+            let Ok(own) = kinds.binary_search_by_key(&letter.narrow, |kind| kind.0) else { continue };
+            let best = cheapest.entry((kinds[own].1, crowd.letter(&letter.wide))).or_insert(position);
+            *best = if letter.cost < question.letters[*best].cost { position } else { *best };
+        }
+        cheapest
+    }
+
+    /// The positions of the letters that give all the profiles, sorted, if a crowd has shown that the others act like them.
+    pub fn telling_letters(&mut self, question: &Question<S>) -> Option<Vec<usize>> {
+        let (wides, mut crowd) = self.has_crowd(question.wides).then(|| self.take_crowd(question.wides))??;
+        let kinds = crowd.outsiders.is_empty().then(|| self.cheapest_of_each_kind(question, &mut crowd));
+        self.crowds.insert(wides, Some(crowd));
+        Some(kinds?.into_values().sorted_unstable().collect())
     }
 
     /// The wide expressions in `certain` accept every word, and need not be in `start`.

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use bit_set::BitSet;
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::automaton::{Child, Tree, Workspace};
@@ -10,7 +11,8 @@ use crate::diagnostic::{ErrorKind, Location, Result};
 use crate::grammar::{ElementId, Matches};
 use crate::regular::{Expr, Letter, Profile, Question};
 
-use super::{Mode, ModelId, Outcome, PairId, Pairing, Task};
+use super::graph::Sifted;
+use super::{Mode, ModelId, ModelPair, Outcome, PairId, Pairing, Task};
 
 /// Both are sorted.
 pub(super) fn is_subset(few: &[ElementId], many: &[ElementId]) -> bool {
@@ -21,14 +23,17 @@ pub(super) fn is_subset(few: &[ElementId], many: &[ElementId]) -> bool {
 impl Pairing<'_> {
     /// The letters of a model as its slots' outcomes stand now, each with its slot and outcome.
     fn letters(&self, model: ModelId, space: &Workspace) -> (Vec<Letter<ElementId>>, Vec<(usize, usize)>) {
-        let slots = self.models[model].slots.iter().enumerate();
-        let letters = slots.flat_map(|(position, slot)| {
-            self.pairs[slot.pair].outcomes.iter().enumerate().map(move |(i, outcome)| {
-                let cost = space.trees[outcome.tree].cost;
-                (Letter { narrow: slot.symbol, wide: Matches::from_slice(&outcome.accepted_by), cost }, (position, i))
-            })
+        let ModelPair { slots, sifted, .. } = &self.models[model];
+        let unseen = slots.iter().enumerate().flat_map(|(position, slot)| {
+            let seen = sifted.seen.get(position).copied().unwrap_or(0);
+            (seen..self.pairs[slot.pair].outcomes.len()).map(move |outcome| (position, outcome))
         });
-        letters.unzip()
+        let sources = sifted.telling.iter().copied().merge(unseen).collect_vec();
+        let letter = |&(slot, outcome): &(usize, usize)| {
+            let Outcome { accepted_by, tree } = &self.pairs[slots[slot].pair].outcomes[outcome];
+            Letter { narrow: slots[slot].symbol, wide: Matches::from_slice(accepted_by), cost: space.trees[*tree].cost }
+        };
+        (sources.iter().map(letter).collect(), sources)
     }
 
     pub(super) fn evaluate(&mut self, id: ModelId, space: &mut Workspace) -> Result<()> {
@@ -52,6 +57,10 @@ impl Pairing<'_> {
             Err(error) => return Err(error.at(self.location(id))),
         };
         if self.mode.is_exact() {
+            if let Some(telling) = space.arena.telling_letters(&question) {
+                let seen = model.slots.iter().map(|slot| self.pairs[slot.pair].outcomes.len()).collect();
+                self.models[id].sifted = Sifted { seen, telling: telling.iter().map(|&i| sources[i]).collect() };
+            }
             self.models[id].most_work = self.models[id].most_work.max(space.arena.work - work_before);
         }
         let model = &self.models[id];

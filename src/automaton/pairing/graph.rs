@@ -86,13 +86,23 @@ pub(crate) struct ModelPair {
     pub(super) is_queued: bool,
     /// In a construction, the steps that its dearest evaluation took.
     pub(super) most_work: usize,
+    pub(super) sifted: Sifted,
     pub(super) progress: Progress,
+}
+
+/// In a construction, outcomes are only ever added, and most act like an earlier one. Those need be looked at only once.
+#[derive(Default)]
+pub(super) struct Sifted {
+    /// For each slot, how many of its outcomes have been looked at. Empty until the first time.
+    pub seen: Vec<usize>,
+    /// Those of them that stand for all, each as a slot and an outcome.
+    pub telling: Vec<(usize, usize)>,
 }
 
 impl ModelPair {
     pub(super) fn new(narrow: Expr, wides: Rc<[Expr]>) -> Self {
-        let (slots, profiles, users, progress) = Default::default();
-        ModelPair { narrow, wides, slots, profiles, users, is_queued: false, most_work: 0, progress }
+        let (slots, profiles, users, sifted, progress) = Default::default();
+        ModelPair { narrow, wides, slots, profiles, users, is_queued: false, most_work: 0, sifted, progress }
     }
 
     /// How dear it is to evaluate: 0 for most, and one more for each factor of eight in its work.
