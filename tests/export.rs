@@ -278,3 +278,23 @@ fn a_dtd_for_many_derived_types_needs_no_more_states_than_they_have() {
     let witness = export.widenings()[0].witness().unwrap().document().as_str();
     assert!(accepts(&export.text(), witness) && !accepts(&text, witness));
 }
+
+#[test]
+fn no_widening_of_an_intersection_has_a_witness_that_both_operands_accept() {
+    let [a, b] = [("short", ""), ("int", "type='T'")].map(|(number, type_of_q)| {
+        let types = format!(
+            "<xs:complexType name='T'><xs:attribute name='a' type='xs:{number}'/></xs:complexType>
+            <xs:complexType name='D'><xs:complexContent><xs:extension base='T'><xs:attribute name='d'/></xs:extension>
+            </xs:complexContent></xs:complexType>"
+        );
+        let children = format!("<xs:element name='p' type='T'/><xs:element name='q' {type_of_q}/>");
+        xsd_text(&(types + &element("r", &format!("<xs:sequence>{children}</xs:sequence>"))))
+    });
+    let both = Schema::parse(&a).unwrap().intersect(&Schema::parse(&b).unwrap()).unwrap();
+    let export = both.export(Format::Xsd).unwrap();
+    let tagged = format!("<r {XSI}><p/><q xsi:type='T'/></r>");
+    assert!([&a, &b, &export.text()].iter().all(|schema| accepts(schema, &tagged)));
+    for witness in export.widenings().iter().map(|widening| widening.witness().unwrap().document().as_str()) {
+        assert!(!(accepts(&a, witness) && accepts(&b, witness)), "{witness}");
+    }
+}

@@ -43,6 +43,15 @@ impl<'a> Blame<'a> {
         }
     }
 
+    /// Whether this is an intersection, and every operand accepts the witness.
+    pub fn all_accept(&mut self, witness: &Witness) -> bool {
+        let accepts = |suspect: &mut Suspect| {
+            let validation = suspect.validator.validate(Input::text("witness.xml", witness.document().as_str()));
+            validation.is_ok_and(|validation| validation.is_valid())
+        };
+        !self.is_union && !self.suspects.is_empty() && self.suspects.iter_mut().all(accepts)
+    }
+
     /// For the marked element of `draft`: two of its attributes or children that no operand has together.
     pub fn strangers(&mut self, draft: &Draft) -> Option<String> {
         let types = self.types_at_mark(draft);

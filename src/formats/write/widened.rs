@@ -41,7 +41,13 @@ pub(in crate::formats) fn find(output: Operand, job: &Job) -> Result<(Vec<Wideni
     }
     let confirmer = Confirmer::new(output, Operand::of(job.given), Settings { ignore_keys: true, ..job.settings });
     let mut teller = Teller { job, output: output.grammar, new_roots, walk, space, confirmer, blame: Blame::new(job) };
-    let widenings = documents.iter().map(|(pair, document)| teller.widening(*pair, document)).collect_vec();
+    let mut widenings = documents.iter().map(|(pair, document)| teller.widening(*pair, document)).collect_vec();
+    // A product leaves out the values of `xsi:type` that do not count, so its operands have the last word.
+    widenings.retain(|widening| !widening.witness.as_ref().is_some_and(|witness| teller.blame.all_accept(witness)));
+    if widenings.len() < documents.len() {
+        let doubt = format!("it is not known whether the {format} is exact at some places where it allows an xsi:type");
+        doubts.push(Diagnostic::new(doubt).note("every operand accepts the documents that were tried there"));
+    }
     if teller.new_roots.len() > 1 && widenings.iter().all(|widening| widening.cause != WideningCause::NewRoots) {
         doubts.push(Diagnostic::new(format!(
             "the {format} declares further elements at the top level, which may be roots"
