@@ -17,12 +17,13 @@ fn by_name(head: &Head) -> FxHashMap<&Name, &Attribute> {
     declared(head).map(|attribute| (&attribute.name, attribute)).collect()
 }
 
-/// "Type Derivation OK (Simple)". Anonymous types with equal definitions count as one type.
+/// "Type Derivation OK (Simple)". Anonymous types with equal definitions count as one type, but for the members of a union:
+/// nothing can refer to an anonymous one, and validators do not take a copy for it.
 fn derives_from(derived: &Datatype, base: &Datatype) -> bool {
     let ancestors: Vec<&Datatype> = std::iter::successors(Some(derived), |ty| ty.base()).collect();
     let (mut pending, mut seen) = (vec![base], FxHashSet::default());
     while let Some(candidate) = pending.pop() {
-        if ancestors.contains(&candidate) {
+        if (candidate == base || candidate.name().is_some()) && ancestors.contains(&candidate) {
             return true;
         }
         pending.extend(candidate.members().iter().filter(|&member| seen.insert(member)));
