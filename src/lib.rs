@@ -32,6 +32,7 @@ mod tailor;
 mod validate;
 mod values;
 mod witness;
+mod wording;
 mod xml;
 
 pub use automaton::{Class, XsiType};

@@ -8,8 +8,9 @@ use itertools::Itertools;
 use super::Schema;
 use crate::compare::Verdict;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::formats::{Combination, listed};
+use crate::formats::Combination;
 use crate::grammar::{Grammar, NamePattern};
+use crate::wording::listed;
 
 pub(super) struct History {
     /// The grammar that it tells of. A copy of the schema that is given another has no history.
