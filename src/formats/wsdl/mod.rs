@@ -13,6 +13,7 @@ mod version_1;
 mod version_2;
 
 pub(crate) use envelope::in_envelope;
+pub(crate) use extract::Extracted;
 pub(crate) use service::{Message, Operation, Role, Service};
 
 use self::components::Components;

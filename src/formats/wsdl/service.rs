@@ -10,9 +10,9 @@ use crate::xml::Name;
 /// Its ids are those of the grammar that was read with it, which keeps them when roots or namespaces change.
 pub(crate) struct Service {
     pub operations: Vec<Operation>,
-    pub(super) extracted: Option<Extracted>,
+    pub extracted: Option<Extracted>,
     /// The elements of the bodies, with the names that they were read with.
-    names: Vec<(ElementId, Option<Name>)>,
+    pub names: Vec<(ElementId, Option<Name>)>,
 }
 
 pub(crate) struct Operation {

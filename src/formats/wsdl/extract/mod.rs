@@ -21,9 +21,9 @@ use crate::grammar::Grammar;
 use crate::xml::{Input, ReadContext, XSD_NAMESPACE};
 
 /// The texts of an [`Export`].
-pub(super) struct Extracted {
-    main: String,
-    siblings: Vec<(String, String)>,
+pub(crate) struct Extracted {
+    pub main: String,
+    pub siblings: Vec<(String, String)>,
 }
 
 impl Service {
