@@ -3,7 +3,6 @@
 mod check;
 mod dot;
 mod dtd;
-mod dtd_output;
 mod export;
 mod format;
 mod links;
@@ -16,7 +15,7 @@ mod wsdl;
 mod xsd;
 mod xsi;
 
-pub(crate) use dtd_output::without_wildcards;
+pub(crate) use dtd::write::without_wildcards;
 pub use export::{Export, Shape, Widening, WideningCause};
 pub use format::Format;
 pub(crate) use format::{Loaded, load};

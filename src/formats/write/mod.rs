@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::check::{check, read_back};
 use super::naming::is_portable;
-use super::{Export, Format, Shape, Widening, dot, dtd_output, rng, tg, xsd};
+use super::{Export, Format, Shape, Widening, dot, dtd, rng, tg, xsd};
 use crate::automaton::{self, Automaton, Merging, Reading, Smallest, Workspace};
 use crate::compare::settle_keys;
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
@@ -36,7 +36,7 @@ pub(crate) fn export(job: &Job) -> Result<Export> {
         _ => first_sound(job, &[Route::new(write_relax_ng, "the closest RELAX NG")])?,
     };
     export.is_empty = is_empty;
-    export.remarks.extend(job.entities.and_then(|entities| dtd_output::entities_left_out(entities, job.format)));
+    export.remarks.extend(job.entities.and_then(|entities| dtd::write::entities_left_out(entities, job.format)));
     Ok(export)
 }
 
@@ -110,8 +110,8 @@ fn refused_names(output: &Grammar) -> Option<Diagnostic> {
 fn write_dtd(job: &Job) -> Result<Written> {
     let (xsi_type, limits) = (job.settings.xsi_type, job.settings.limits);
     let grammar = automaton::trimmed(&job.grammar.without_text_places(), xsi_type, &mut Workspace::new(limits))?;
-    let options = dtd_output::Options { xsi_type, every_prefix: job.is_inferred, entities: job.entities };
-    let dtd_output::Written { text, widenings, dropped_keys, notices } = dtd_output::write(&grammar, options, &limits)?;
+    let options = dtd::write::Options { xsi_type, every_prefix: job.is_inferred, entities: job.entities };
+    let dtd::write::Written { text, widenings, dropped_keys, notices } = dtd::write::write(&grammar, options, &limits)?;
     Ok(Written { main: text, reasons: widenings, dropped_keys, remarks: notices, ..Written::default() })
 }
 

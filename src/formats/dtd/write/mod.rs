@@ -17,7 +17,7 @@ use itertools::Itertools;
 
 use self::content::Content;
 use self::declarations::Declarations;
-pub(super) use self::entities::entities_left_out;
+pub(crate) use self::entities::entities_left_out;
 pub(crate) use self::wildcards::without_wildcards;
 use crate::automaton::{Workspace, XsiType};
 use crate::diagnostic::{Diagnostic, Result};
