@@ -24,6 +24,7 @@ mod symbols;
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
+mod totals;
 mod word;
 
 pub(crate) use arena::{Arena, Expr, Symbol};
@@ -34,4 +35,5 @@ pub(crate) use deterministic::Notation;
 pub(crate) use dfa::Dfa;
 pub(crate) use profiles::{Goal, Letter, Profile, Question};
 pub(crate) use regex::Regex;
+pub(crate) use totals::Totals;
 pub(crate) use word::Word;

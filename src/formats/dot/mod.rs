@@ -12,20 +12,19 @@ mod tests;
 
 use std::collections::VecDeque;
 use std::fmt::Write;
-use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
 use indexmap::IndexMap;
 use itertools::{Either, Itertools};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::counts::{Counts, count_label};
+use self::counts::count_label;
 use self::label::{Label, Names, escaped};
 use crate::automaton::{Automaton, Reading, XsiType};
 use crate::diagnostic::Diagnostic;
 use crate::formats::naming::Bundles;
 use crate::grammar::{ElementId, Grammar, GroupId, Role, Term, TypeId, TypeKind};
-use crate::regular::{Arena, Count, Regex};
+use crate::regular::{Arena, Count, Regex, Totals};
 
 /// Nobody can follow more arrows than this, and Graphviz soon takes minutes.
 const MOST_EDGES: usize = 400;
@@ -62,7 +61,7 @@ struct Picture<'g> {
     /// The types of each element, each with whether an element without `xsi:type` can have it.
     types: IndexVec<ElementId, Vec<(TypeId, bool)>>,
     users: IndexVec<TypeId, usize>,
-    counts: FxHashMap<GroupId, Rc<Counts>>,
+    counts: FxHashMap<GroupId, Totals<Term>>,
     /// With their levels. Those of the current level are at the front.
     pending: VecDeque<(Node, usize)>,
     drawn: FxHashSet<Node>,

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::totals::{times, totals, written};
 use crate::compare::report::additions::Additions;
 use crate::compare::report::finding::{Cause, ITEMS, OWNER, Series, listed};
 use crate::compare::report::{DifferenceKind, Side, extent};
@@ -85,7 +84,7 @@ impl Children<'_, '_> {
 
     /// What happens only in words with a missing label is that label's doing, unless no word can do without it.
     pub(super) fn leave_out_missing(&mut self) {
-        let counts = totals(&self.regexes[0]);
+        let counts = self.regexes[0].totals();
         let stays =
             |label: &Label| self.rules[1].contains_key(label) || counts.get(label).is_some_and(|count| count.min > 0);
         let core =
@@ -97,12 +96,12 @@ impl Children<'_, '_> {
     }
 
     pub(super) fn changed_counts(&mut self) -> Result<()> {
-        let [own, theirs] = self.regexes.each_ref().map(totals);
+        let [own, theirs] = self.regexes.each_ref().map(Regex::totals);
         let mut as_written = [BTreeMap::new(), BTreeMap::new()];
         self.regexes.iter().zip(&mut as_written).for_each(|(regex, counts)| written(regex, counts));
         // Labels whose own counts are unchanged owe the change to a group around them, and so share a cause.
         let mut changes: IndexMap<(bool, Count, Count, Option<Label>), Vec<Label>> = IndexMap::new();
-        for (&label, &allowed) in &theirs {
+        for (label, allowed) in theirs.sorted_unstable_by(|a, _, b, _| a.cmp(b)) {
             let possible = own.get(&label).copied().unwrap_or(Count::NEVER);
             let [a, b] = as_written.each_ref().map(|counts| counts.get(&label).copied());
             let mut note = |is_min: bool, is_own: bool| {
@@ -170,5 +169,23 @@ impl Children<'_, '_> {
                 format!("{subject} may now {each}occur {limit}{} in {OWNER} (was {})", times(new.max), times(old.max))
             }
         }
+    }
+}
+
+/// For each symbol, the count written directly on its first occurrence.
+fn written<S: Copy + Ord>(regex: &Regex<S>, counts: &mut BTreeMap<S, Count>) {
+    match regex.as_repeat() {
+        (Regex::Symbol(symbol), count) => _ = counts.entry(*symbol).or_insert(count),
+        _ => regex.parts().for_each(|part| written(part, counts)),
+    }
+}
+
+/// "once", "20 times" or "any number of times".
+fn times(count: Option<u64>) -> String {
+    match count {
+        None => "any number of times".to_owned(),
+        Some(1) => "once".to_owned(),
+        Some(2) => "twice".to_owned(),
+        Some(count) => format!("{count} times"),
     }
 }

@@ -9,7 +9,6 @@ mod labels;
 mod order;
 mod runs;
 mod search;
-mod totals;
 
 use std::collections::{BTreeMap, BTreeSet};
 
