@@ -12,14 +12,39 @@ use crate::grammar::Grammar;
 const MOST_PLACES: usize = 40;
 
 pub(crate) fn subsumes(wide: Operand, narrow: Operand, settings: Settings) -> Result<Verdict> {
-    let verdict = decide(wide, narrow, settings)?;
-    if matches!(verdict, Verdict::Undecided(_))
+    with_second_try(narrow, |narrow| decide(wide, narrow, settings))
+}
+
+/// What a search among the documents of the narrow side has found.
+pub(super) trait Findings {
+    fn has_doubts(&self) -> bool;
+
+    /// Takes in what a search among only some of those documents has found.
+    fn amend(&mut self, second: Self);
+}
+
+/// The shortest way to a difference may begin at a root of a DTD that cannot declare its namespace, and so give no
+/// witness. A search that leaves doubts is then repeated from the roots that can.
+pub(super) fn with_second_try<T: Findings>(narrow: Operand, search: impl Fn(Operand) -> Result<T>) -> Result<T> {
+    let mut found = search(narrow)?;
+    if found.has_doubts()
         && let Some(grammar) = narrow.with_declaring_roots()
-        && let no @ Verdict::No(_) = decide(wide, Operand { grammar: &grammar, ..narrow }, settings)?
     {
-        return Ok(no);
+        found.amend(search(Operand { grammar: &grammar, ..narrow })?);
     }
-    Ok(verdict)
+    Ok(found)
+}
+
+impl Findings for Verdict {
+    fn has_doubts(&self) -> bool {
+        matches!(self, Verdict::Undecided(_))
+    }
+
+    fn amend(&mut self, second: Self) {
+        if matches!(second, Verdict::No(_)) {
+            *self = second;
+        }
+    }
 }
 
 fn decide(wide: Operand, narrow: Operand, settings: Settings) -> Result<Verdict> {

@@ -9,6 +9,7 @@ use super::survey::causes;
 use super::ways::Reach;
 use super::{Difference, Side, keys};
 use crate::automaton::{Class, Mode, Pairing, Workspace, class};
+use crate::compare::subsumes::{Findings, with_second_try};
 use crate::compare::{Confirmer, Operand, Verdict, pairing, subsumes};
 use crate::diagnostic::{Diagnostic, Result};
 
@@ -23,6 +24,18 @@ pub(super) struct OneWay {
     pub defaults: Vec<DefaultChange>,
 }
 
+impl Findings for OneWay {
+    fn has_doubts(&self) -> bool {
+        !self.doubts.is_empty()
+    }
+
+    fn amend(&mut self, second: Self) {
+        self.differences.retain(|known| second.differences.iter().all(|new| new.message != known.message));
+        self.differences.splice(..0, second.differences);
+        self.doubts = second.doubts;
+    }
+}
+
 pub(super) fn one_way(inquiry: Inquiry) -> Result<OneWay> {
     let Inquiry { narrow, wide, settings, .. } = inquiry;
     let verdict = subsumes(wide, narrow, settings)?;
@@ -30,15 +43,8 @@ pub(super) fn one_way(inquiry: Inquiry) -> Result<OneWay> {
     if verdict.is_yes() && !seeks_defaults {
         return Ok(OneWay::default());
     }
-    let mut found = walk(&inquiry, !verdict.is_yes(), seeks_defaults)?;
-    if !found.doubts.is_empty()
-        && let Some(grammar) = narrow.with_declaring_roots()
-    {
-        let again = walk(&Inquiry { narrow: Operand { grammar: &grammar, ..narrow }, ..inquiry }, true, false)?;
-        found.differences.retain(|known| again.differences.iter().all(|new| new.message != known.message));
-        found.differences.splice(..0, again.differences);
-        found.doubts = again.doubts;
-    }
+    let search = |narrow: Operand| walk(&Inquiry { narrow, ..inquiry }, !verdict.is_yes(), seeks_defaults);
+    let mut found = with_second_try(narrow, search)?;
     match verdict {
         Verdict::No(witness) if found.differences.is_empty() => {
             found
