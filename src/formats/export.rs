@@ -1,5 +1,7 @@
 //! A schema as text, and putting it into files.
 
+use std::cell::LazyCell;
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
@@ -212,15 +214,12 @@ impl Export {
             let message = format!("{} is no ordinary file, so it can have no siblings", files[0].0.display());
             return Err(Error::new(ErrorKind::Usage, message).note("name a file in a folder"));
         }
-        for (sibling, _) in &files[1..] {
-            let is_input =
-                |real: PathBuf| self.inputs.iter().any(|input| input.canonicalize().is_ok_and(|own| own == real));
-            if sibling.canonicalize().is_ok_and(is_input) {
-                let message = format!("the sibling {} would replace an input", sibling.display());
-                return Err(
-                    Error::new(ErrorKind::Usage, message).note("write under another name, or into another folder")
-                );
-            }
+        let inputs: LazyCell<HashSet<PathBuf>, _> =
+            LazyCell::new(|| self.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect());
+        let is_input = |file: &Path| file.canonicalize().is_ok_and(|real| inputs.contains(&real));
+        if let Some((sibling, _)) = files[1..].iter().find(|(sibling, _)| is_input(sibling)) {
+            let message = format!("the sibling {} would replace an input", sibling.display());
+            return Err(Error::new(ErrorKind::Usage, message).note("write under another name, or into another folder"));
         }
         write_atomically(&files.iter().map(|(path, text)| (path.clone(), text.as_str())).collect::<Vec<_>>())
     }

@@ -39,7 +39,10 @@ pub(crate) fn concat(
         }
     }
 
-    let dropped = keys::drop_keys_at_holes(&mut result, &holes, &super::trimmed(inner, xsi_type, space)?);
+    let dropped = match result.has_keys() {
+        true => keys::drop_keys_at_holes(&mut result, &holes, &super::trimmed(inner, xsi_type, space)?),
+        false => Vec::new(),
+    };
     let own_types = result.types.len();
     let own_groups = result.groups.len();
     let mut inner = inner.clone();
