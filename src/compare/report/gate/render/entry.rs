@@ -73,12 +73,15 @@ impl Entry<'_> {
         new.as_ref().filter(|new| !is_elsewhere(new)).or(edited).or(old.as_ref())
     }
 
-    /// Up to `most` lines of the witness around the offending element, with their numbers, and how many it has.
+    /// About `most` lines of the witness around the offending element, with their numbers, and how many it has.
     pub fn excerpt(&self, most: usize) -> (Vec<(usize, &str)>, usize) {
         let (marked, lines) = (self.difference.witness.lines(), self.difference.witness.document().as_str().lines());
         let total = lines.clone().count();
         let first = marked.start().saturating_sub(most / 2).min(total.saturating_sub(most));
-        ((1..).zip(lines).skip(first).take(most).collect(), total)
+        // The mark for lines that are left out takes a line too.
+        let end = if first + most + 1 == total { total } else { first + most };
+        let first = if first == 1 { 0 } else { first };
+        ((1..).zip(lines).take(end).skip(first).collect(), total)
     }
 }
 
