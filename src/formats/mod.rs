@@ -20,5 +20,5 @@ pub use export::{Export, Shape, Widening, WideningCause};
 pub use format::Format;
 pub(crate) use format::{Loaded, load};
 pub(crate) use links::{Links, is_schema};
-pub(crate) use write::{Combination, Job, Part, export, listed};
+pub(crate) use write::{Combination, Job, Part, export};
 pub(crate) use wsdl::{Message, Operation, Role, Service, in_envelope};

@@ -19,8 +19,6 @@ mod summary;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use itertools::Itertools;
-
 pub use corpus::Progress;
 pub(crate) use corpus::{Corpus, FileReading};
 pub(crate) use labels::label_types;
@@ -32,6 +30,7 @@ pub(crate) use summary::Summary as Observations;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grammar::Grammar;
+use crate::wording::listed;
 use learners::Shortfall;
 use summary::Summary;
 
@@ -61,10 +60,7 @@ pub(crate) fn infer(summary: &Summary, settings: &Settings) -> Result<Inferred> 
 
 fn shortfall_warning(method: Method, shortfall: Shortfall, names: &BTreeSet<&str>) -> Diagnostic {
     const SHOWN: usize = 8;
-    let mut list = names.iter().take(SHOWN).map(|name| format!("`{name}`")).join(", ");
-    if names.len() > SHOWN {
-        list += &format!(" and {} more", names.len() - SHOWN);
-    }
+    let list = listed(names.iter().map(|name| format!("`{name}`")), SHOWN);
     let fell_back = Diagnostic::new(format!("`{method}` fell back on `auto` for the children of {list}"));
     match shortfall {
         Shortfall::StoppedEarly => {

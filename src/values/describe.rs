@@ -6,6 +6,7 @@ use super::rules::{Fault, Kind};
 use super::space::{Primitive, Value, text::split_qname};
 use super::span::Span;
 use super::{Datatype, Definition, Facet, FacetKind, Literal, Shape, ValueSet};
+use crate::wording::{self, counted};
 use crate::xml::Prefixes;
 
 /// The most values or types that a phrase names, and the most characters of one.
@@ -24,23 +25,11 @@ pub(super) fn quote(text: &str) -> String {
 
 /// "a, b or c", or "a, b, c, d or 7 more".
 fn series(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
-    let mut items: Vec<String> = items.into_iter().collect();
-    if items.len() > MAX_LISTED {
-        let more = items.split_off(MAX_LISTED - 1).len();
-        items.push(format!("{more} more"));
-    }
-    match items.pop() {
-        Some(last) if !items.is_empty() => format!("{} {conjunction} {last}", items.join(", ")),
-        last => last.unwrap_or_default(),
-    }
+    wording::series(items, conjunction, MAX_LISTED - 1)
 }
 
 fn quoted<'a>(facets: impl IntoIterator<Item = &'a Facet>, conjunction: &str) -> String {
     series(facets.into_iter().map(|facet| quote(facet.value.text())), conjunction)
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn bare(facet: &Facet) -> &str {

@@ -4,7 +4,6 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::finding::listed;
 use super::heads::{shown, side_by_side};
 use super::inquiry::Inquiry;
 use super::ways::Reach;
@@ -13,6 +12,7 @@ use crate::automaton::{ModelId, PairCase, PairId, Pairing};
 use crate::diagnostic::Location;
 use crate::grammar::{Attribute, ElementId, Grammar, Preset, Scope};
 use crate::values::{Literal, ValueSet};
+use crate::wording::listed;
 use crate::xml::{Name, NoPrefixes};
 
 /// A default or fixed value that changed, so that a document which both versions accept gets another value.
@@ -130,7 +130,7 @@ fn described(inquiry: &Inquiry, pairing: &Pairing, attribute: Option<&Name>, cha
         let names = &pairing.narrow.grammar[element].names;
         inquiry.additions.component(names).unwrap_or_else(|| names.to_string())
     };
-    let owners = listed(&change.elements.iter().map(owner).unique().collect_vec(), 3);
+    let owners = listed(change.elements.iter().map(owner).unique(), 3);
     let subject = match attribute {
         Some(name) => format!("an absent attribute `{}` of {owners}", name.local()),
         None => format!("an empty {owners}"),

@@ -5,12 +5,13 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::DifferenceKind;
-use super::finding::{Cause, Finding, ITEMS, MOST_NAMED, OWNER, listed};
+use super::finding::{Cause, Finding, ITEMS, MOST_NAMED, OWNER};
 use super::identity::{Identity, Place};
 use super::routes::Rank;
 use super::ways::Ways;
 use crate::automaton::PairId;
 use crate::grammar::{ElementId, TypeId};
+use crate::wording::listed;
 
 /// Places at which a witness for one cause is sought.
 pub(super) const MOST_CANDIDATES: usize = 4;

@@ -8,7 +8,6 @@ use itertools::Itertools;
 
 use super::entries::MOST_CANDIDATES;
 use super::extent::{self, Extent};
-use super::finding::listed;
 use super::identity::{Identity, Place};
 use super::inquiry::Inquiry;
 use super::one_way::OneWay;
@@ -18,6 +17,7 @@ use crate::automaton::{Child, Mode, Pair, PairId, Pairing, Tree, Workspace};
 use crate::compare::{Confirmer, Witness, pairing};
 use crate::diagnostic::{Diagnostic, Location, Result};
 use crate::grammar::{ElementId, NilSet, TextPlace};
+use crate::wording::listed;
 use crate::xml::Name;
 
 const MOST_PLACES: usize = 2_000;
@@ -100,7 +100,7 @@ fn unknown_name(walk: &Pairing, pair: &Pair, tree: &Tree) -> Option<Cause> {
 
 fn difference(inquiry: &Inquiry, cause: &Cause, places: &[Failure], shown: &Failure, witness: Witness) -> Difference {
     let (narrow, wide, side) = (inquiry.narrow.grammar, inquiry.wide.grammar, inquiry.accepted_by);
-    let owners = listed(&places.iter().map(|place| narrow[place.narrow].names.to_string()).unique().collect_vec(), 3);
+    let owners = listed(places.iter().map(|place| narrow[place.narrow].names.to_string()).unique(), 3);
     let now = side.says("no longer", "now");
     let (kind, message) = match cause {
         Cause::Root(_) => (DifferenceKind::Root, format!("{owners} is {now} allowed as the root")),

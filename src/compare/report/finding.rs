@@ -108,16 +108,6 @@ impl Side {
     }
 }
 
-/// "a", "a and b", "a, b and c", and past `most` items "a, b and 7 more".
-pub(super) fn listed(items: &[String], most: usize) -> String {
-    match items {
-        [] => String::new(),
-        [only] => only.clone(),
-        _ if items.len() > most + 1 => format!("{} and {} more", items[..most].iter().join(", "), items.len() - most),
-        [first @ .., last] => format!("{} and {last}", first.iter().join(", ")),
-    }
-}
-
 /// A name in backquotes.
 pub(super) fn quoted(name: &Name, with_namespace: bool) -> String {
     match (with_namespace, name.namespace()) {

@@ -3,13 +3,14 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::lineup::{Offers, listed};
+use super::lineup::Offers;
 use super::{Combination, Job, Part};
 use crate::compare::{Operand, Witness};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::TypeId;
 use crate::validate::Validator;
 use crate::witness::Draft;
+use crate::wording::listed;
 use crate::xml::{Input, Name};
 
 const MOST_OPERANDS_NAMED: usize = 3;

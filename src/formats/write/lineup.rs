@@ -93,13 +93,3 @@ impl<'g> Offers<'g> {
         types
     }
 }
-
-/// "a", "a and b" or "a, b and c", with no more than `most` spelled out.
-pub(crate) fn listed(names: &[impl AsRef<str>], most: usize) -> String {
-    let mut shown = names.iter().take(most).map(|name| name.as_ref().to_owned()).collect_vec();
-    shown.extend((names.len() > most).then(|| format!("{} more", names.len() - most)));
-    match shown.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => shown.concat(),
-    }
-}

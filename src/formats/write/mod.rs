@@ -16,8 +16,8 @@ use crate::automaton::{self, Automaton, Merging, Reading, Smallest, Workspace};
 use crate::compare::settle_keys;
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::grammar::{Grammar, TextPlace};
+use crate::wording::listed;
 pub(crate) use job::{Combination, Job, Part, Route, Written};
-pub(crate) use lineup::listed;
 
 /// A validator may list every child that it expected.
 const LONGEST_FAULT: usize = 200;

@@ -6,13 +6,14 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use crate::compare::report::additions::Additions;
-use crate::compare::report::finding::{Cause, ITEMS, OWNER, Series, listed};
+use crate::compare::report::finding::{Cause, ITEMS, OWNER, Series};
 use crate::compare::report::{DifferenceKind, Side, extent};
 use crate::diagnostic::Result;
 use crate::grammar::NameClass;
 use crate::regular::{Count, Expr, Regex};
 
 use super::{Children, Claim, Label, Rule};
+use crate::wording::listed;
 
 impl Children<'_, '_> {
     pub(super) fn missing_labels(&mut self) -> Result<()> {
@@ -61,7 +62,7 @@ impl Children<'_, '_> {
             .fold(declared, |all, class| all.union(class));
         let what = match names.as_finite() {
             Some(names) => {
-                let declared = listed(&names.iter().map(|name| self.homonyms.quoted(name)).collect_vec(), 4);
+                let declared = listed(names.iter().map(|name| self.homonyms.quoted(name)), 4);
                 let partners =
                     format!("children that {} declares", Additions::partner_phrase(extensions.iter().copied()));
                 [(!names.is_empty()).then_some(declared), (!extensions.is_empty()).then_some(partners)]

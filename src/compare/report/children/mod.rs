@@ -17,7 +17,7 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::additions::Additions;
-use super::finding::{Cause, Example, Finding, Homonyms, listed};
+use super::finding::{Cause, Example, Finding, Homonyms};
 use super::inquiry::Inquiry;
 use super::mentions::{Mention, mentions};
 use super::{DifferenceKind, Side, extent};
@@ -26,6 +26,7 @@ use crate::diagnostic::{Location, Result};
 use crate::grammar::{ElementId, Grammar, NameClass, NameIndex, TypeId};
 
 use crate::regular::{Expr, Letter, Regex, Word};
+use crate::wording::listed;
 use runs::LeftOut;
 
 /// A position among the labels. The arena of the walk serves for these too.
@@ -225,7 +226,7 @@ impl<'g> Children<'_, 'g> {
             names if names.as_single().is_some() && !self.additions().has(names) => self.homonyms.class(names),
             _ => "another element".to_owned(),
         };
-        listed(&labels.iter().map(name).unique().collect_vec(), 4)
+        listed(labels.iter().map(name).unique(), 4)
     }
 
     fn additions(&self) -> &'g Additions {

@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use crate::compare::report::DifferenceKind;
-use crate::compare::report::finding::{OWNER, listed};
+use crate::compare::report::finding::OWNER;
 use crate::diagnostic::Result;
 use crate::regular::{Count, Expr, Goal, Question, Regex, Word};
 
 use super::{Children, Claim, Label};
+use crate::wording::listed;
 
 /// A model that differs in more ways than this, counts and names aside, was rewritten rather than edited.
 const MOST_REARRANGEMENTS: usize = 20;

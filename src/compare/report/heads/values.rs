@@ -4,11 +4,12 @@ use itertools::Itertools;
 
 use super::Heads;
 use crate::automaton::Value;
-use crate::compare::report::finding::{Cause, Finding, MOST_NAMED, listed};
+use crate::compare::report::finding::{Cause, Finding, MOST_NAMED};
 use crate::compare::report::{DifferenceKind, Side, extent};
 use crate::diagnostic::{Error, Location};
 use crate::grammar::Naming;
 use crate::values::{Datatype, Definition, Literal, Solver, ValueSet, describe_change};
+use crate::wording::listed;
 use crate::xml::{Name, is_blank};
 
 impl Heads<'_> {

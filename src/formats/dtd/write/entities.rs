@@ -6,6 +6,7 @@ use quick_xml::escape::resolve_xml_entity;
 use super::attributes::Definition;
 use crate::diagnostic::Diagnostic;
 use crate::formats::Format;
+use crate::wording::listed;
 use crate::xml::{self, Entities, Entity, Identifier};
 
 /// A message names this many entities, and counts the rest.
@@ -72,7 +73,7 @@ pub(super) fn restore_notation(entities: &Entities, element: &str, list: &mut [D
 /// What may have changed its meaning on the way into the new DTD.
 pub(super) fn caveats(entities: &Entities) -> impl Iterator<Item = Diagnostic> {
     let disputed = own(entities).filter(|(name, _)| entities.disputed.contains(*name));
-    let disputed = listed(disputed).map(|names| {
+    let disputed = named(disputed).map(|names| {
         Diagnostic::new(format!("the DTDs differ on {names}")).note("the declaration of the first is written")
     });
     let is_relative = |(_, entity): &(&str, &Entity)| match entity {
@@ -81,7 +82,7 @@ pub(super) fn caveats(entities: &Entities) -> impl Iterator<Item = Diagnostic> {
             id.system.as_ref().is_some_and(|system| !system.starts_with('/') && !system.contains(':'))
         }
     };
-    let relative = listed(own(entities).filter(is_relative)).map(|names| {
+    let relative = named(own(entities).filter(is_relative)).map(|names| {
         Diagnostic::new(format!("a relative path locates {names}"))
             .note("it is written as it was, so it now starts from the new DTD's folder")
     });
@@ -90,18 +91,13 @@ pub(super) fn caveats(entities: &Entities) -> impl Iterator<Item = Diagnostic> {
 
 /// What to tell of a DTD's entities when its documents move to a `format` that has none.
 pub(crate) fn entities_left_out(entities: &Entities, format: Format) -> Option<Diagnostic> {
-    let names = listed(own(entities)).filter(|_| !matches!(format, Format::Dtd | Format::Dot))?;
+    let names = named(own(entities)).filter(|_| !matches!(format, Format::Dtd | Format::Dot))?;
     let remark = Diagnostic::new(format!("{format} cannot declare {names}"));
     Some(remark.note("a document that uses entities still needs a DOCTYPE that declares them"))
 }
 
-fn listed<'a>(entities: impl Iterator<Item = (&'a str, &'a Entity)>) -> Option<String> {
-    let names = entities.map(|(name, _)| name).collect_vec();
-    let shown = names.iter().take(MOST_NAMED).map(|name| format!("`{name}`")).join(", ");
-    match names.len() {
-        0 => None,
-        1 => Some(format!("the entity {shown}")),
-        2..=MOST_NAMED => Some(format!("the entities {shown}")),
-        count => Some(format!("the entities {shown} and {} more", count - MOST_NAMED)),
-    }
+fn named<'a>(entities: impl Iterator<Item = (&'a str, &'a Entity)>) -> Option<String> {
+    let names = entities.map(|(name, _)| format!("`{name}`")).collect_vec();
+    let noun = if names.len() == 1 { "entity" } else { "entities" };
+    (!names.is_empty()).then(|| format!("the {noun} {}", listed(&names, MOST_NAMED)))
 }

@@ -8,6 +8,7 @@ use crate::automaton::{self, Automaton, Reading, Workspace, XsiType};
 use crate::diagnostic::{Diagnostic, Error, Location, Result};
 use crate::formats::naming::element_stem;
 use crate::grammar::{Grammar, NameClass, Particle, Term, Type, Typing};
+use crate::wording::listed;
 
 /// A refusal names this many places, and counts the rest.
 const MOST_NAMED: usize = 4;
@@ -59,7 +60,7 @@ fn is_open(grammar: &Grammar, particle: &Particle) -> bool {
 }
 
 /// The names that a class lists, which are all unless it has infinitely many.
-fn listed(names: &NameClass) -> NameClass {
+fn listed_names(names: &NameClass) -> NameClass {
     NameClass::names(names.listed_members().cloned())
 }
 
@@ -67,13 +68,8 @@ fn listed(names: &NameClass) -> NameClass {
 fn described(openings: &[Opening], predicate: &str) -> Option<Diagnostic> {
     let Opening { what, owner, location } = openings.first()?;
     let first = Diagnostic::new(format!("the wildcard for {what} at {owner} {predicate}")).at(location.clone());
-    let owners = openings.iter().map(|opening| &opening.owner).unique().skip(1).collect_vec();
-    let shown = owners.iter().take(MOST_NAMED).join(", ");
-    Some(match owners.len() {
-        0 => first,
-        1..=MOST_NAMED => first.note(format!("the same goes for {shown}")),
-        count => first.note(format!("the same goes for {shown} and {} more", count - MOST_NAMED)),
-    })
+    let others = listed(openings.iter().map(|opening| &opening.owner).unique().skip(1), MOST_NAMED);
+    Some(if others.is_empty() { first } else { first.note(format!("the same goes for {others}")) })
 }
 
 /// Fails if the trimmed `grammar` has a wildcard.
@@ -101,13 +97,13 @@ pub(crate) fn without_wildcards(
     let mut grammar = automaton::trimmed(grammar, xsi_type, space)?;
     let Some(warning) = described(&openings(&grammar, xsi_type, space), "is dropped") else { return Ok(None) };
     for element in &mut grammar.elements {
-        element.names = listed(&element.names);
+        element.names = listed_names(&element.names);
         if element.names.is_empty() {
             element.typing = Typing::Cases(Vec::new());
         }
     }
     for Type { head, .. } in &mut grammar.types {
-        (head.others, head.wildcard) = (listed(&head.others), None);
+        (head.others, head.wildcard) = (listed_names(&head.others), None);
     }
     let loss = "the DTD rejects every document that has an undeclared name there, although the result accepts it";
     Ok(Some((grammar, warning.note(loss))))

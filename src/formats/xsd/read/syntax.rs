@@ -7,6 +7,7 @@ use super::forms::{Form, Slot};
 use super::tag::Tag;
 use crate::diagnostic::{Error, Result};
 use crate::values::Datatype;
+use crate::wording::series;
 use crate::xml::{self, NoPrefixes, Node, XSD_NAMESPACE};
 
 const ELEMENTS_OF_1_1: [&str; 7] =
@@ -197,9 +198,5 @@ pub(super) fn digits(number: &str) -> Option<&str> {
 }
 
 fn either(names: &[&str]) -> String {
-    let quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
-    match quoted.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
-        _ => quoted.concat(),
-    }
+    series(names.iter().map(|name| format!("`{name}`")), "or", usize::MAX)
 }

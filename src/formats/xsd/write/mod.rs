@@ -33,9 +33,10 @@ use provenance::Provenance;
 use crate::automaton::{Merging, XsiType};
 use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::formats::Shape;
-use crate::formats::write::lineup::{listed, repeated_names};
+use crate::formats::write::lineup::repeated_names;
 use crate::formats::write::{Combination, Job, Route, Written};
 use crate::grammar::{Element, Grammar};
+use crate::wording::listed;
 
 /// The best first.
 pub(crate) fn routes(job: &Job) -> Result<Vec<Route>> {

@@ -9,10 +9,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Location;
 use crate::formats::write::Part;
-use crate::formats::write::lineup::{Offers, listed, mentions};
+use crate::formats::write::lineup::{Offers, mentions};
 use crate::grammar::{ElementId, Grammar, Scope, TypeId};
 use crate::origin::Origin;
 use crate::values::{Definition, FacetKind, ValueSet};
+use crate::wording::listed;
 
 /// A part is known by its place in the sources and by its name or value.
 pub(super) struct Provenance {

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use crate::compare::report::finding::listed;
 use crate::compare::report::gate::Standing;
 use crate::compare::report::{Difference, DifferenceKind, Direction};
 use crate::diagnostic::Location;
+use crate::wording::listed;
 use crate::xml::split_revision;
 
 pub(super) struct Entry<'a> {
@@ -27,11 +27,11 @@ impl Entry<'_> {
     /// The operations or schemas that it affects, if it is one of several.
     pub fn scope(&self) -> Option<String> {
         let Difference { operations, schemas, kind, .. } = self.difference;
-        let operations = listed(&operations.iter().map(|name| format!("`{name}`")).collect_vec(), 3);
+        let operations = listed(operations.iter().map(|name| format!("`{name}`")), 3);
         let messages = self.direction.map_or("messages".to_owned(), |direction| direction.to_string());
         let is_untold = !operations.is_empty() && *kind != DifferenceKind::Operation;
         let operations = is_untold.then(|| format!("the {messages} of {operations}"));
-        let schemas = listed(&schemas.iter().map(|path| path.display().to_string()).collect_vec(), 3);
+        let schemas = listed(schemas.iter().map(|path| path.display().to_string()), 3);
         let schemas = Some(schemas).filter(|schemas| !schemas.is_empty() && *kind != DifferenceKind::Schema);
         Some([operations, schemas].iter().flatten().join(", in ")).filter(|scope| !scope.is_empty())
     }

@@ -13,6 +13,7 @@ use crate::compare::report::{
     Declaration, DefaultChange, Difference, DifferenceKind, Direction, Relation, Report, SchemaState, Side,
 };
 use crate::diagnostic::{Diagnostic, Location};
+use crate::wording::counted;
 
 pub(super) struct Layout<'a> {
     pub gate: &'a Gate,
@@ -292,8 +293,4 @@ pub(super) fn state_name(state: SchemaState) -> String {
         SchemaState::Failed => "failed",
     }
     .to_owned()
-}
-
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

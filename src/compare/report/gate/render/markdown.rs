@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use super::entry::{Entry, at, place};
 use super::escape::{Span, spans, visible};
-use super::layout::{Layout, Part, Section, Tone, counted};
+use super::layout::{Layout, Part, Section, Tone};
+use crate::wording::counted;
 
 /// GitHub refuses a comment of more than 65,536 characters. Past this size, items are only counted.
 const MOST_BYTES: usize = 55_000;
