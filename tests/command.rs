@@ -1,89 +1,26 @@
 //! End-to-end runs of the command.
 #![cfg(feature = "cli")]
 
-use std::fs;
-use std::io::Write;
-use std::path::Path;
-use std::process::{Command, Stdio};
+#[path = "common/desk.rs"]
+mod desk;
 
-use serde_json::Value;
-use tempfile::TempDir;
+use std::fs;
+
+use desk::Desk;
 
 const COMPARE: &str = "compare grammars/acme.xsd grammars/acme-2.xsd";
 
-/// A folder with a copy of `grammars/`, in which commands run.
-struct Desk(TempDir);
-
-struct Run {
-    status: i32,
-    out: String,
-    err: String,
-}
-
 impl Desk {
-    fn new() -> Desk {
-        let desk = Desk(TempDir::new().unwrap());
-        for entry in walkdir::WalkDir::new("grammars")
-            .into_iter()
-            .map(Result::unwrap)
-            .filter(|entry| entry.file_type().is_file())
-        {
-            desk.write(entry.path(), &fs::read_to_string(entry.path()).unwrap());
-        }
-        desk
-    }
-
-    fn write(&self, name: impl AsRef<Path>, text: &str) {
-        let path = self.0.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text).unwrap();
-    }
-
     fn xsd(&self, name: &str, namespace: &str, body: &str) {
         let header =
             format!("xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns:o='urn:o' targetNamespace='{namespace}'");
         self.write(name, &format!("<xs:schema {header}>\n{body}\n</xs:schema>"));
     }
-
-    fn read(&self, name: &str) -> Option<String> {
-        fs::read_to_string(self.0.path().join(name)).ok()
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_hedgerow"));
-        command
-            .args(line.split(' '))
-            .current_dir(self.0.path())
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        command.env_remove("XML_CATALOG_FILES").env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
-        command
-    }
-
-    fn feed(&self, line: &str, input: &str) -> Run {
-        let mut child = self.command(line).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-        let output = child.wait_with_output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Run { status: output.status.code().unwrap(), out, err }
-    }
-
-    #[track_caller]
-    fn run(&self, line: &str, status: i32) -> Run {
-        let run = self.feed(line, "");
-        assert_eq!(run.status, status, "hedgerow {line}\n{}{}", run.out, run.err);
-        run
-    }
-
-    fn json(&self, line: &str, status: i32) -> Value {
-        serde_json::from_str(&self.run(&format!("{line} --format json"), status).out).unwrap()
-    }
 }
 
 #[test]
 fn a_merged_schema_accepts_the_orders_of_each_partner_in_every_format() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     for merged in ["merged.xsd", "merged.dtd", "merged.tg"] {
         desk.run(&format!("union grammars/acme.xsd grammars/globex.dtd --root order -o {merged}"), 0);
         desk.run(&format!("validate {merged} grammars/orders"), 0);
@@ -100,26 +37,26 @@ fn a_merged_schema_accepts_the_orders_of_each_partner_in_every_format() {
 fn the_readme_shows_a_real_run() {
     let readme = fs::read_to_string("README.md").unwrap();
     let session = readme.split("```console\n").nth(1).unwrap().split("```").next().unwrap();
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     for step in session.split("$ cargo run -q --release -- ").skip(1) {
         let (line, shown) = step.split_once('\n').unwrap();
         let run = desk.feed(line, "");
-        assert_eq!((run.out + &run.err).trim_end(), shown.trim_end(), "{line}");
+        assert_eq!(run.said().trim_end(), shown.trim_end(), "{line}");
     }
 }
 
 #[test]
 fn a_no_comes_with_a_document_that_both_sides_confirm() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.run("subsumes grammars/ours.xsd grammars/acme.xsd --witness w.xml", 1);
     desk.run("validate grammars/acme.xsd w.xml", 0);
     assert!(desk.run("validate grammars/ours.xsd w.xml", 1).out.contains("--> w.xml:"));
-    assert_eq!(desk.json("subsumes grammars/ours.xsd grammars/acme.xsd", 1)["witness"], desk.read("w.xml").unwrap());
+    assert_eq!(desk.json("subsumes grammars/ours.xsd grammars/acme.xsd", 1)["witness"], desk.read("w.xml"));
 }
 
 #[test]
 fn the_operations_combine() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.run("complement grammars/ours.xsd -o not-ours.tg", 0);
     desk.run("intersect grammars/acme.xsd not-ours.tg -o a.tg", 0);
     desk.run("difference grammars/acme.xsd grammars/ours.xsd -o b.tg", 0);
@@ -131,41 +68,41 @@ fn the_operations_combine() {
     assert_eq!(desk.json("info empty.xsd", 0)["empty"], true);
     desk.write("batch.dtd", "<!ELEMENT batch (here*)> <!ELEMENT here EMPTY>");
     desk.run("concat batch.dtd grammars/ours.xsd --at here --root batch -o batch.xsd", 0);
-    let batch = format!("<batch>{}</batch>", desk.read("grammars/orders/ours.xml").unwrap());
+    let batch = format!("<batch>{}</batch>", desk.read("grammars/orders/ours.xml"));
     assert_eq!(desk.feed("validate batch.xsd -", &batch).status, 0);
 }
 
 #[test]
 fn exact_writes_nothing_where_the_format_would_widen() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.write("merged.xsd", "earlier");
     let run = desk.run("union grammars/acme.xsd grammars/globex.dtd --root order --exact -o merged.xsd", 3);
     assert!(run.err.contains("it lets in:") && run.out.is_empty());
-    assert_eq!(desk.read("merged.xsd").unwrap(), "earlier");
+    assert_eq!(desk.read("merged.xsd"), "earlier");
     desk.run("union grammars/acme.xsd grammars/ours.xsd --exact -o merged.xsd", 0);
 }
 
 #[test]
 fn further_namespaces_get_siblings_that_never_replace_an_input() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.xsd("in-o.xsd", "urn:o", "<xs:element name='part' type='xs:int'/>");
     let body = "<xs:import namespace='urn:o' schemaLocation='in-o.xsd'/>\
         <xs:element name='r'><xs:complexType><xs:sequence><xs:element ref='o:part'/></xs:sequence></xs:complexType></xs:element>";
     desk.xsd("main.xsd", "urn:m", body);
     let before = desk.read("in-o.xsd");
     assert!(desk.run("convert main.xsd -o in.xsd", 2).err.contains("would replace an input"));
-    assert_eq!((desk.read("in-o.xsd"), desk.read("in.xsd")), (before, None));
+    assert!(desk.read("in-o.xsd") == before && !desk.path("in.xsd").exists());
     assert!(desk.run("convert main.xsd", 2).err.contains("-o"));
     desk.run("convert main.xsd --exact -o 100%é.xsd", 0);
     assert_eq!(desk.json("compare main.xsd 100%é.xsd", 0)["relation"], "equivalent");
-    fs::create_dir(desk.0.path().join("blocked.xsd")).unwrap();
+    fs::create_dir(desk.path("blocked.xsd")).unwrap();
     desk.run("convert main.xsd -o blocked.xsd", 2);
-    assert_eq!(desk.read("blocked-o.xsd"), None);
+    assert!(!desk.path("blocked-o.xsd").exists());
 }
 
 #[test]
 fn versions_meet_across_a_change_of_namespace() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.xsd("1.xsd", "urn:v1", "<xs:element name='r' type='xs:byte'/>");
     desk.xsd("2.xsd", "urn:v2", "<xs:element name='r' type='xs:int'/>");
     assert!(desk.run("compare 1.xsd 2.xsd", 1).out.contains("--map-namespace 'urn:v1=urn:v2'"));
@@ -175,7 +112,7 @@ fn versions_meet_across_a_change_of_namespace() {
 
 #[test]
 fn calls_that_would_lose_a_file_are_refused() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     let before = desk.read("grammars/acme.xsd");
     desk.run("subsumes grammars/acme-2.xsd grammars/acme.xsd --witness grammars/acme.xsd", 2);
     assert_eq!(desk.read("grammars/acme.xsd"), before);
@@ -184,7 +121,7 @@ fn calls_that_would_lose_a_file_are_refused() {
 
 #[test]
 fn what_is_assumed_about_a_dtd_is_said() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.write("prefixed.dtd", "<!ELEMENT p:order EMPTY>");
     assert!(desk.run("subsumes grammars/acme.xsd prefixed.dtd", 0).err.contains("the prefix `p`"));
     assert!(desk.run("compare prefixed.dtd grammars/acme.xsd", 0).err.contains("the prefix `p`"));
@@ -194,7 +131,7 @@ fn what_is_assumed_about_a_dtd_is_said() {
 
 #[test]
 fn the_requirement_sets_the_exit_status() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     for (requirement, status) in [("backward", 0), ("forward", 1), ("full", 1)] {
         desk.run(&format!("compare grammars/ours.xsd grammars/acme.xsd --require {requirement}"), status);
     }
@@ -210,7 +147,7 @@ fn the_requirement_sets_the_exit_status() {
 
 #[test]
 fn reports_keep_their_form() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     for format in ["text", "json", "html"] {
         insta::assert_snapshot!(format!("report-{format}"), desk.run(&format!("{COMPARE} --format {format}"), 1).out);
     }
@@ -218,7 +155,7 @@ fn reports_keep_their_form() {
 
 #[test]
 fn schema_text_stays_text_in_html() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.write("1.dtd", "<!ELEMENT r EMPTY> <!ATTLIST r x CDATA #FIXED '&lt;script>`&amp;'>");
     desk.write("2.dtd", "<!ELEMENT r EMPTY> <!ATTLIST r x CDATA #FIXED 'plain'>");
     let page = desk.run("compare 1.dtd 2.dtd --format html", 1).out;
@@ -227,28 +164,27 @@ fn schema_text_stays_text_in_html() {
 
 #[test]
 fn colour_is_for_terminals_that_want_it() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     let is_coloured = |variables: &[&str]| {
-        desk.command(COMPARE).envs(variables.iter().map(|name| (name, "1"))).output().unwrap().stdout.contains(&0x1b)
+        desk.hedgerow(COMPARE).envs(variables.iter().map(|name| (name, "1"))).output().unwrap().stdout.contains(&0x1b)
     };
     assert_eq!([&[][..], &["CLICOLOR_FORCE"], &["CLICOLOR_FORCE", "NO_COLOR"]].map(is_coloured), [false, true, false]);
 }
 
 #[test]
 fn samples_are_valid_varied_and_repeatable() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.run("sample grammars/acme.xsd -n 30 --seed 3 -o first", 0);
     desk.run("sample grammars/acme.xsd -n 30 --seed 3 -o again", 0);
     desk.run("validate grammars/acme.xsd first", 0);
-    let texts =
-        |folder: &str| (1..=30).map(|n| desk.read(&format!("{folder}/sample-{n:02}.xml")).unwrap()).collect::<Vec<_>>();
+    let texts = |folder: &str| (1..=30).map(|n| desk.read(&format!("{folder}/sample-{n:02}.xml"))).collect::<Vec<_>>();
     assert_eq!(texts("first"), texts("again"));
     assert!([true, false].iter().all(|&has_fax| texts("first").iter().any(|text| text.contains("<fax") == has_fax)));
 }
 
 #[test]
 fn bad_input_names_its_place_and_a_remedy() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.xsd("bad.xsd", "urn:m", "<xs:element name='r' type='o:Missing'/>");
     for (line, status, said) in [
         ("info bad.xsd", 2, "--> bad.xsd:2:"),
@@ -266,7 +202,7 @@ fn bad_input_names_its_place_and_a_remedy() {
 
 #[test]
 fn info_counts_states() {
-    let facts = Desk::new().json("info grammars/globex.dtd --root order --states", 0);
+    let facts = Desk::with_grammars().json("info grammars/globex.dtd --root order --states", 0);
     assert_eq!(
         (&facts["class"], &facts["minimal_states"], &facts["roots"][0]),
         (&"local".into(), &7.into(), &"order".into())
@@ -275,8 +211,8 @@ fn info_counts_states() {
 
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
-    let desk = Desk::new();
-    let mut child = desk.command("sample grammars/acme.xsd -n 100000000").spawn().unwrap();
+    let desk = Desk::with_grammars();
+    let mut child = desk.hedgerow("sample grammars/acme.xsd -n 100000000").spawn().unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &[][..]));
@@ -284,7 +220,7 @@ fn a_closed_pipe_ends_the_run_quietly() {
 
 #[test]
 fn every_command_has_an_example_and_a_completion() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     let (help, completions) = (desk.run("--help", 0).out, desk.run("completions bash", 0).out);
     let commands = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
     let commands: Vec<&str> = commands
@@ -306,37 +242,37 @@ fn every_command_has_an_example_and_a_completion() {
 #[cfg(unix)]
 #[test]
 fn an_output_that_is_no_file_of_its_own_is_written_through() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.write("some.dtd", "<!ELEMENT r (r)?>");
     desk.write("none.dtd", "<!ELEMENT r EMPTY>");
     desk.write("log", "before\n");
-    let log = fs::OpenOptions::new().append(true).open(desk.0.path().join("log")).unwrap();
-    desk.command("subsumes none.dtd some.dtd --witness /dev/stdout").stdout(log).status().unwrap();
-    let log = desk.read("log").unwrap();
+    let log = fs::OpenOptions::new().append(true).open(desk.path("log")).unwrap();
+    desk.hedgerow("subsumes none.dtd some.dtd --witness /dev/stdout").stdout(log).status().unwrap();
+    let log = desk.read("log");
     assert!(log.starts_with("before\n") && log.contains("<r>") && log.contains("no: "), "{log}");
 
     desk.write("first.tg", &"old ".repeat(200));
-    fs::hard_link(desk.0.path().join("first.tg"), desk.0.path().join("second.tg")).unwrap();
+    fs::hard_link(desk.path("first.tg"), desk.path("second.tg")).unwrap();
     desk.run("convert none.dtd -o first.tg", 0);
-    assert_eq!(desk.read("second.tg").unwrap(), desk.run("convert none.dtd --to tg", 0).out);
+    assert_eq!(desk.read("second.tg"), desk.run("convert none.dtd --to tg", 0).out);
 }
 
 #[test]
 fn a_read_only_output_is_refused() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.write("kept.tg", "old");
-    let path = desk.0.path().join("kept.tg");
+    let path = desk.path("kept.tg");
     let mut permissions = fs::metadata(&path).unwrap().permissions();
     permissions.set_readonly(true);
     fs::set_permissions(&path, permissions).unwrap();
     assert!(desk.run("convert grammars/acme.xsd -o kept.tg", 2).err.contains("read-only"));
-    assert_eq!(desk.read("kept.tg").unwrap(), "old");
+    assert_eq!(desk.read("kept.tg"), "old");
 }
 
 #[cfg(unix)]
 #[test]
 fn control_characters_of_input_are_spelled_out() {
-    let desk = Desk::new();
+    let desk = Desk::with_grammars();
     desk.write("any.dtd", "<!ELEMENT r EMPTY>");
     desk.write("in/a\x1b[31m.xml", "<r/>");
     desk.write("odd.xml", "<r xmlns='u&#x9B;&#13;'/>");
@@ -345,7 +281,7 @@ fn control_characters_of_input_are_spelled_out() {
         "validate grammars/acme.xsd odd.xml",
         "validate grammars/acme.xsd odd.xml --format json",
     ] {
-        let out = String::from_utf8(desk.command(line).env("CLICOLOR_FORCE", "1").output().unwrap().stdout).unwrap();
+        let out = String::from_utf8(desk.hedgerow(line).env("CLICOLOR_FORCE", "1").output().unwrap().stdout).unwrap();
         assert!(!out.is_empty() && !out.contains(['\u{9B}', '\r']) && !out.contains("a\x1b[31m"), "{out:?}");
     }
 }

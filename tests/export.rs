@@ -1,5 +1,9 @@
 //! What the writers keep, widen and refuse.
 
+#[cfg(feature = "cli")]
+#[path = "common/desk.rs"]
+mod desk;
+
 use hedgerow::{ErrorKind, Export, ExportOptions, Format, Inference, Limits, Options, Schema, XsiType};
 
 const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xmlns:xs='http://www.w3.org/2001/XMLSchema'";
@@ -183,7 +187,7 @@ fn entities_that_change_or_stay_behind_are_named() {
     let export = merged.export(Format::Dtd).unwrap();
     assert!(export.text().ends_with("<!ENTITY a \"1\">\n<!ENTITY b \"2\">\n<!ENTITY c \"4\">\n"));
     assert_eq!(remarks(&export), ["the DTDs differ on the entity `b`"]);
-    assert_eq!(remarks(&merged.export(Format::Xsd).unwrap()), ["XSD cannot declare the entities `a`, `b`, `c`"]);
+    assert_eq!(remarks(&merged.export(Format::Xsd).unwrap()), ["XSD cannot declare the entities `a`, `b` and `c`"]);
 }
 
 #[test]
@@ -204,12 +208,8 @@ fn a_dtd_drops_wildcards_only_on_request() {
 #[cfg(feature = "cli")]
 #[test]
 fn text_shows_only_the_beginning_of_a_long_document() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("many.tg");
-    std::fs::write(&path, "tg 1 root element a { b{0,2000} } element b {}").unwrap();
-    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_hedgerow"));
-    let said =
-        String::from_utf8(command.arg("convert").arg(path).args(["--to", "rng"]).output().unwrap().stderr).unwrap();
+    let desk = desk::Desk::new(&[("many.tg", "tg 1 root element a { b{0,2000} } element b {}")]);
+    let said = desk.run("convert many.tg --to rng", 0).err;
     assert!(said.lines().count() < 40 && said.contains("all of its 2003 lines"), "{said}");
 }
 

@@ -1,5 +1,9 @@
 //! Inference, through the public API and the command.
 
+#[cfg(feature = "cli")]
+#[path = "common/desk.rs"]
+mod desk;
+
 use std::sync::{Arc, Mutex};
 
 use hedgerow::{ErrorKind, Format, Inference, Method, Schema, Tuning};
@@ -380,31 +384,20 @@ fn equal_types_are_shared_and_named_after_their_elements() {
 #[cfg(feature = "cli")]
 #[test]
 fn the_command_reads_folders_and_names_bad_files() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("good.xml"), "<r><a/><a/></r>").unwrap();
-    std::fs::write(folder.path().join("bad.xml"), "<r>\n<a></r>").unwrap();
-    let run = |flags: &[&str]| {
-        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_hedgerow"));
-        let output = command.arg("infer").arg(folder.path()).args(flags).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert!(err.contains("bad.xml:2"), "{err}");
-        (output.status.code(), out)
-    };
-    assert_eq!(run(&[]), (Some(2), String::new()));
-    let (code, dtd) = run(&["--skip-bad", "--method", "xtract", "--to", "dtd"]);
-    assert_eq!(code, Some(0));
+    let desk = desk::Desk::new(&[("good.xml", "<r><a/><a/></r>"), ("bad.xml", "<r>\n<a></r>")]);
+    assert_eq!(desk.expect("infer .", 2, &["bad.xml:2"]).out, "");
+    let dtd = desk.expect("infer . --skip-bad --method xtract --to dtd", 0, &["bad.xml:2"]).out;
     assert!(Schema::parse(&dtd).unwrap().validate_str("<r><a/><a/></r>").unwrap().is_valid());
 }
 
 #[cfg(feature = "cli")]
 #[test]
 fn a_dtd_lists_the_children_that_a_wildcard_would_stand_for() {
-    let folder = tempfile::tempdir().unwrap();
-    (0..8).for_each(|n| std::fs::write(folder.path().join(format!("{n}.xml")), format!("<m><k{n}/></m>")).unwrap());
-    for flags in [&["--to", "dtd"][..], &["--to", "dtd", "--drop-wildcards"]] {
-        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_hedgerow"));
-        let dtd = String::from_utf8(command.arg("infer").arg(folder.path()).args(flags).output().unwrap().stdout);
-        assert!(Schema::parse(&dtd.unwrap()).unwrap().validate_str("<m><k3/></m>").unwrap().is_valid(), "{flags:?}");
+    let desk = desk::Desk::new(&[]);
+    (0..8).for_each(|n| desk.write(format!("{n}.xml"), format!("<m><k{n}/></m>")));
+    for line in ["infer . --to dtd", "infer . --to dtd --drop-wildcards"] {
+        let dtd = Schema::parse(&desk.run(line, 0).out).unwrap();
+        assert!(dtd.validate_str("<m><k3/></m>").unwrap().is_valid(), "{line}");
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{Cursor, Write};
 
 use hedgerow::{Documents, Schema};
 
-use crate::{Folder, gzip};
+use crate::{Desk, gzip};
 
 const DTD: &str = "<!ELEMENT stops (stop*)> <!ELEMENT stop (#PCDATA)> <!ATTLIST stop id ID #IMPLIED>";
 const GOOD: &str = "<stops><stop id='a'>A</stop></stops>";
@@ -21,31 +21,31 @@ fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
 
 #[test]
 fn gzip_is_read_by_name_in_folders_and_from_standard_input() {
-    let folder = Folder::with(&[("s.dtd", DTD), ("feed/a.xml", GOOD), ("feed/notes.txt", "hello")]);
-    folder.write("feed/b.xml.gz", gzip(BAD));
-    folder.write("feed/c.gz", gzip(GOOD));
-    folder.write("feed/log.gz", gzip("plain text"));
-    folder.run("validate s.dtd feed").expect(1, &["b.xml.gz:1:8", "valid: feed/c.gz", "passed over 2 files in feed"]);
-    folder.pipe(&gzip(GOOD), "validate s.dtd -").expect(0, &[]);
-    folder.run("infer feed --to dtd").expect(0, &["halt"]);
-    folder.write("joined.gz", [gzip(GOOD), gzip(GOOD)].concat());
-    folder.run("validate s.dtd joined.gz --records").expect(0, &["2 documents"]);
+    let desk = Desk::new(&[("s.dtd", DTD), ("feed/a.xml", GOOD), ("feed/notes.txt", "hello")]);
+    desk.write("feed/b.xml.gz", gzip(BAD));
+    desk.write("feed/c.gz", gzip(GOOD));
+    desk.write("feed/log.gz", gzip("plain text"));
+    desk.expect("validate s.dtd feed", 1, &["b.xml.gz:1:8", "valid: feed/c.gz", "passed over 2 files in feed"]);
+    desk.feed("validate s.dtd -", &gzip(GOOD)).expect(0, &[]);
+    desk.expect("infer feed --to dtd", 0, &["halt"]);
+    desk.write("joined.gz", [gzip(GOOD), gzip(GOOD)].concat());
+    desk.expect("validate s.dtd joined.gz --records", 0, &["2 documents"]);
 }
 
 #[test]
 fn a_damaged_or_huge_gzip_file_has_no_verdict() {
-    let folder = Folder::with(&[("s.dtd", DTD)]);
+    let desk = Desk::new(&[("s.dtd", DTD)]);
     let long = gzip(format!("<stops>{}</stops>", "<stop/>".repeat(50_000)));
-    folder.write("long.xml.gz", &long);
-    folder.write("cut.xml.gz", &long[..long.len() - 6]);
-    folder.run("validate s.dtd long.xml.gz").expect(0, &[]);
-    folder.run("validate s.dtd long.xml.gz --max-decompressed 100000").expect(2, &["--max-decompressed"]);
-    folder.run("validate s.dtd cut.xml.gz").expect(2, &["cannot read cut.xml.gz"]);
+    desk.write("long.xml.gz", &long);
+    desk.write("cut.xml.gz", &long[..long.len() - 6]);
+    desk.run("validate s.dtd long.xml.gz", 0);
+    desk.expect("validate s.dtd long.xml.gz --max-decompressed 100000", 2, &["--max-decompressed"]);
+    desk.expect("validate s.dtd cut.xml.gz", 2, &["cannot read cut.xml.gz"]);
 }
 
 #[test]
 fn the_members_of_a_zip_archive_are_documents() {
-    let folder = Folder::with(&[("s.dtd", DTD)]);
+    let desk = Desk::new(&[("s.dtd", DTD)]);
     let archive = zip(&[
         ("z/bad.xml", BAD.as_bytes()),
         ("../good.xml", GOOD.as_bytes()),
@@ -53,18 +53,18 @@ fn the_members_of_a_zip_archive_are_documents() {
         ("__MACOSX/._good.xml", b"\0\x05"),
         ("README", b"hello"),
     ]);
-    folder.write("feed/all.zip", &archive);
-    folder.write("feed/letter.docx", &archive);
+    desk.write("feed/all.zip", &archive);
+    desk.write("feed/letter.docx", &archive);
     let phrases = ["feed/all.zip/z/bad.xml:1:8", "valid: feed/all.zip/packed.xml.gz", "passed over 3 files"];
-    folder.run("validate s.dtd feed").expect(1, &phrases);
-    folder.run("infer feed/all.zip --to dtd").expect(0, &["halt", "passed over 2 files"]);
-    assert!(!folder.path("feed/good.xml").exists() && !folder.path("good.xml").exists());
+    desk.expect("validate s.dtd feed", 1, &phrases);
+    desk.expect("infer feed/all.zip --to dtd", 0, &["halt", "passed over 2 files"]);
+    assert!(!desk.path("feed/good.xml").exists() && !desk.path("good.xml").exists());
 
-    folder.write("nested.zip", zip(&[("inner.zip", &archive), ("a.xml", GOOD.as_bytes())]));
-    folder.run("validate s.dtd nested.zip").expect(2, &["an archive inside an archive", "valid: nested.zip/a.xml"]);
-    folder.write("cut.zip", &archive[..archive.len() / 2]);
-    folder.run("validate s.dtd cut.zip").expect(2, &["cannot read cut.zip"]);
-    folder.pipe(&archive, "validate s.dtd -").expect(2, &["is a zip archive"]);
+    desk.write("nested.zip", zip(&[("inner.zip", &archive), ("a.xml", GOOD.as_bytes())]));
+    desk.expect("validate s.dtd nested.zip", 2, &["an archive inside an archive", "valid: nested.zip/a.xml"]);
+    desk.write("cut.zip", &archive[..archive.len() / 2]);
+    desk.expect("validate s.dtd cut.zip", 2, &["cannot read cut.zip"]);
+    desk.feed("validate s.dtd -", &archive).expect(2, &["is a zip archive"]);
 }
 
 /// The documents that were read, and the lines of the problems.
@@ -107,56 +107,56 @@ fn records_keep_their_lines_across_many_blocks() {
 
 #[test]
 fn a_second_document_points_to_records() {
-    let folder = Folder::with(&[("s.dtd", DTD), ("lines.xml", &format!("{GOOD}\n{GOOD}"))]);
-    folder.write("declared.xml", format!("<?xml version='1.0'?>{GOOD}\n").repeat(2));
+    let desk = Desk::new(&[("s.dtd", DTD), ("lines.xml", &format!("{GOOD}\n{GOOD}"))]);
+    desk.write("declared.xml", format!("<?xml version='1.0'?>{GOOD}\n").repeat(2));
     for file in ["lines.xml", "declared.xml"] {
-        folder.run(&format!("validate s.dtd {file}")).expect(1, &["second document", "--records"]);
-        folder.run(&format!("infer {file}")).expect(2, &["--records"]);
+        desk.expect(&format!("validate s.dtd {file}"), 1, &["second document", "--records"]);
+        desk.expect(&format!("infer {file}"), 2, &["--records"]);
     }
 }
 
 #[test]
 fn at_takes_the_outermost_elements_with_the_prefixes_around_them() {
     let envelope = |body| format!("<e:mail xmlns:e='urn:e' xmlns:p='urn:p'>text<e:body>{body}</e:body></e:mail>");
-    let folder = Folder::with(&[
+    let desk = Desk::new(&[
         ("a.xml", &envelope("<p:box n='1'><p:box n='2'/></p:box><box/><p:box n='3'/>")),
         ("b.xml", &envelope("<p:box n='x'/>")),
         ("cut.xml", "<mail xmlns='urn:p'><box n='1'/></letter>"),
     ]);
-    folder.run("infer a.xml --at {urn:p}box -o s.xsd").expect(0, &[]);
-    folder.run("validate s.xsd a.xml --at {urn:p}box").expect(0, &["(2 documents)"]);
-    folder.run("validate s.xsd a.xml --at box").expect(1, &["(1 of 3 documents)"]);
-    folder.run("validate s.xsd b.xml --at box --format json").expect(1, &["\"invalid\": 1", "`x`"]);
-    folder.run("validate s.xsd cut.xml --at box").expect(1, &["</letter>"]);
-    folder.run("validate s.xsd a.xml --at crate").expect(1, &["no element `crate`"]);
-    folder.run("infer a.xml --at crate").expect(2, &["no element `crate`"]);
-    folder.run("infer a.xml cut.xml --at body --skip-bad --to tg").expect(0, &["skipped"]);
+    desk.run("infer a.xml --at {urn:p}box -o s.xsd", 0);
+    desk.expect("validate s.xsd a.xml --at {urn:p}box", 0, &["(2 documents)"]);
+    desk.expect("validate s.xsd a.xml --at box", 1, &["(1 of 3 documents)"]);
+    desk.expect("validate s.xsd b.xml --at box --format json", 1, &["\"invalid\": 1", "`x`"]);
+    desk.expect("validate s.xsd cut.xml --at box", 1, &["</letter>"]);
+    desk.expect("validate s.xsd a.xml --at crate", 1, &["no element `crate`"]);
+    desk.expect("infer a.xml --at crate", 2, &["no element `crate`"]);
+    desk.expect("infer a.xml cut.xml --at body --skip-bad --to tg", 0, &["skipped"]);
 }
 
 #[test]
 fn a_named_dtd_supplies_entities() {
     let document = "<!DOCTYPE name SYSTEM 'names.dtd'><name>M&uuml;ller</name>";
-    let folder = Folder::with(&[("a.xml", document), ("latin.ent", "<!ENTITY uuml '&#252;'>")]);
-    folder.run("infer a.xml").expect(2, &["--dtd"]);
-    folder.run("infer a.xml --dtd latin.ent -o s.xsd").expect(0, &[]);
-    folder.run("validate s.xsd a.xml --dtd latin.ent").expect(0, &[]);
-    folder.run("validate s.xsd a.xml --dtd s.xsd").expect(2, &["only a DTD"]);
+    let desk = Desk::new(&[("a.xml", document), ("latin.ent", "<!ENTITY uuml '&#252;'>")]);
+    desk.expect("infer a.xml", 2, &["--dtd"]);
+    desk.run("infer a.xml --dtd latin.ent -o s.xsd", 0);
+    desk.run("validate s.xsd a.xml --dtd latin.ent", 0);
+    desk.expect("validate s.xsd a.xml --dtd s.xsd", 2, &["only a DTD"]);
 }
 
 #[test]
 fn paths_come_from_a_list() {
-    let folder = Folder::with(&[("s.dtd", DTD), ("a b.xml", GOOD), ("more/c.xml", BAD), ("none", "\n")]);
-    folder.write("list", "\u{FEFF}a b.xml\r\n\r\nmore\r\n");
-    folder.run("validate s.dtd --files-from list").expect(1, &["valid: a b.xml", "more/c.xml:1"]);
-    folder.pipe(b"a b.xml\0", "validate s.dtd --files-from -").expect(0, &["valid: a b.xml"]);
-    folder.run("validate s.dtd --files-from none").expect(2, &["no documents"]);
-    folder.pipe(b"gone.xml\n", "infer --files-from -").expect(2, &["gone.xml"]);
+    let desk = Desk::new(&[("s.dtd", DTD), ("a b.xml", GOOD), ("more/c.xml", BAD), ("none", "\n")]);
+    desk.write("list", "\u{FEFF}a b.xml\r\n\r\nmore\r\n");
+    desk.expect("validate s.dtd --files-from list", 1, &["valid: a b.xml", "more/c.xml:1"]);
+    desk.feed("validate s.dtd --files-from -", b"a b.xml\0").expect(0, &["valid: a b.xml"]);
+    desk.expect("validate s.dtd --files-from none", 2, &["no documents"]);
+    desk.feed("infer --files-from -", b"gone.xml\n").expect(2, &["gone.xml"]);
 }
 
 #[test]
 fn slips_get_their_remedy() {
-    let folder = Folder::with(&[("a.xml", GOOD), ("s.xsd", "<schema xmlns='http://www.w3.org/2001/XMLSchema'/>")]);
-    folder.run("infer s.xsd").expect(0, &["this is a schema"]);
-    folder.run("validate a.xml s.xsd").expect(2, &["swap"]);
-    folder.run("diff s.xsd s.xsd").expect(2, &["hedgerow compare"]);
+    let desk = Desk::new(&[("a.xml", GOOD), ("s.xsd", "<schema xmlns='http://www.w3.org/2001/XMLSchema'/>")]);
+    desk.expect("infer s.xsd", 0, &["this is a schema"]);
+    desk.expect("validate a.xml s.xsd", 2, &["swap"]);
+    desk.expect("diff s.xsd s.xsd", 2, &["hedgerow compare"]);
 }

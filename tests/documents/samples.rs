@@ -2,7 +2,7 @@
 
 use hedgerow::{Fill, Schema};
 
-use crate::Folder;
+use crate::Desk;
 
 const DTD: &str = "<!ELEMENT shop (name, note?, (open | closed), item*, shop?)>
     <!ATTLIST shop id ID #REQUIRED owner CDATA #IMPLIED>
@@ -38,7 +38,7 @@ fn a_required_sample_has_nothing_optional() {
 
 #[test]
 fn the_flag_chooses() {
-    let folder = Folder::with(&[("s.dtd", DTD)]);
-    folder.run("sample s.dtd --root shop --fill all").expect(0, &["<tax"]);
-    assert!(!folder.run("sample s.dtd --root shop --fill required").expect(0, &[]).out.contains("<item"));
+    let desk = Desk::new(&[("s.dtd", DTD)]);
+    desk.expect("sample s.dtd --root shop --fill all", 0, &["<tax"]);
+    assert!(!desk.run("sample s.dtd --root shop --fill required", 0).out.contains("<item"));
 }

@@ -6,7 +6,7 @@ use hedgerow::{ErrorKind, Format, Inference, Summary};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::{Folder, gzip};
+use crate::{Desk, gzip};
 
 /// Documents with rare children, words and attributes, of which many are copies.
 fn corpus(count: usize, seed: u64) -> Vec<String> {
@@ -109,12 +109,12 @@ fn version_1_stays_readable() {
 
 #[test]
 fn the_command_keeps_a_running_summary() {
-    let folder = Folder::with(&[("may/a.xml", "<r><a>1</a></r>"), ("june/b.xml", "<r><b/><a>2.5</a></r>")]);
-    let whole = folder.run("infer may june").expect(0, &[]).out;
-    folder.run("infer may --save-summary all.summary").expect(0, &[]);
-    folder.run("infer june --summary all.summary --save-summary all.summary -o none/s.xsd").expect(2, &[]);
-    assert_eq!(folder.run("infer june --summary all.summary --save-summary all.summary").out, whole);
-    assert_eq!(folder.run("infer --summary all.summary").out, whole);
-    assert_eq!(Summary::open(folder.path("all.summary")).unwrap().documents(), 2);
-    folder.run("infer --summary may/a.xml").expect(2, &["is not a summary"]);
+    let desk = Desk::new(&[("may/a.xml", "<r><a>1</a></r>"), ("june/b.xml", "<r><b/><a>2.5</a></r>")]);
+    let whole = desk.run("infer may june", 0).out;
+    desk.run("infer may --save-summary all.summary", 0);
+    desk.run("infer june --summary all.summary --save-summary all.summary -o none/s.xsd", 2);
+    assert_eq!(desk.run("infer june --summary all.summary --save-summary all.summary", 0).out, whole);
+    assert_eq!(desk.run("infer --summary all.summary", 0).out, whole);
+    assert_eq!(Summary::open(desk.path("all.summary")).unwrap().documents(), 2);
+    desk.expect("infer --summary may/a.xml", 2, &["is not a summary"]);
 }

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use serde::Deserialize;
 
 use crate::common::{accepts, grammars, seeded, trees};
-use crate::{Folder, gzip};
+use crate::{Desk, gzip};
 
 const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
 
@@ -44,9 +44,9 @@ impl Case {
 
     /// What is wrong with the result, as its owner would get it: written in the source's format, and read again.
     fn faults(&self, result: &Schema, is_in_order: impl Fn(&Schema) -> bool) -> hedgerow::Result<Vec<String>> {
-        let (folder, export) = (Folder::with(&[]), result.export(result.format())?);
-        export.write_to(folder.path("out"))?;
-        let (output, text) = (Schema::open(folder.path("out"))?, export.text());
+        let (desk, export) = (Desk::new(&[]), result.export(result.format())?);
+        export.write_to(desk.path("out"))?;
+        let (output, text) = (Schema::open(desk.path("out"))?, export.text());
         let is_misjudged =
             |document: &&String| accepts(&output, document.replace("XSI", XSI)) == self.rejects.contains(document);
         let documents = self.from.iter().chain(&self.accepts).chain(&self.rejects);
@@ -172,17 +172,17 @@ fn what_no_schema_allows_is_refused() {
 fn the_commands_name_the_documents() {
     let dtd =
         "<!ELEMENT r (a?, b?)> <!ELEMENT a EMPTY> <!ELEMENT b EMPTY> <!ATTLIST a id ID #IMPLIED to IDREF #IMPLIED>";
-    let folder = Folder::with(&[("s.dtd", dtd), ("1.xml", "<r><a/></r>"), ("2.xml", "<r>\n<a n='1'/></r>")]);
-    folder.write("3.xml", "<r><a n='2'/></r>");
-    folder.write("dangling.xml", "<r><a to='x'/></r>");
-    folder.run("prune s.dtd 1.xml").expect(0, &["<!ELEMENT r (a?)>"]);
-    folder.run("prune s.dtd 1.xml 2.xml -o out.dtd").expect(2, &["2.xml:2:1", "hedgerow extend"]);
-    folder.run("prune s.dtd dangling.xml -o out.dtd").expect(2, &["dangling.xml:1", "hedgerow extend"]);
-    assert!(!folder.path("out.dtd").exists());
-    folder.run("extend s.dtd 1.xml 2.xml 3.xml").expect(0, &["attribute `n`", "first needed by 2.xml:2:1", "1 change"]);
-    folder.run("extend s.dtd 2.xml --format json").expect(0, &["\"changes\"", "\"file\": \"2.xml\""]);
-    folder.run("extend s.dtd 1.xml").expect(0, &["nothing changed"]);
+    let desk = Desk::new(&[("s.dtd", dtd), ("1.xml", "<r><a/></r>"), ("2.xml", "<r>\n<a n='1'/></r>")]);
+    desk.write("3.xml", "<r><a n='2'/></r>");
+    desk.write("dangling.xml", "<r><a to='x'/></r>");
+    desk.expect("prune s.dtd 1.xml", 0, &["<!ELEMENT r (a?)>"]);
+    desk.expect("prune s.dtd 1.xml 2.xml -o out.dtd", 2, &["2.xml:2:1", "hedgerow extend"]);
+    desk.expect("prune s.dtd dangling.xml -o out.dtd", 2, &["dangling.xml:1", "hedgerow extend"]);
+    assert!(!desk.path("out.dtd").exists());
+    desk.expect("extend s.dtd 1.xml 2.xml 3.xml", 0, &["attribute `n`", "first needed by 2.xml:2:1", "1 change"]);
+    desk.expect("extend s.dtd 2.xml --format json", 0, &["\"changes\"", "\"file\": \"2.xml\""]);
+    desk.expect("extend s.dtd 1.xml", 0, &["nothing changed"]);
     let feed = gzip("<feed><r/><r><c/></r></feed>");
-    folder.pipe(&feed, "extend s.dtd - --at r").expect(0, &["<!ELEMENT c EMPTY>", "<stdin>:1:11"]);
-    folder.run("prune s.dtd 1.xml --at absent").expect(2, &["no element `absent`"]);
+    desk.feed("extend s.dtd - --at r", &feed).expect(0, &["<!ELEMENT c EMPTY>", "<stdin>:1:11"]);
+    desk.expect("prune s.dtd 1.xml --at absent", 2, &["no element `absent`"]);
 }

@@ -2,79 +2,21 @@
 #![cfg(feature = "cli")]
 
 mod accepting;
+#[path = "../common/desk.rs"]
+mod desk;
 mod folders;
 mod formats;
 mod ids;
 mod namespaces;
 mod reports;
 
-use std::fs;
-use std::path::PathBuf;
-use std::process::Command;
-
+use desk::Desk;
 use hedgerow::{Report, Schema};
-use serde_json::Value;
-use tempfile::TempDir;
-
-/// A folder in which commands run.
-struct Desk(TempDir);
-
-struct Run {
-    out: String,
-    err: String,
-}
 
 impl Desk {
-    fn new(files: &[(&str, &str)]) -> Desk {
-        let desk = Desk(TempDir::new().unwrap());
-        files.iter().for_each(|(name, text)| desk.write(name, text));
-        desk
-    }
-
     /// With the two versions as `old.xsd` and `new.xsd`.
     fn with_versions(old: &str, new: &str) -> Desk {
         Desk::new(&[("old.xsd", &xsd(old)), ("new.xsd", &xsd(new))])
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), text).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    #[track_caller]
-    fn edit(&self, name: &str, before: &str, after: &str) {
-        assert!(self.read(name).contains(before), "no {before} in {name}");
-        self.write(name, &self.read(name).replacen(before, after, 1));
-    }
-
-    fn command(&self, program: &str, words: &str) -> Command {
-        let mut command = Command::new(program);
-        command.args(words.split(' ')).current_dir(self.0.path()).env("XML_CATALOG_FILES", "");
-        for variable in ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "CLICOLOR_FORCE"] {
-            command.env_remove(variable);
-        }
-        command
-    }
-
-    #[track_caller]
-    fn run(&self, words: &str, status: i32) -> Run {
-        let output = self.command(env!("CARGO_BIN_EXE_hedgerow"), words).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(output.status.code(), Some(status), "hedgerow {words}\n{out}{err}");
-        Run { out, err }
-    }
-
-    #[track_caller]
-    fn json(&self, words: &str, status: i32) -> Value {
-        serde_json::from_str(&self.run(&format!("{words} --format json"), status).out).unwrap()
     }
 
     /// One field of each break.

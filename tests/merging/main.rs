@@ -5,6 +5,9 @@ mod command;
 #[allow(dead_code)]
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(feature = "cli")]
+#[path = "../common/desk.rs"]
+mod desk;
 
 use common::{accepts, grammars, seeded, trees};
 use hedgerow::{ExportOptions, Format, Schema, Shape};

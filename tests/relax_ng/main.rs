@@ -1,5 +1,8 @@
 //! RELAX NG as a user meets it: both syntaxes, several files, faults, and laws on random schemas.
 
+#[cfg(feature = "cli")]
+#[path = "../common/desk.rs"]
+mod desk;
 mod faults;
 mod files;
 mod laws;

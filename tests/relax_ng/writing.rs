@@ -1,7 +1,5 @@
 //! What is written of RELAX NG, and by the command.
 
-use std::process::Command;
-
 use hedgerow::{Format, Schema};
 
 use crate::{accepts, compact};
@@ -40,20 +38,14 @@ fn the_complement_of_a_dtd_has_its_xsi_attributes() {
     assert!(accepts(&written, "<r xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xsi:nil='true'/>"));
 }
 
+#[cfg(feature = "cli")]
 #[test]
 fn the_command_reads_its_own_union() {
-    let folder = tempfile::tempdir().unwrap();
-    let files = [
+    let desk = crate::desk::Desk::new(&[
         ("north.rnc", "start = stop\nstop = element stop { attribute depot { text }? }"),
         ("south.dtd", "<!ELEMENT stop EMPTY> <!ATTLIST stop route CDATA #IMPLIED>"),
         ("both.xml", "<stop depot='1' route='1'/>"),
-    ];
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-    let run = |line: &str| {
-        let output =
-            Command::new(env!("CARGO_BIN_EXE_hedgerow")).current_dir(&folder).args(line.split(' ')).output().unwrap();
-        (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
-    };
+    ]);
     let steps = [
         ("union north.rnc south.dtd --exact -o union.rng", 0, ""),
         ("convert union.rng --exact -o union.rnc", 0, ""),
@@ -62,7 +54,6 @@ fn the_command_reads_its_own_union() {
         ("compare north.rnc south.dtd --require full", 1, "north.rnc:2"),
     ];
     for (line, status, expected) in steps {
-        let (found, said) = run(line);
-        assert!(found == status && said.contains(expected), "{line}: {found}: {said}");
+        desk.expect(line, status, &[expected]);
     }
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use super::{Desk, catalog, expect, xsd};
+use super::{Desk, Run, catalog, xsd};
 
 fn codes(values: &[&str]) -> String {
     let facets: String = values.iter().map(|value| format!("<xs:enumeration value='{value}'/>")).collect();
@@ -19,11 +19,13 @@ fn order(location: &str) -> String {
     xsd("", &format!("<xs:include schemaLocation='{location}'/><xs:element name='order' type='Code'/>"))
 }
 
+fn run_in(desk: &Desk, folder: &str, mut command: Command) -> Run {
+    Run::of(command.current_dir(desk.path(folder)), "")
+}
+
 fn git(desk: &Desk, folder: &str, words: &str) -> String {
-    let mut command = desk.command("git", folder);
-    command.args(["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]);
-    command.args(words.split(' '));
-    expect(command, 0, &[]).out
+    let settings = "-c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false";
+    run_in(desk, folder, desk.command("git", &format!("{settings} {words}"))).expect(0, &[]).out
 }
 
 fn commit(desk: &Desk, folder: &str) {
@@ -63,10 +65,10 @@ fn a_path_starts_at_the_top_or_here() {
     };
     let absolute = format!("v1:{}", desk.path("my xsd/order.xsd").display()).replace(' ', "+");
     for path in ["v1:my+xsd/order.xsd", "v1:./order.xsd", "v1:order.xsd", "v1:../my+xsd/order.xsd", &absolute] {
-        expect(desk.hedgerow("my xsd", &format!("validate {path} ../b.xml")), 0, &[]);
+        run_in(&desk, "my xsd", desk.hedgerow(&format!("validate {path} ../b.xml"))).expect(0, &[]);
     }
-    expect(desk.hedgerow("lib", "info v1:twice.dtd"), 0, &["top", "write v1:./twice.dtd"]);
-    expect(desk.hedgerow("lib", "info v1:./twice.dtd"), 0, &["here"]);
+    run_in(&desk, "lib", desk.hedgerow("info v1:twice.dtd")).expect(0, &["top", "write v1:./twice.dtd"]);
+    run_in(&desk, "lib", desk.hedgerow("info v1:./twice.dtd")).expect(0, &["here"]);
     let elsewhere = Desk::new(&[("b.xml", "<order>b</order>")]);
     elsewhere.expect(&format!("validate {absolute} b.xml"), 0, &[]);
 }

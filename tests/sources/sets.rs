@@ -1,6 +1,6 @@
 //! Schemas whose files do not find each other: `--with`, `--search`, catalogs, and the error that says so.
 
-use super::{Desk, catalog, expect, xsd};
+use super::{Desk, Run, catalog, xsd};
 
 fn import(namespace: &str, location: &str) -> String {
     let location = if location.is_empty() { String::new() } else { format!("schemaLocation='{location}'") };
@@ -31,7 +31,7 @@ fn one_error_lists_all_references_with_a_catalog_that_works() {
     let desk = scattered();
     let parts =
         ["cannot read 3 files", "main.xsd:2:1", "main.xsd:3:1", "my lib/a.xsd:2:1", "--search .", "<rewriteURI"];
-    let said = desk.expect("info main.xsd", 2, &parts).said;
+    let said = desk.expect("info main.xsd", 2, &parts).said();
     desk.write("saved.xml", &said[said.find("<catalog").unwrap()..]);
     desk.expect("validate main.xsd r.xml --catalog saved.xml", 0, &[]);
 }
@@ -114,8 +114,8 @@ fn only_a_catalog_that_is_named_for_the_call_must_be_readable() {
         ("broken.xml", "<catalog"),
         ("good.xml", &catalog("<system systemId='http://x.example/m.mod' uri='kept.mod'/>")),
     ]);
-    let mut command = desk.hedgerow("", "info main.dtd");
+    let mut command = desk.hedgerow("info main.dtd");
     command.env("XML_CATALOG_FILES", "missing.xml broken.xml good.xml");
-    assert!(!expect(command, 0, &["broken.xml", "passed over"]).said.contains("missing.xml"));
+    assert!(!Run::of(&mut command, "").expect(0, &["broken.xml", "passed over"]).said().contains("missing.xml"));
     desk.expect("info main.dtd --catalog missing.xml --catalog good.xml", 2, &["missing.xml"]);
 }
