@@ -21,4 +21,4 @@ pub use format::Format;
 pub(crate) use format::{Loaded, load};
 pub(crate) use links::{Links, is_schema};
 pub(crate) use write::{Combination, Job, Part, export};
-pub(crate) use wsdl::{Message, Operation, Role, Service, in_envelope};
+pub(crate) use wsdl::{Extracted, Message, Operation, Role, Service, in_envelope};

@@ -26,7 +26,7 @@ pub(crate) enum SchemaOutcome {
 /// The report on the schemas, and then one for each direction if some are services. `files` are all the schema files of
 /// both folders, by their paths from there.
 pub(crate) fn join_reports(outcomes: Vec<(PathBuf, SchemaOutcome)>, files: &FxHashSet<&Path>) -> Vec<Report> {
-    let (mut whole, mut directed) = (Report::default(), BTreeMap::<Direction, Report>::new());
+    let (mut whole, mut directed) = (Report::blank(), BTreeMap::<Direction, Report>::new());
     for (path, outcome) in outcomes {
         let state = match outcome {
             SchemaOutcome::Unchanged => SchemaState::Unchanged,
@@ -40,7 +40,7 @@ pub(crate) fn join_reports(outcomes: Vec<(PathBuf, SchemaOutcome)>, files: &FxHa
                 for report in reports {
                     report
                         .direction
-                        .map_or(&mut whole, |direction| directed.entry(direction).or_default())
+                        .map_or(&mut whole, |direction| directed.entry(direction).or_insert_with(Report::blank))
                         .append(report, &path);
                 }
                 state

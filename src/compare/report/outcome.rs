@@ -1,5 +1,6 @@
 //! The report as a whole.
 
+use std::fmt;
 use std::path::PathBuf;
 
 use super::one_way::OneWay;
@@ -7,7 +8,7 @@ use super::{DefaultChange, Difference, Direction, Relation, Side};
 use crate::diagnostic::Diagnostic;
 
 /// All that differs between two versions.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Report {
     pub(super) differences: Vec<Difference>,
     pub(super) undecided: Vec<Diagnostic>,
@@ -42,9 +43,40 @@ pub enum SchemaState {
     Failed,
 }
 
+impl fmt::Display for SchemaState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            SchemaState::Compared(relation) => return relation.fmt(f),
+            SchemaState::Unchanged => "unchanged",
+            SchemaState::Vacuous => "with nothing to compare",
+            SchemaState::Added => "added",
+            SchemaState::Removed => "removed",
+            SchemaState::Failed => "failed",
+        })
+    }
+}
+
 impl Report {
+    /// It says "equivalent" without having looked, so it is no public default.
+    pub(super) fn blank() -> Report {
+        let (differences, undecided, is_in_doubt, unlisted, defaults) = Default::default();
+        let (direction, schemas, warnings, is_empty, is_vacuous) = Default::default();
+        Report {
+            differences,
+            undecided,
+            is_in_doubt,
+            unlisted,
+            defaults,
+            direction,
+            schemas,
+            warnings,
+            is_empty,
+            is_vacuous,
+        }
+    }
+
     pub(super) fn of(lost: OneWay, gained: OneWay) -> Report {
-        let mut report = Report::default();
+        let mut report = Report::blank();
         for (side, found) in [(Side::Old, lost), (Side::New, gained)] {
             report.is_in_doubt[side as usize] = !found.doubts.is_empty();
             report.differences.extend(found.differences);

@@ -23,7 +23,7 @@ pub(crate) struct OperationChange {
 impl Report {
     /// One report from those on some messages each.
     pub(crate) fn of_direction(direction: Direction, parts: Vec<Report>) -> Report {
-        let mut whole = Report { direction: Some(direction), ..Report::default() };
+        let mut whole = Report { direction: Some(direction), ..Report::blank() };
         for mut part in parts {
             whole.differences.append(&mut part.differences);
             whole.undecided.append(&mut part.undecided);

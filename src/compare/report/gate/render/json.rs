@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::entry::Entry;
-use super::layout::{Layout, Part, state_name};
+use super::layout::{Layout, Part};
 use crate::compare::report::gate::{Requirement, Standing};
 use crate::compare::report::{Declaration, DefaultChange, Relation};
 use crate::diagnostic::{Diagnostic, Location};
@@ -38,8 +38,7 @@ fn path(path: &Path) -> Value {
 }
 
 fn comparison(part: &Part) -> Value {
-    let schemas =
-        part.report.schemas.iter().map(|(own, state)| json!({"path": path(own), "state": state_name(*state)}));
+    let schemas = part.report.schemas.iter().map(|(own, state)| json!({"path": path(own), "state": state.to_string()}));
     json!({
         "old": path(part.old),
         "new": path(part.new),

@@ -246,7 +246,7 @@ impl<'a> Part<'a> {
     /// For a folder, as in "5 schemas: 1 narrower, 4 unchanged".
     pub fn schema_counts(&self) -> Option<String> {
         let mut counts: IndexMap<String, usize> = IndexMap::new();
-        self.report.schemas.iter().for_each(|&(_, state)| *counts.entry(state_name(state)).or_default() += 1);
+        self.report.schemas.iter().for_each(|&(_, state)| *counts.entry(state.to_string()).or_default() += 1);
         let states = counts.iter().sorted().map(|(state, count)| format!("{count} {state}")).join(", ");
         (!counts.is_empty()).then(|| format!("{}: {states}", counted(self.report.schemas.len(), "schema")))
     }
@@ -258,7 +258,7 @@ impl<'a> Part<'a> {
             .schemas
             .iter()
             .filter(move |(_, state)| !is_quiet(*state))
-            .map(|(path, state)| (&**path, state_name(*state)))
+            .map(|(path, state)| (&**path, state.to_string()))
     }
 
     /// The doubts, and the places where the list was cut short so that the gate cannot pass.
@@ -281,16 +281,4 @@ impl<'a> Section<'a> {
     pub fn entries(&self) -> impl Iterator<Item = &Entry<'a>> + Clone {
         self.groups.iter().flat_map(|group| &group.entries)
     }
-}
-
-pub(super) fn state_name(state: SchemaState) -> String {
-    match state {
-        SchemaState::Compared(relation) => return relation.to_string(),
-        SchemaState::Unchanged => "unchanged",
-        SchemaState::Vacuous => "with nothing to compare",
-        SchemaState::Added => "added",
-        SchemaState::Removed => "removed",
-        SchemaState::Failed => "failed",
-    }
-    .to_owned()
 }
