@@ -18,7 +18,9 @@ pub(crate) fn is_blank(text: &str) -> bool {
 
 /// Without white space at either end.
 pub(crate) fn trim(text: &str) -> &str {
-    text.trim_matches(is_space)
+    let is_text = |byte: u8| !is_space(byte.into());
+    let end = text.bytes().rposition(is_text).map_or(0, |last| last + 1);
+    &text[text.bytes().position(is_text).unwrap_or(0)..end]
 }
 
 /// Whether a name may begin with `c`. The colon is one such.

@@ -76,7 +76,9 @@ struct Storage {
     /// Prefixes and namespaces, those of each element in the order written.
     declarations: Vec<(Span, u32)>,
     namespaces: IndexSet<Arc<str>, FxBuildHasher>,
+    /// The text that was parsed, and after it the names and values that do not stand there as they are read.
     strings: String,
+    source_length: usize,
     /// All character data in document order, so that the text below an element is one slice.
     text: String,
     /// In document order.
@@ -91,11 +93,12 @@ impl Tree {
             attributes: Vec::new(),
             declarations: Vec::new(),
             namespaces: std::iter::once(Arc::default()).collect(),
-            strings: String::new(),
+            strings: source.text.clone(),
+            source_length: source.text.len(),
             text: String::new(),
             comments: Vec::new(),
         };
-        let mut builder = Builder { tree, open: None };
+        let mut builder = Builder { tree, source: &source.text, open: None };
         Parser::new(limits).parse_source(source, &mut builder)?;
         Ok(Tree(Arc::new(builder.tree)))
     }
@@ -104,6 +107,20 @@ impl Tree {
     pub fn without(mut self, nodes: &[NodeId]) -> Tree {
         nodes.iter().for_each(|&id| Arc::make_mut(&mut self.0).elements[id].is_removed = true);
         self
+    }
+
+    /// The elements that [`Tree::without`] took out.
+    pub fn removed(&self) -> Vec<NodeId> {
+        self.0.elements.iter_enumerated().filter(|(_, element)| element.is_removed).map(|(id, _)| id).collect()
+    }
+
+    pub fn has(&self, id: NodeId) -> bool {
+        id < self.0.elements.next_idx()
+    }
+
+    /// What was parsed, which a stored schema holds in place of the tree.
+    pub fn source(&self) -> &str {
+        &self.0.strings[..self.0.source_length]
     }
 
     pub fn file(&self) -> &Arc<Path> {
@@ -245,8 +262,9 @@ impl Prefixes for Node<'_> {
     }
 }
 
-struct Builder {
+struct Builder<'s> {
     tree: Storage,
+    source: &'s str,
     open: Option<NodeId>,
 }
 
@@ -254,16 +272,21 @@ fn offset(len: usize) -> Result<u32> {
     u32::try_from(len).map_err(|_| Error::new(ErrorKind::Io, "the file is too large for a schema"))
 }
 
-impl Builder {
+impl Builder<'_> {
     fn string(&mut self, text: &str) -> Result<Span> {
-        let start = offset(self.tree.strings.len())?;
-        self.tree.strings.push_str(text);
-        Ok(Span { start, end: offset(self.tree.strings.len())? })
+        let in_source = text.as_ptr().addr().checked_sub(self.source.as_ptr().addr());
+        let start = in_source.filter(|&start| start < self.source.len()).unwrap_or_else(|| {
+            self.tree.strings.push_str(text);
+            self.tree.strings.len() - text.len()
+        });
+        Ok(Span { start: offset(start)?, end: offset(start + text.len())? })
     }
 
     fn namespace(&mut self, namespace: &str) -> Result<u32> {
         let namespaces = &mut self.tree.namespaces;
-        let known = if namespace.is_empty() { Some(0) } else { namespaces.get_index_of(namespace) };
+        // A file has few, and comparing lengths is quicker than hashing them.
+        let first = namespaces.iter().take(8).position(|known| **known == *namespace);
+        let known = first.or_else(|| namespaces.get_index_of(namespace));
         offset(known.unwrap_or_else(|| namespaces.insert_full(namespace.into()).0))
     }
 
@@ -289,7 +312,7 @@ impl Builder {
     }
 }
 
-impl Handler for Builder {
+impl Handler for Builder<'_> {
     fn start(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
         if self.open.is_none() {
             self.outer_comments(&context.window.text[..context.offset])?;

@@ -23,7 +23,7 @@ pub(super) fn documentation(node: Node<'_>) -> Option<Arc<str>> {
     // Only `xs:schema` has annotations after its first child.
     let candidates = node.children().take(if node.name().local == "schema" { usize::MAX } else { 1 });
     let annotations = candidates.filter(|child| Tag::named(child.name().local) == Tag::Annotation);
-    let mut text = String::new();
+    let mut text = String::with_capacity(annotations.clone().map(|annotation| annotation.text().len()).sum());
     for part in annotations.flat_map(Node::children).filter(|part| Tag::named(part.name().local) == Tag::Documentation)
     {
         if !text.is_empty() && !xml::is_blank(part.text()) {
