@@ -2,9 +2,10 @@
 
 use super::{Document, Settings, Witness};
 use crate::automaton::{Child, Pairing, Workspace};
-use crate::diagnostic::{Diagnostic, Error, Result};
-use crate::grammar::{Element, Grammar, NamePattern, Naming};
-use crate::validate::Validator;
+use crate::diagnostic::{Error, Result};
+use crate::grammar::{Element, Grammar, NamePattern, Naming, declared_prefix};
+use crate::keys::Dialect;
+use crate::validate::{Validation, Validator};
 use crate::witness::{Draft, Editor, Spelling, Written};
 use crate::xml::{Entities, Input};
 
@@ -38,7 +39,7 @@ impl<'g> Operand<'g> {
         }
         let declares = |root: &&Element| {
             let mut attributes = root.types().flat_map(|ty| &self.literal[ty].head.attributes);
-            attributes.any(|attribute| attribute.name.local().starts_with("xmlns"))
+            attributes.any(|attribute| declared_prefix(&attribute.name).is_some())
         };
         let names = self.literal.declared_roots().filter(declares).filter_map(|root| root.names.as_single());
         let patterns: Vec<NamePattern> = names.filter_map(|name| name.local().parse().ok()).collect();
@@ -72,8 +73,8 @@ pub(crate) struct Confirmer<'g> {
     settings: Settings,
     must_accept: Validator<'g>,
     must_reject: Validator<'g>,
-    /// Why the latest attempt was not valid where it should be.
-    obstacle: Option<Diagnostic>,
+    /// Why the latest attempt was no witness, unless it was valid under both.
+    obstacle: Option<String>,
     /// The rejecting side without its keys, once it is needed.
     structure: Option<Validator<'g>>,
     /// How many attempts were no witness for that reason.
@@ -83,7 +84,7 @@ pub(crate) struct Confirmer<'g> {
 
 impl<'g> Confirmer<'g> {
     pub fn new(accepting: Operand<'g>, rejecting: Operand<'g>, settings: Settings) -> Self {
-        let must_reject = rejecting.validator(settings).ignore_keys(settings.ignore_keys).undisputed();
+        let must_reject = rejecting.validator(settings).ignore_keys(settings.ignore_keys);
         Confirmer {
             accepting,
             rejecting,
@@ -120,7 +121,7 @@ impl<'g> Confirmer<'g> {
             draft.path(place)
         ));
         let obstacle = self.obstacle.take().map_or("the attempts were valid under both".to_owned(), |obstacle| {
-            format!("in the last attempt, {}", obstacle.message())
+            format!("in the last attempt, {obstacle}")
         });
         Err(error.at(self.accepting.grammar[draft.nodes[place].element].origin.location.clone()).note(obstacle))
     }
@@ -130,7 +131,7 @@ impl<'g> Confirmer<'g> {
         let input = Input::text("witness.xml", witness.document.as_str());
         let structure = self.structure.get_or_insert_with(|| self.rejecting.validator(self.settings).ignore_keys(true));
         let faults = structure.validate(input)?.problems().len();
-        Ok(faults == 0 || self.must_reject.validate(input)?.problems().len() > faults)
+        Ok(faults == 0 || self.must_reject.validate_as(Dialect::Xerces, input)?.problems().len() > faults)
     }
 
     /// One try, with `edit` changing the draft before its keys are repaired.
@@ -155,14 +156,8 @@ impl<'g> Confirmer<'g> {
         editor.repair()?;
         let mut best: Option<(usize, Witness)> = None;
         for Written { xml, marked_lines } in self.accepting.spellings(&mut editor, Some(self.rejecting)) {
-            let input = Input::text("witness.xml", &xml);
-            if let Some(problem) = self.must_accept.validate(input)?.problems().first() {
-                self.obstacle = Some(problem.clone());
-                continue;
-            }
-            let validation = self.must_reject.validate(input)?;
-            let problems = validation.problems();
-            self.accepted_by_both += usize::from(problems.is_empty());
+            let Some(rejection) = self.rejection(Input::text("witness.xml", &xml))? else { continue };
+            let problems = rejection.problems();
             if let Some(first) =
                 problems.first().filter(|_| best.as_ref().is_none_or(|(fewest, _)| problems.len() < *fewest))
             {
@@ -176,5 +171,36 @@ impl<'g> Confirmer<'g> {
             }
         }
         Ok(best.map(|(_, witness)| witness))
+    }
+
+    /// What the rejecting side finds wrong with a document, if it is a witness here and for the outside validators.
+    fn rejection(&mut self, input: Input<'_>) -> Result<Option<Validation>> {
+        if self.rejection_in(Dialect::Own, input)?.is_none() {
+            return Ok(None);
+        }
+        let mut rejection = None;
+        for dialect in Dialect::OUTSIDE {
+            match self.rejection_in(dialect, input)? {
+                None if !self.settings.allows_disputed => return Ok(None),
+                found => rejection = found.or(rejection),
+            }
+        }
+        Ok(rejection)
+    }
+
+    fn rejection_in(&mut self, dialect: Dialect, input: Input<'_>) -> Result<Option<Validation>> {
+        let is_own = dialect == Dialect::Own;
+        let disputed = |what: &str| format!("validators disagree: for {}, {what}", dialect.name());
+        if let Some(problem) = self.must_accept.validate_as(dialect, input)?.problems().first() {
+            self.obstacle = Some(if is_own { problem.message().to_owned() } else { disputed(problem.message()) });
+            return Ok(None);
+        }
+        let validation = self.must_reject.validate_as(dialect, input)?;
+        match (validation.is_valid(), is_own) {
+            (false, _) => return Ok(Some(validation)),
+            (true, true) => self.accepted_by_both += 1,
+            (true, false) => self.obstacle = Some(disputed("it is valid under both")),
+        }
+        Ok(None)
     }
 }

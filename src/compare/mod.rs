@@ -30,4 +30,6 @@ pub(crate) struct Settings {
     pub limits: Limits,
     pub xsi_type: XsiType,
     pub ignore_keys: bool,
+    /// Whether a document is a witness even if only one of the outside validators would confirm it.
+    pub allows_disputed: bool,
 }

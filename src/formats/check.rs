@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::write::{Combination, Job, widened};
 use super::{Export, Format, xsd};
-use crate::compare::{Operand, Verdict, Witness, keys_beyond, subsumes};
+use crate::compare::{Operand, Settings, Verdict, Witness, keys_beyond, subsumes};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::grammar::{Grammar, NamePattern, Naming};
 use crate::limits::Limits;
@@ -48,8 +48,10 @@ pub(super) fn check(literal: &Grammar, job: &Job) -> Result<Fidelity> {
     let (format, settings) = (job.format, job.settings);
     let grammar = comparable(literal, job)?;
     let output = Operand { grammar: &grammar, literal, entities: None };
+    // A loss that one validator sees is reason enough.
+    let wary = Settings { allows_disputed: true, ..settings };
     let (superset, (widened, dropped)) = rayon::join(
-        || subsumes(output, Operand::of(job.given), settings),
+        || subsumes(output, Operand::of(job.given), wary),
         || (widened::find(output, job), keys_beyond(output.grammar, job.given, settings)),
     );
     let doubt = match superset? {

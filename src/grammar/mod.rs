@@ -30,6 +30,7 @@ pub(crate) use group::{Group, Model, Particle, Process, Role, Term, Wildcard};
 pub(crate) use head::{Attribute, AttributeGroup, Head, Preset, Scope};
 pub(crate) use key::{Key, KeyKind, KeyPath};
 pub(crate) use name_class::NameClass;
+pub(crate) use namespaces::declared_prefix;
 pub(crate) use partition::{Matches, NameIndex};
 pub use roots::NamePattern;
 pub(crate) use source::SourceFile;

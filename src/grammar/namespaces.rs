@@ -23,6 +23,7 @@ use crate::origin::Origin;
 use crate::regular::Regex;
 use crate::values::Solver;
 use crate::xml::{Name, split_qname};
+pub(crate) use bindings::declared_prefix;
 use bindings::{Bindings, Rule, Scope};
 
 /// The label of the group that stands for a DTD's `ANY`.
@@ -196,7 +197,7 @@ impl Converter<'_> {
     fn names(&mut self, names: &NameClass, own: Option<&Scope>, scope: &Scope, origin: &Origin) -> NameClass {
         let is_open = names.contains_rest_of("");
         let listed = names.mentioned_names().iter().filter(|name| name.namespace().is_empty());
-        let listed = listed.filter(|name| own.is_some() || bindings::declared_prefix(name).is_none()).collect_vec();
+        let listed = listed.filter(|name| own.is_some() || declared_prefix(name).is_none()).collect_vec();
         let expand = |name: &&Name| self.name(name.local(), own.is_some(), own.unwrap_or(scope), origin);
         let listed = NameClass::names(listed.iter().filter_map(expand));
         if is_open { listed.complement() } else { listed }

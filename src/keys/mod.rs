@@ -8,12 +8,14 @@
 //! constraints of one grammar follow from those of another.
 
 mod constraints;
+mod dialect;
 mod guarantee;
 mod inventory;
 mod paths;
 mod view;
 
 pub(crate) use constraints::{Constraints, FieldEnd};
+pub(crate) use dialect::Dialect;
 pub(crate) use guarantee::{Gap, GapKind, Lead, Meeting, Sides, Waypoint, by_cause, find_gaps, role_name};
 pub(crate) use inventory::{add_keys, has_constraints, has_references, shared_keys};
 pub(crate) use paths::{Follower, Paths};

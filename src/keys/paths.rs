@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::Dialect;
 use crate::grammar::{KeyPath, NameClass, NameIndex};
 use crate::xml::Name;
 
@@ -66,6 +67,15 @@ impl<'g, L> Paths<'g, L> {
         smallvec![HERE]
     }
 
+    /// The same as a validator reads the paths, at an element of this name.
+    pub fn start_in(&self, dialect: Dialect, name: &Name) -> State {
+        let mut state = self.start();
+        if dialect.descends_from_above() {
+            state.extend(self.step(&[], name));
+        }
+        state
+    }
+
     fn at_work<'a>(&'a self, state: &'a [usize]) -> impl Iterator<Item = &'a Node<'g, L>> {
         state.iter().chain(&[ANYWHERE]).map(|&node| &self.nodes[node])
     }
@@ -111,13 +121,17 @@ impl<'g, L> Paths<'g, L> {
 }
 
 /// The states of some [`Paths`] along the open elements of a document, from their starting element down.
-#[derive(Default)]
 pub(crate) struct Follower {
+    dialect: Dialect,
     /// Each with its distance from the start. Empty states are left out, so depth alone costs no memory.
     states: SmallVec<[(usize, State); 1]>,
 }
 
 impl Follower {
+    pub fn new(dialect: Dialect) -> Self {
+        Follower { dialect, states: SmallVec::new() }
+    }
+
     /// Moves to an element `distance` levels below the start, in document order, and gives the labels that match it.
     pub fn enter<'a, L>(
         &'a mut self,
@@ -128,7 +142,11 @@ impl Follower {
         while self.states.last().is_some_and(|&(at, _)| at >= distance) {
             self.states.pop();
         }
-        let state = if distance == 0 { paths.start() } else { paths.step(self.state_at(distance - 1), name) };
+        let state = if distance == 0 {
+            paths.start_in(self.dialect, name)
+        } else {
+            paths.step(self.state_at(distance - 1), name)
+        };
         self.states.extend((!state.is_empty()).then_some((distance, state)));
         paths.matches(self.state_at(distance))
     }
@@ -171,7 +189,7 @@ mod tests {
             all in prop::collection::vec(path(), 1..5),
             moves in prop::collection::vec((0..3usize, 0..3u8), 0..12),
         ) {
-            let (paths, mut follower, mut open) = (Paths::new(all.iter().zip(0..)), Follower::default(), Vec::new());
+            let (paths, mut follower, mut open) = (Paths::new(all.iter().zip(0..)), Follower::new(Dialect::Own), Vec::new());
             let expected = |open: &[Name]| Vec::from_iter((0..all.len()).filter(|&i| leads_along(&all[i], open)));
             let sorted = |labels: Vec<usize>| Vec::from_iter(itertools::sorted(labels));
             prop_assert_eq!(sorted(follower.enter(&paths, 0, &name(0)).copied().collect()), expected(&open));

@@ -9,7 +9,7 @@ use super::machine::{Machine, StateId};
 use super::plan::{AttributeTest, Plan};
 use super::report::MOST_PROBLEMS;
 use crate::diagnostic::Diagnostic;
-use crate::grammar::{Attribute, TextPlace};
+use crate::grammar::{Attribute, Grammar, TextPlace};
 use crate::xml::{Context, Name, Tag, TagName, XML_NAMESPACE, excerpt};
 
 /// The problems under the type that comes closest. There is at least one.
@@ -21,14 +21,14 @@ pub(super) fn problems(
     tag: &Tag<'_>,
     context: &Context<'_>,
 ) -> Vec<Diagnostic> {
-    let each = machine.plans_of(state).map(|(_, plan)| problems_under(plan, tag, context));
+    let each = machine.plans_of(state).map(|(_, plan)| problems_under(machine.grammar, plan, tag, context));
     let closest = each.filter(|problems| !problems.is_empty()).min_by_key(Vec::len);
     let name = tag.name.written;
     let is_misplaced = |(_, plan): (_, &Plan<'_>)| {
         !plan.attributes.allow_text(TextPlace::Before, follows_text)
             && plan.attributes.accept(tag.attributes(), context)
     };
-    let excluded = machine.plans_of(state).find_map(|(_, plan)| combination(plan, tag, context));
+    let excluded = machine.plans_of(state).find_map(|(_, plan)| combination(machine.grammar, plan, tag, context));
     let mut problems = match (machine.plans_of(state).any(is_misplaced), excluded.map(|it| vec![it]).or(closest)) {
         (true, _) if follows_text => return vec![Diagnostic::new(format!("there may be no text before `{name}`"))],
         (true, _) => return vec![Diagnostic::new(format!("there must be text before `{name}`"))],
@@ -42,7 +42,7 @@ pub(super) fn problems(
 }
 
 /// For attributes that the type allows one by one, and not together.
-fn combination(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Option<Diagnostic> {
+fn combination(grammar: &Grammar, plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Option<Diagnostic> {
     let exception = plan.unless.iter().find(|exception| exception.accept(tag.attributes(), context))?;
     if !plan.attributes.accept(tag.attributes(), context) {
         return None;
@@ -61,10 +61,10 @@ fn combination(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Option<
         (given, lacking) if given.is_empty() => format!("needs the attribute {lacking}"),
         (given, lacking) => format!("has {given}, and so needs {lacking}"),
     };
-    Some(declared_at(Diagnostic::new(format!("`{}` {problem}", tag.name.written)), &plan.ty.origin))
+    Some(declared_at(Diagnostic::new(format!("`{}` {problem}", tag.name.written)), &grammar[plan.ty].origin))
 }
 
-fn problems_under(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Vec<Diagnostic> {
+fn problems_under(grammar: &Grammar, plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Vec<Diagnostic> {
     let (element, tests) = (tag.name.written, &plan.attributes);
     let mut problems = Vec::new();
     for attribute in tag.attributes().filter(|attribute| !tests.passes_over(attribute.name)) {
@@ -73,11 +73,16 @@ fn problems_under(plan: &Plan<'_>, tag: &Tag<'_>, context: &Context<'_>) -> Vec<
             Some(test) if test.allows(value, context) => {}
             Some(AttributeTest { attribute, .. }) if !attribute.values.is_nothing() => {
                 let why = why_not(&attribute.values, attribute.preset.as_ref(), value, context);
-                let message = format!("the value {} of the attribute `{}` {why}", excerpt(value), name.written);
+                let subject = if value.is_empty() {
+                    "the empty value".to_owned()
+                } else {
+                    format!("the value {}", excerpt(value))
+                };
+                let message = format!("{subject} of the attribute `{}` {why}", name.written);
                 problems.push(declared_at(Diagnostic::new(message), &attribute.origin));
             }
             None if tests.head.others.contains_parts(name.namespace, name.local) => {}
-            _ => problems.push(unknown(plan, element, name)),
+            _ => problems.push(declared_at(unknown(plan, element, name), &grammar[plan.ty].origin)),
         }
         if problems.len() > MOST_PROBLEMS {
             break;
@@ -119,7 +124,7 @@ fn unknown(plan: &Plan<'_>, element: &str, name: TagName<'_>) -> Diagnostic {
         None => format!("it takes {}", listing(&names, None)),
     };
     let message = format!("`{element}` may not have the attribute `{}`", name.written);
-    declared_at(Diagnostic::new(message).note(note), &plan.ty.origin)
+    Diagnostic::new(message).note(note)
 }
 
 fn shown(name: &Name) -> String {

@@ -93,7 +93,10 @@ fn names(grammar: &Grammar, rules: &[ElementId]) -> Vec<String> {
 }
 
 fn in_type(problem: Diagnostic, machine: &Machine<'_>, state: StateId) -> Diagnostic {
-    machine.plans_of(state).take(1).fold(problem, |problem, (_, plan)| declared_at(problem, &plan.ty.origin))
+    machine
+        .plans_of(state)
+        .take(1)
+        .fold(problem, |problem, (_, plan)| declared_at(problem, &machine.grammar[plan.ty].origin))
 }
 
 /// A place among the children of an element.
@@ -120,6 +123,7 @@ pub(super) fn misplaced(
         return declared_at(untyped(grammar, element, edge, tag), &element.origin);
     }
     let options = &expected.options;
+    let meant = expected.by_local_name.get(edge.name.local()).into_iter().flatten().find(|meant| **meant != edge.name);
     let problem = match parent {
         None if options.is_empty() => Diagnostic::new("the schema accepts no document"),
         None => {
@@ -128,7 +132,7 @@ pub(super) fn misplaced(
         Some(parent) if machine.plans_of(state).all(|(_, plan)| plan.is_nil) => {
             Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which has xsi:nil=\"true\""))
         }
-        Some(parent) if machine.plans_of(state).all(|(_, plan)| plan.ty.children.is_empty()) => {
+        Some(parent) if machine.plans_of(state).all(|(_, plan)| machine.grammar[plan.ty].children.is_empty()) => {
             Diagnostic::new(format!("`{name}` is not allowed in `{parent}`, which takes no elements"))
         }
         Some(parent) if is_unordered && !options.is_empty() => {
@@ -142,12 +146,16 @@ pub(super) fn misplaced(
             }
         }
     };
-    let mut namesakes = expected.by_local_name.get(edge.name.local()).into_iter().flatten();
-    let problem = match namesakes.find(|meant| **meant != edge.name) {
-        Some(meant) => problem.note(format!("it is in {}, but must be in {}", namespace(&edge.name), namespace(meant))),
+    let problem = match meant {
+        Some(meant) if parent.is_some() => problem.note(format!("it {}", wrong_namespace(&edge.name, meant))),
+        Some(meant) => Diagnostic::new(format!("the document element `{name}` {}", wrong_namespace(&edge.name, meant))),
         None => problem,
     };
     in_type(problem, machine, state)
+}
+
+fn wrong_namespace(found: &Name, meant: &Name) -> String {
+    format!("is in {}, but must be in {}", namespace(found), namespace(meant))
 }
 
 fn namespace(name: &Name) -> String {
@@ -230,7 +238,12 @@ pub(super) fn incomplete(
 }
 
 /// For an element whose text fits none of `plans`, which is not empty. `text` is `None` if it was not kept.
-pub(super) fn wrong_value(plans: &[&Plan<'_>], text: Option<&str>, context: &Context<'_>) -> Diagnostic {
+pub(super) fn wrong_value(
+    grammar: &Grammar,
+    plans: &[&Plan<'_>],
+    text: Option<&str>,
+    context: &Context<'_>,
+) -> Diagnostic {
     let (name, plan) = (innermost(context), plans[0]);
     let problem = match text {
         None if plans.iter().all(|plan| plan.mode == TextMode::Blank) => {
@@ -238,20 +251,20 @@ pub(super) fn wrong_value(plans: &[&Plan<'_>], text: Option<&str>, context: &Con
         }
         None => Diagnostic::new(format!("the text of `{name}` does not go with its attributes and children")),
         Some(text) if matches!(plan.mode, TextMode::Blank | TextMode::Empty) => {
-            return stray(&format!("the text {}", excerpt(text)), Some(plan), context);
+            return stray(grammar, &format!("the text {}", excerpt(text)), Some(plan), context);
         }
         Some("") if plan.preset.is_none() => {
-            Diagnostic::new(format!("`{name}` is empty; expected {}", plan.ty.head.text.describe()))
+            Diagnostic::new(format!("`{name}` is empty; expected {}", grammar[plan.ty].head.text.describe()))
         }
         Some(text) => {
             let (value, prefixes) = plan.value(text, context);
-            let why = why_not(&plan.ty.head.text, plan.preset.filter(|_| !text.is_empty()), value, prefixes);
+            let why = why_not(&grammar[plan.ty].head.text, plan.preset.filter(|_| !text.is_empty()), value, prefixes);
             Diagnostic::new(format!("the value {} of `{name}` {why}", excerpt(value)))
         }
     };
     let problem =
         if plans.len() > 1 { problem.note("the other types that it may have here do not fit either") } else { problem };
-    declared_at(problem, &plan.ty.origin)
+    declared_at(problem, &grammar[plan.ty].origin)
 }
 
 /// What to call a piece of text that may not be there, and where it begins.
@@ -263,12 +276,12 @@ pub(super) fn text_at(text: &str, context: &Context<'_>) -> (String, Position) {
 }
 
 /// For `what`, which stands in an element that takes no text.
-pub(super) fn stray(what: &str, plan: Option<&Plan<'_>>, context: &Context<'_>) -> Diagnostic {
+pub(super) fn stray(grammar: &Grammar, what: &str, plan: Option<&Plan<'_>>, context: &Context<'_>) -> Diagnostic {
     let why = match plan {
         Some(plan) if plan.is_nil => "has xsi:nil=\"true\"",
         Some(plan) if plan.mode == TextMode::Blank => "takes only elements",
         _ => "must be empty",
     };
     let problem = Diagnostic::new(format!("{what} is not allowed in `{}`, which {why}", innermost(context)));
-    plan.into_iter().fold(problem, |problem, plan| declared_at(problem, &plan.ty.origin))
+    plan.into_iter().fold(problem, |problem, plan| declared_at(problem, &grammar[plan.ty].origin))
 }

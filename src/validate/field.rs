@@ -58,7 +58,7 @@ impl FieldValue {
         context: &Context<'_>,
     ) -> Option<FieldValue> {
         let value = |(rule, plan): (ElementId, PlanId)| {
-            let view = View::new(machine.grammar, rule, machine.plans[plan].type_id, machine.plans[plan].is_nil);
+            let view = View::new(machine.grammar, rule, machine.plans[plan].ty, machine.plans[plan].is_nil);
             FieldValue::of(view.sight_of_text(), Some((text, context)))
         };
         candidates.map(value).all_equal_value().unwrap_or(Some(FieldValue::Unknown))
@@ -74,7 +74,7 @@ impl FieldValue {
         context: &Context<'_>,
     ) -> SmallVec<[FieldValue; 1]> {
         let under = |rule: ElementId, plan: &Plan<'_>| {
-            let (view, mut values) = (View::new(machine.grammar, rule, plan.type_id, plan.is_nil), SmallVec::new());
+            let (view, mut values) = (View::new(machine.grammar, rule, plan.ty, plan.is_nil), SmallVec::new());
             for given in tag.attributes().filter(|given| !is_for_validator(given.name)) {
                 if is_selected(given.name.namespace, given.name.local) {
                     let listed =

@@ -12,6 +12,7 @@ use super::machine::{Machine, StateId};
 use super::plan::{AttributeTest, Plan, PlanId};
 use super::report::Report;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::grammar::Naming;
 use crate::keys::Typed;
 use crate::values::{Roles, ValueSet};
 use crate::xml::{Context, Name, Position, Prefixes, Tag, excerpt};
@@ -42,11 +43,11 @@ fn roles_in(values: &ValueSet, text: &str, prefixes: &dyn Prefixes, found: &mut 
 }
 
 impl Ids {
-    pub fn new(checks: Checks) -> Self {
+    pub fn new(checks: Checks, naming: Naming) -> Self {
         let enforced = if checks.keys { Roles::all() } else { Roles::ENTITY };
         Ids {
             enforced,
-            checks_defaults: checks.defaulted_references,
+            checks_defaults: checks.dialect.checks_defaulted_references(naming),
             ids: HashMap::new(),
             references: HashMap::new(),
             has_gaps: false,
@@ -101,7 +102,7 @@ impl Ids {
         let names: Names<'_, '_> = &|plan, found| {
             if !plan.text_roles.is_empty() {
                 let (value, prefixes) = plan.value(text, context);
-                roles_in(&plan.ty.head.text, value, prefixes, found);
+                roles_in(&machine.grammar[plan.ty].head.text, value, prefixes, found);
             }
         };
         self.record_all(plans.iter().map(|&plan| &machine.plans[plan]), names, report, context)

@@ -14,7 +14,7 @@ use super::report::Report;
 use super::scope::{Fields, Scope, Tables};
 use crate::diagnostic::Result;
 use crate::grammar::ElementId;
-use crate::keys::{Constraints, FieldEnd, Follower, is_skipped};
+use crate::keys::{Constraints, Dialect, FieldEnd, Follower, is_skipped};
 use crate::limits::Limits;
 use crate::xml::{Context, Name, Tag};
 
@@ -45,15 +45,15 @@ pub(super) struct Keys<'g> {
     /// The work beyond what scopes need unless they nest very deeply, where it grows with the square of the depth.
     excess: usize,
     limits: Limits,
+    dialect: Dialect,
     /// Whether some element was passed over, so that a row may have gone unseen.
     pub has_gaps: bool,
-    pub was_active: bool,
 }
 
 impl<'g> Keys<'g> {
-    pub fn new(limits: Limits) -> Self {
+    pub fn new(limits: Limits, dialect: Dialect) -> Self {
         let (scopes, targets, wanted, inherited) = Default::default();
-        Keys { depth: 0, scopes, targets, wanted, inherited, excess: 0, limits, has_gaps: false, was_active: false }
+        Keys { depth: 0, scopes, targets, wanted, inherited, excess: 0, limits, dialect, has_gaps: false }
     }
 
     /// Whether an element with a constraint is open. Only then do the other methods need each element.
@@ -64,9 +64,9 @@ impl<'g> Keys<'g> {
 
     /// Enters an element, whose rules have these constraints.
     pub fn open(&mut self, own: impl IntoIterator<Item = (ElementId, Arc<Constraints<'g>>)>) {
-        self.was_active = true;
         self.depth += 1;
-        self.scopes.extend(own.into_iter().map(|(rule, constraints)| Scope::new(rule, constraints, self.depth)));
+        let scope = |(rule, constraints)| Scope::new(rule, constraints, self.depth, self.dialect);
+        self.scopes.extend(own.into_iter().map(scope));
     }
 
     /// Reads the start tag of the element just [entered](Keys::open). Tells whether its text is wanted.
@@ -119,7 +119,7 @@ impl<'g> Keys<'g> {
             keys.dedup();
             for (key, unfilled) in keys.into_iter().zip(unfilled.iter().cycle()) {
                 let fields = SmallVec::from_elem(unfilled.clone(), constraints.keys[key].fields.len());
-                self.targets.push(Target { scope, key, depth, paths: Follower::default(), fields });
+                self.targets.push(Target { scope, key, depth, paths: Follower::new(self.dialect), fields });
             }
         }
         let (watchers, selections) = (self.scopes.len() + self.targets.len(), self.targets.len() - outer_targets);

@@ -239,7 +239,7 @@ impl<'g> Machine<'g> {
         let Tables { automaton, arena, states, .. } = &mut self.tables;
         let thread = |thread: &Thread| {
             let model = match thread.plan.map(|plan| &self.plans[plan]) {
-                Some(plan) if !plan.is_nil => automaton.model(arena, &plan.ty.children),
+                Some(plan) if !plan.is_nil => automaton.model(arena, &self.grammar[plan.ty].children),
                 _ => Expr::EMPTY,
             };
             let symbols = arena.symbols(model);

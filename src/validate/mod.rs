@@ -10,6 +10,7 @@ mod field;
 mod ids;
 mod keys;
 mod machine;
+mod pass;
 mod plan;
 mod report;
 mod run;
@@ -20,29 +21,33 @@ mod tests;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{ErrorKind, Result};
 use crate::grammar::{ElementId, Grammar, Naming};
+use crate::keys::{Dialect, has_constraints};
 use crate::limits::Limits;
 use crate::xml::{Entities, Input, Parser};
 use machine::Machine;
+pub(crate) use pass::Pass;
 pub(crate) use plan::is_for_validator;
 pub use report::Validation;
-pub(crate) use run::{Run, label};
+use run::Run;
+pub(crate) use run::label;
 
 /// Checks any number of documents against one grammar, and keeps what it has compiled from one to the next.
 pub(crate) struct Validator<'g> {
     machine: Machine<'g>,
     entities: Option<&'g Entities>,
     checks: Checks,
-    /// The [layers](Grammar::root_layers) of the roots, once they are needed.
-    layers: Option<Vec<Vec<ElementId>>>,
+    has_keys: bool,
+    /// For a union with keys or IDs, a machine for each [layer](Grammar::root_layers) of the roots, once they are needed.
+    operands: Option<Vec<(Machine<'g>, Vec<ElementId>)>>,
 }
 
 /// Which of the constraints beyond the automaton are enforced.
 #[derive(Clone, Copy)]
 struct Checks {
     keys: bool,
-    defaulted_references: bool,
+    dialect: Dialect,
 }
 
 impl<'g> Validator<'g> {
@@ -50,8 +55,9 @@ impl<'g> Validator<'g> {
         Validator {
             machine: Machine::new(grammar, limits),
             entities: None,
-            checks: Checks { keys: true, defaulted_references: true },
-            layers: None,
+            checks: Checks { keys: true, dialect: Dialect::Own },
+            has_keys: grammar.has_keys(),
+            operands: None,
         }
     }
 
@@ -65,12 +71,6 @@ impl<'g> Validator<'g> {
         Validator { checks: Checks { keys: !ignore, ..self.checks }, ..self }
     }
 
-    /// Leaves out what the standard asks and other validators do not: in XSD, that an attribute's default refers to an ID.
-    pub fn undisputed(self) -> Self {
-        let defaulted_references = self.machine.grammar.naming == Naming::AsWritten;
-        Validator { checks: Checks { defaulted_references, ..self.checks }, ..self }
-    }
-
     /// The parser that reads documents as this grammar needs them.
     pub fn parser(&self) -> Parser<'g> {
         let namespaces = self.machine.grammar.naming == Naming::Expanded;
@@ -80,62 +80,53 @@ impl<'g> Validator<'g> {
     /// An ill-formed document is invalid. It is an error if the document cannot be read to a verdict.
     pub fn validate(&mut self, input: Input<'_>) -> Result<Validation> {
         let parser = self.parser();
-        let feed = |run: &mut Run<'_, 'g>| parser.parse(input, run);
-        if !input.is_repeatable() {
-            return self.validate_events(input.name().into(), feed);
-        }
-        let (result, is_doubtful) = self.run(input.name().into(), feed);
-        if !is_doubtful {
-            return result;
-        }
-        // Where both find it invalid, the run of the whole union knows better what was expected.
-        let alone = self.by_operands(input)?;
-        Ok(result.ok().filter(|together| !together.is_valid() && !alone.is_valid()).unwrap_or(alone))
-    }
-
-    /// Validates the one document whose events `feed` sends, in one pass. It is undecided where that is too few.
-    pub fn validate_events(
-        &mut self,
-        file: Arc<Path>,
-        feed: impl FnOnce(&mut Run<'_, 'g>) -> Result<()>,
-    ) -> Result<Validation> {
-        let (result, is_doubtful) = self.run(file, feed);
-        if !is_doubtful {
-            return result;
-        }
-        let error = Error::undecided("the keys of a union are checked for each operand, which takes several passes");
-        Err(error.note("give the document as a file of its own, or pass --ignore-keys"))
-    }
-
-    /// The operands of a union may disagree on what is an ID or a key, and in one run the key of one would see the types
-    /// and tables of another. The document is valid if it is for one of them.
-    fn by_operands(&mut self, input: Input<'_>) -> Result<Validation> {
-        let (mut verdict, parser) = (Ok(Validation::VALID), self.parser());
-        for roots in self.layers.iter().flatten() {
-            let mut run = Run::new(&mut self.machine, Some(roots), input.name().into(), self.checks);
-            let parsed = parser.parse(input, &mut run);
-            match run.finish(parsed) {
-                Ok(validation) if validation.is_valid() => return Ok(validation),
-                // A doubt outweighs a fault, and the first fault a later one.
-                Ok(_) if !verdict.as_ref().is_ok_and(Validation::is_valid) => {}
-                other => verdict = other,
+        let feed = |pass: &mut Pass<'_, 'g>| parser.parse(input, pass);
+        // Operands seldom disagree on an ID, so a run for each can wait until the whole is in doubt.
+        if !self.has_keys && input.is_repeatable() {
+            let mut pass = Pass::new(Run::new(&mut self.machine, None, input.name().into(), self.checks), []);
+            let parsed = feed(&mut pass);
+            match pass.finish(parsed) {
+                Err(error) if error.kind() == ErrorKind::Undecided => {}
+                verdict => return verdict,
             }
         }
+        self.validate_events(input.name().into(), feed)
+    }
+
+    /// The verdict that another validator gives, as far as its departures from our reading are known.
+    pub fn validate_as(&mut self, dialect: Dialect, input: Input<'_>) -> Result<Validation> {
+        let own = std::mem::replace(&mut self.checks.dialect, dialect);
+        let verdict = self.validate(input);
+        self.checks.dialect = own;
         verdict
     }
 
-    /// Also tells whether the verdict is in doubt, because the keys or IDs of several operands were in play.
-    fn run(
+    /// Validates the one document whose events `feed` sends.
+    pub fn validate_events(
         &mut self,
         file: Arc<Path>,
-        feed: impl FnOnce(&mut Run<'_, 'g>) -> Result<()>,
-    ) -> (Result<Validation>, bool) {
-        let mut run = Run::new(&mut self.machine, None, file, self.checks);
-        let parsed = feed(&mut run);
-        let met_keys = run.has_met_keys();
-        let result = run.finish(parsed);
-        let is_doubtful = result.as_ref().map_or_else(|error| error.kind() == ErrorKind::Undecided, |_| met_keys);
-        let grammar = self.machine.grammar;
-        (result, is_doubtful && self.layers.get_or_insert_with(|| grammar.root_layers()).len() > 1)
+        feed: impl FnOnce(&mut Pass<'_, 'g>) -> Result<()>,
+    ) -> Result<Validation> {
+        if self.operands.is_none() {
+            self.operands = Some(self.operand_machines()?);
+        }
+        let operands = self.operands.iter_mut().flatten();
+        let operands =
+            Vec::from_iter(operands.map(|(own, roots)| Run::new(own, Some(roots), file.clone(), self.checks)));
+        let checks = Checks { keys: self.checks.keys && operands.is_empty(), ..self.checks };
+        let mut pass = Pass::new(Run::new(&mut self.machine, None, file, checks), operands);
+        let parsed = feed(&mut pass);
+        pass.finish(parsed)
+    }
+
+    fn operand_machines(&self) -> Result<Vec<(Machine<'g>, Vec<ElementId>)>> {
+        let Machine { grammar, limits, .. } = self.machine;
+        let layers = grammar.root_layers();
+        if layers.len() < 2 || !self.checks.keys || !has_constraints(grammar) {
+            return Ok(Vec::new());
+        }
+        limits
+            .check_states("checking the keys of each operand of a union", layers.len() * grammar.elements.len() / 16)?;
+        Ok(layers.into_iter().map(|roots| (Machine::new(grammar, limits), roots)).collect())
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::automaton::Content;
-use crate::grammar::{Attribute, ElementId, Grammar, Head, Naming, Preset, TextPlace, Type, TypeId};
+use crate::grammar::{Attribute, ElementId, Grammar, Head, Naming, Preset, TextPlace, TypeId};
 use crate::keys::{IdSources, Typed, View};
 use crate::values::{Roles, Shape, ValueSet};
 use crate::xml::{Name, Prefixes, TagAttribute, TagName, XSI_NAMESPACE};
@@ -43,8 +43,7 @@ impl TextMode {
 
 /// A type as one element has it.
 pub(super) struct Plan<'g> {
-    pub ty: &'g Type,
-    pub type_id: TypeId,
+    pub ty: TypeId,
     pub is_nil: bool,
     pub preset: Option<&'g Preset>,
     /// The texts that it allows, with the preset applied.
@@ -65,8 +64,7 @@ impl<'g> Plan<'g> {
         let own = if text_roles.is_empty() { TextMode::of(&content.text) } else { TextMode::Collect };
         let xsi = ty.xsi_attributes.as_deref();
         Plan {
-            ty,
-            type_id: content.ty,
+            ty: content.ty,
             is_nil: content.is_nil,
             preset,
             text: content.text.clone(),

@@ -19,8 +19,6 @@ pub struct Validation {
 }
 
 impl Validation {
-    pub(super) const VALID: Validation = Validation { problems: Vec::new(), warnings: Vec::new() };
-
     /// Whether the document is well-formed, and the schema accepts it.
     pub fn is_valid(&self) -> bool {
         self.problems.is_empty()

@@ -32,7 +32,7 @@ struct Frame {
     exceptions: usize,
 }
 
-pub(crate) struct Run<'a, 'g> {
+pub(super) struct Run<'a, 'g> {
     machine: &'a mut Machine<'g>,
     report: Report,
     /// The state around the document element.
@@ -54,15 +54,11 @@ pub(crate) struct Run<'a, 'g> {
 
 impl<'a, 'g> Run<'a, 'g> {
     /// Without `roots`, it takes all of the grammar's.
-    pub(super) fn new(
-        machine: &'a mut Machine<'g>,
-        roots: Option<&[ElementId]>,
-        file: Arc<Path>,
-        checks: Checks,
-    ) -> Self {
+    pub fn new(machine: &'a mut Machine<'g>, roots: Option<&[ElementId]>, file: Arc<Path>, checks: Checks) -> Self {
         Run {
             document: machine.start(roots),
-            keys: Keys::new(machine.limits),
+            keys: Keys::new(machine.limits, checks.dialect),
+            ids: Ids::new(checks, machine.grammar.naming),
             machine,
             report: Report::new(file),
             frames: Vec::new(),
@@ -71,7 +67,6 @@ impl<'a, 'g> Run<'a, 'g> {
             exceptions: Vec::new(),
             has_text: false,
             had_text: false,
-            ids: Ids::new(checks),
             checks_keys: checks.keys,
         }
     }
@@ -81,12 +76,8 @@ impl<'a, 'g> Run<'a, 'g> {
         self.frames.last().filter(|_| self.skipping == 0).into_iter().flat_map(|frame| {
             let is_alive = |plan: PlanId| self.machine[frame.state].iter().any(|thread| thread.plan == Some(plan));
             let candidates = self.machine[frame.edge].candidates.iter().filter(move |&&(_, plan)| is_alive(plan));
-            candidates.map(|&(rule, plan)| (rule, self.machine.plans[plan].type_id))
+            candidates.map(|&(rule, plan)| (rule, self.machine.plans[plan].ty))
         })
-    }
-
-    pub(super) fn has_met_keys(&self) -> bool {
-        self.keys.was_active
     }
 
     pub fn finish(mut self, parsed: Result<()>) -> Result<Validation> {
@@ -248,7 +239,7 @@ impl<'a, 'g> Run<'a, 'g> {
             self.report.here(explain::text_at_end(context), context)?;
         } else {
             let text = Some(&self.text[frame.text..]).filter(|_| frame.mode == TextMode::Collect);
-            self.report.element(explain::wrong_value(&ended, text, context), context)?;
+            self.report.element(explain::wrong_value(self.machine.grammar, &ended, text, context), context)?;
         }
         Ok(self.machine.plans_of(frame.state).map(|(id, _)| id).collect())
     }
@@ -271,7 +262,7 @@ impl<'a, 'g> Run<'a, 'g> {
         let Some(frame) = self.frames.last_mut() else { return Ok(()) };
         frame.mode = TextMode::Ignore;
         let plan = self.machine.plans_of(frame.state).next().map(|(_, plan)| plan);
-        let problem = explain::stray(what, plan, context);
+        let problem = explain::stray(self.machine.grammar, what, plan, context);
         self.report.add(self.report.place_in(problem, position, context))
     }
 }

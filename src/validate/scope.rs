@@ -13,7 +13,7 @@ use super::field::{FieldValue, Row};
 use super::report::{MOST_PROBLEMS, Report};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{ElementId, Key, KeyKind, KeyPath, NameClass};
-use crate::keys::{Constraints, Follower};
+use crate::keys::{Constraints, Dialect, Follower};
 use crate::xml::{Context, Name, Position, excerpt};
 
 #[derive(Default)]
@@ -46,6 +46,7 @@ pub(super) struct Scope<'g> {
     pub rule: ElementId,
     pub constraints: Arc<Constraints<'g>>,
     pub depth: usize,
+    dialect: Dialect,
     pub selectors: Follower,
     pub tables: Tables<'g>,
     /// For each keyref, the rows that no table had yet, each with where it first stood and how it was written.
@@ -69,9 +70,9 @@ fn written(field: &[KeyPath]) -> String {
 }
 
 impl<'g> Scope<'g> {
-    pub fn new(rule: ElementId, constraints: Arc<Constraints<'g>>, depth: usize) -> Self {
-        let (selectors, tables, references, faults) = Default::default();
-        Scope { rule, constraints, depth, selectors, tables, references, faults }
+    pub fn new(rule: ElementId, constraints: Arc<Constraints<'g>>, depth: usize, dialect: Dialect) -> Self {
+        let (tables, references, faults) = Default::default();
+        Scope { rule, constraints, depth, dialect, selectors: Follower::new(dialect), tables, references, faults }
     }
 
     fn fault(&mut self, key: &Key, fault: Diagnostic, report: &Report, context: &Context<'_>) {
@@ -115,7 +116,8 @@ impl<'g> Scope<'g> {
             self.tables.entry(&key.name).or_default().is_partial = true;
             return report.doubt(|| title(key), context.element_position());
         }
-        let fault = match (&key.kind, find(None), find(Some(FieldValue::Nil))) {
+        let absent = find(None).or(find(Some(FieldValue::Untyped)).filter(|_| !self.dialect.counts_untyped_fields()));
+        let fault = match (&key.kind, absent, find(Some(FieldValue::Nil))) {
             (KeyKind::Key, Some(absent), _) => format!("{} requires {} here", title(key), written(&key.fields[absent])),
             (KeyKind::Reference(_), None, Some(nil)) => {
                 format!("the field {} of {} is nil, and so refers to nothing", written(&key.fields[nil]), title(key))

@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 use crate::automaton::{Child, ContentId, Value, Workspace};
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, NilSet};
-use crate::keys::Paths;
+use crate::keys::{Dialect, Paths};
 use crate::limits::Limit;
 use crate::xml::Name;
 
@@ -93,8 +93,8 @@ impl Draft {
     }
 
     /// Each element at or below `from`, in document order, with each label of `paths` that matches it.
-    pub fn matches<L: Copy>(&self, from: NodeId, paths: &Paths<L>) -> Vec<(NodeId, L)> {
-        let (mut found, mut pending) = (Vec::new(), vec![(from, paths.start())]);
+    pub fn matches<L: Copy>(&self, from: NodeId, paths: &Paths<L>, dialect: Dialect) -> Vec<(NodeId, L)> {
+        let (mut found, mut pending) = (Vec::new(), vec![(from, paths.start_in(dialect, &self.nodes[from].name))]);
         while let Some((node, state)) = pending.pop() {
             found.extend(paths.matches(&state).map(|&label| (node, label)));
             let Some(state) = paths.onward(&state) else { continue };

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::{Draft, Editor, NodeId, Place};
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, Key, KeyKind, KeyPath};
-use crate::keys::{Constraints, Sight, is_skipped};
+use crate::keys::{Constraints, Dialect, Sight, is_skipped};
 use crate::values::{KeyValue, Literal, ValueSet};
 use crate::xml::Name;
 
@@ -39,7 +39,8 @@ impl<'g> Editor<'_, 'g> {
         for _ in 0..MOST_ROUNDS {
             let mut changed = self.repair_identities()?;
             for scope in self.draft.subtree(Draft::ROOT).into_iter().rev() {
-                for (instance, selected) in self.selections(scope) {
+                // Xerces selects the most, so what holds there holds for all.
+                for (instance, selected) in self.selections(scope, Dialect::Xerces) {
                     changed |= self.simplify_fields(&instance, &selected);
                     changed |= match &instance.key().kind {
                         KeyKind::Reference(target) => self.resolve_references(&instance, &selected, target)?,
@@ -55,11 +56,11 @@ impl<'g> Editor<'_, 'g> {
     }
 
     /// The constraints of an element that select something, each with that. Keyrefs come last.
-    fn selections(&mut self, scope: NodeId) -> Vec<(Instance<'g>, Vec<NodeId>)> {
+    fn selections(&mut self, scope: NodeId, dialect: Dialect) -> Vec<(Instance<'g>, Vec<NodeId>)> {
         let Some(constraints) = self.automaton.constraints(self.draft.nodes[scope].element) else { return Vec::new() };
         let is_seen =
             |&(node, _): &(NodeId, usize)| !is_skipped(&self.automaton.grammar[self.draft.nodes[node].element]);
-        let matches = self.draft.matches(scope, &constraints.selectors).into_iter().filter(is_seen).unique();
+        let matches = self.draft.matches(scope, &constraints.selectors, dialect).into_iter().filter(is_seen).unique();
         let by_key = matches.map(|(node, position)| (position, node)).into_group_map().into_iter();
         let in_order =
             |&(position, _): &(usize, _)| (matches!(constraints.keys[position].kind, KeyKind::Reference(_)), position);
@@ -70,7 +71,7 @@ impl<'g> Editor<'_, 'g> {
     /// The first node with a value that each field finds, with that value.
     fn fields(&self, instance: &Instance<'g>, selected: NodeId) -> Vec<Option<(KeyValue, Place)>> {
         let mut fields = vec![None; instance.key().fields.len()];
-        for (node, end) in self.draft.matches(selected, instance.constraints.fields(instance.position)) {
+        for (node, end) in self.draft.matches(selected, instance.constraints.fields(instance.position), Dialect::Own) {
             let view = self.view(node);
             let value = |place: Place| {
                 let sight = match (&place.attribute, end.attribute) {
@@ -95,7 +96,7 @@ impl<'g> Editor<'_, 'g> {
     /// No field may find an element with complex content, but `xsi:type` may be able to change that.
     fn simplify_fields(&mut self, instance: &Instance<'g>, selected: &[NodeId]) -> bool {
         let paths = instance.constraints.fields(instance.position);
-        let ends = selected.iter().flat_map(|&selected| self.draft.matches(selected, paths));
+        let ends = selected.iter().flat_map(|&selected| self.draft.matches(selected, paths, Dialect::Own));
         let complex =
             ends.filter(|(node, end)| end.attribute.is_none() && self.view(*node).sight_of_text() == Sight::Complex);
         complex.collect_vec().into_iter().filter(|&(node, _)| self.make_simple(node)).count() > 0
@@ -150,7 +151,9 @@ impl<'g> Editor<'_, 'g> {
         }
         let mut table = Table::new();
         for scope in self.draft.subtree(instance.scope) {
-            for (own, selected) in self.selections(scope).iter().filter(|(own, _)| own.key().name == *target) {
+            for (own, selected) in
+                self.selections(scope, Dialect::Own).iter().filter(|(own, _)| own.key().name == *target)
+            {
                 table.extend(selected.iter().filter_map(|&selected| self.row(own, selected)));
             }
         }

@@ -6,7 +6,7 @@ mod common;
 mod laws;
 mod sight;
 
-use hedgerow::{Format, Schema};
+use hedgerow::{Format, Schema, Verdict};
 
 const UNIQUE: &str = "<unique name='k'><selector xpath='i'/><field xpath='@a'/></unique>";
 const UNIQUE_TEXT: &str = "<unique name='k'><selector xpath='i'/><field xpath='.'/></unique>";
@@ -106,7 +106,29 @@ fn an_undeclared_attribute_has_no_value() {
 fn no_witness_rests_on_a_reference_that_is_only_a_default() {
     let [narrow, wide] = ["", "default='x'"].map(|preset| list(&with_a("i", &format!("type='xs:IDREF' {preset}")), ""));
     assert!(!accepts(&wide, "<r><i/></r>"));
-    assert!(matches!(wide.subsumes(&narrow).unwrap(), hedgerow::Verdict::Undecided(_)));
+    assert!(matches!(wide.subsumes(&narrow).unwrap(), Verdict::Undecided(_)));
+}
+
+#[test]
+fn no_witness_rests_on_a_field_that_has_no_declaration() {
+    let key = UNIQUE.replace("unique", "key");
+    let open = "<element name='i'><complexType><anyAttribute processContents='skip'/></complexType></element>";
+    let (narrow, wide) = (list(open, &key), list(&with_a("j", ""), ""));
+    assert!(accepts(&narrow, "<r><i a='1'/></r>") && !accepts(&wide, "<r><i a='1'/></r>"));
+    let Verdict::Undecided(reason) = wide.subsumes(&narrow).unwrap() else { panic!("xmllint refuses every `i`") };
+    assert!(reason.to_string().contains("validators disagree: for xmllint"), "{reason}");
+}
+
+#[test]
+fn a_witness_also_holds_where_a_selector_finds_its_own_scope() {
+    let schema = |children: &str, attribute: &str| {
+        let key = "<key name='k'><selector xpath='.//r'/><field xpath='@a'/></key>";
+        xsd(&format!("<element name='r'><complexType>{children}{attribute}</complexType>{key}</element>"))
+    };
+    let (child, attribute) = ("<sequence><element name='c'/></sequence>", "<attribute name='a' type='xs:int'/>");
+    let Verdict::No(witness) = schema(child, attribute).subsumes(&schema("", attribute)).unwrap() else { panic!() };
+    assert!(witness.document().as_str().starts_with("<r a="), "{witness}");
+    assert!(matches!(schema(child, "").subsumes(&schema("", "")).unwrap(), Verdict::Undecided(_)));
 }
 
 #[test]

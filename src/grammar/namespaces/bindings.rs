@@ -281,7 +281,7 @@ pub(super) fn is_any(group: &Group) -> bool {
 }
 
 /// The prefix that an attribute of this name declares.
-pub(super) fn declared_prefix(name: &Name) -> Option<&str> {
+pub(crate) fn declared_prefix(name: &Name) -> Option<&str> {
     let rest = name.local().strip_prefix("xmlns")?;
     if rest.is_empty() { Some("") } else { rest.strip_prefix(':') }
 }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grammar::{ElementId, Grammar, TypeId};
-use crate::validate::{Run, is_for_validator};
+use crate::validate::{Pass, is_for_validator};
 use crate::xml::{Aside, Context, Handler, Tag};
 
 /// Where several rules fit one element, all count as used.
@@ -38,31 +38,31 @@ impl Usage {
         }
     }
 
-    /// A handler that passes a document on to `run`, and takes down how that reads it.
-    pub fn observe<'a, 'r, 'g>(&'a mut self, grammar: &'a Grammar, run: &'a mut Run<'r, 'g>) -> impl Handler {
-        Observer { usage: self, grammar, run, depth: 0 }
+    /// A handler that passes a document on to `pass`, and takes down how that reads it.
+    pub fn observe<'a, 'r, 'g>(&'a mut self, grammar: &'a Grammar, pass: &'a mut Pass<'r, 'g>) -> impl Handler {
+        Observer { usage: self, grammar, pass, depth: 0 }
     }
 }
 
 struct Observer<'a, 'r, 'g> {
     usage: &'a mut Usage,
     grammar: &'a Grammar,
-    run: &'a mut Run<'r, 'g>,
+    pass: &'a mut Pass<'r, 'g>,
     depth: usize,
 }
 
 impl Observer<'_, '_, '_> {
     fn fill(&mut self) {
-        self.run.readings().for_each(|(_, ty)| self.usage.types[ty].has_filling = true);
+        self.pass.readings().for_each(|(_, ty)| self.usage.types[ty].has_filling = true);
     }
 }
 
 impl Handler for Observer<'_, '_, '_> {
     fn start(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
-        self.run.start(tag, context)?;
+        self.pass.start(tag, context)?;
         self.depth += 1;
         for name in tag.attributes().map(|attribute| attribute.name).filter(|&name| !is_for_validator(name)) {
-            for (_, ty) in self.run.readings() {
+            for (_, ty) in self.pass.readings() {
                 let mut listed = self.grammar[ty].head.attributes.iter().map(|attribute| &attribute.name);
                 match listed.position(|own| own.local() == name.local && own.namespace() == name.namespace) {
                     Some(place) => _ = self.usage.types[ty].attributes.insert(place),
@@ -75,27 +75,27 @@ impl Handler for Observer<'_, '_, '_> {
 
     fn text(&mut self, text: &str, context: &Context<'_>) -> Result<()> {
         self.fill();
-        self.run.text(text, context)
+        self.pass.text(text, context)
     }
 
     fn aside(&mut self, aside: Aside, context: &Context<'_>) -> Result<()> {
         self.fill();
-        self.run.aside(aside, context)
+        self.pass.aside(aside, context)
     }
 
     fn end(&mut self, context: &Context<'_>) -> Result<()> {
-        let own: SmallVec<[_; 2]> = self.run.readings().collect();
-        self.run.end(context)?;
+        let own: SmallVec<[_; 2]> = self.pass.readings().collect();
+        self.pass.end(context)?;
         self.depth -= 1;
         for (rule, ty) in own {
             self.usage.rules[rule].insert(ty);
             self.usage.roots.extend((self.depth == 0).then_some(rule));
-            self.run.readings().for_each(|(_, parent)| _ = self.usage.types[parent].children.insert(rule));
+            self.pass.readings().for_each(|(_, parent)| _ = self.usage.types[parent].children.insert(rule));
         }
         Ok(())
     }
 
     fn warning(&mut self, warning: Diagnostic) {
-        self.run.warning(warning);
+        self.pass.warning(warning);
     }
 }
