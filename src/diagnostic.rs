@@ -133,16 +133,24 @@ pub enum ErrorKind {
 
 /// Why an operation gave no result.
 #[derive(Clone, thiserror::Error)]
-#[error("{diagnostic}")]
+#[error("{}", details.diagnostic)]
 pub struct Error {
     kind: ErrorKind,
-    diagnostic: Box<Diagnostic>,
+    details: Box<Details>,
+}
+
+#[derive(Clone)]
+struct Details {
+    diagnostic: Diagnostic,
+    /// The file that the operating system refused, and why.
+    refusal: Option<(Arc<Path>, std::io::ErrorKind)>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let limit = if let ErrorKind::Limit(limit) = kind { Some(limit) } else { None };
-        Error { kind, diagnostic: Box::new(Diagnostic { limit, ..Diagnostic::new(message) }) }
+        let diagnostic = Diagnostic { limit, ..Diagnostic::new(message) };
+        Error { kind, details: Box::new(Details { diagnostic, refusal: None }) }
     }
 
     pub(crate) fn syntax(message: impl Into<String>) -> Self {
@@ -159,17 +167,19 @@ impl Error {
 
     /// `action` is a verb, as in "cannot read order.xsd".
     pub(crate) fn io(action: &str, path: &Path, cause: &std::io::Error) -> Self {
-        Error::new(ErrorKind::Io, format!("cannot {action} {}: {cause}", path.display()))
+        let mut error = Error::new(ErrorKind::Io, format!("cannot {action} {}: {cause}", path.display()));
+        error.details.refusal = Some((path.into(), cause.kind()));
+        error
     }
 
     /// Sets the place, unless a more precise one is set already.
     pub(crate) fn at(mut self, location: impl Into<Option<Location>>) -> Self {
-        *self.diagnostic = self.diagnostic.at(location);
+        self.details.diagnostic = self.details.diagnostic.at(location);
         self
     }
 
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
-        self.diagnostic.notes.push(note.into());
+        self.details.diagnostic.notes.push(note.into());
         self
     }
 
@@ -180,19 +190,35 @@ impl Error {
 
     /// The message, with its place and remedy.
     pub fn diagnostic(&self) -> &Diagnostic {
-        &self.diagnostic
+        &self.details.diagnostic
+    }
+
+    /// The file that the operating system would not read or write, if that is what failed.
+    ///
+    /// ```
+    /// let error = hedgerow::Schema::open("gone.xsd").unwrap_err();
+    /// assert_eq!(error.unusable_file(), Some("gone.xsd".as_ref()));
+    /// assert_eq!(error.io_kind(), Some(std::io::ErrorKind::NotFound));
+    /// ```
+    pub fn unusable_file(&self) -> Option<&Path> {
+        self.details.refusal.as_ref().map(|(path, _)| &**path)
+    }
+
+    /// Why that [file](Error::unusable_file) could not be used.
+    pub fn io_kind(&self) -> Option<std::io::ErrorKind> {
+        self.details.refusal.as_ref().map(|&(_, kind)| kind)
     }
 }
 
 /// Shows the message, because that is what `?` in `main` and `unwrap` print.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?}: {}", self.kind, self.diagnostic)
+        write!(f, "{:?}: {}", self.kind, self.details.diagnostic)
     }
 }
 
 impl From<Error> for Diagnostic {
     fn from(error: Error) -> Self {
-        *error.diagnostic
+        error.details.diagnostic
     }
 }

@@ -138,6 +138,6 @@ pub fn check_standard_input(paths: impl IntoIterator<Item = impl AsRef<Path>>) -
 }
 
 pub fn warn_about(schema: &Schema, path: &Path) {
-    schema.choices().iter().for_each(messages::note);
+    schema.notes().iter().for_each(messages::note);
     messages::warn_of(schema.warnings(), &format!("`hedgerow info {}` lists them all", path.display()));
 }

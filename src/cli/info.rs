@@ -26,7 +26,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let schema = args.flags.load_quietly(&args.schema)?;
-    schema.choices().iter().for_each(messages::note);
+    schema.notes().iter().for_each(messages::note);
     schema.warnings().iter().for_each(messages::warn);
     let info = schema.info()?;
     let states = args.states.then(|| rayon::join(|| schema.deterministic_states(), || schema.minimal_states()));

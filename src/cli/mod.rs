@@ -1,4 +1,6 @@
 //! Flags, printing and exit status. Everything else is the library's.
+//!
+//! The Python package compiles this module too, so that it installs the very same command.
 
 mod compare;
 mod concat;
@@ -17,15 +19,16 @@ mod subsumes;
 mod tailor;
 mod validate;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, Parser, Subcommand};
 use messages::{Failure, Outcome, Status};
 
-/// Set algebra on XML schemas: merge, compare, minimize and infer XSD and DTD.
+/// Set algebra on XML schemas: merge, compare, minimize and infer them.
 ///
-/// A SCHEMA is an XSD, a DTD or a T-grammar (.tg), told by its content; `-` is standard input.
+/// A SCHEMA is an XSD, a DTD, a RELAX NG schema, a WSDL or a T-grammar (.tg), told by its content. REV:PATH is its
+/// state in a git revision, and `-` is standard input.
 #[derive(Parser)]
 #[command(name = "hedgerow", version, max_term_width = 110, after_help = EXIT_STATUS)]
 struct Cli {
@@ -107,18 +110,19 @@ enum Command {
 /// Commands as other tools call them, with ours.
 const OTHER_NAMES: [(&str, &str); 2] = [("diff", "compare"), ("merge", "union")];
 
-pub fn run() -> ExitCode {
-    let outcome = parse().and_then(|cli| {
+/// Gives the exit status. The first of `args` is the name of the program.
+pub fn run(args: impl IntoIterator<Item = OsString>) -> u8 {
+    let outcome = parse(args).and_then(|cli| {
         messages::set_quiet(cli.quiet);
         messages::progress::start();
         dispatch(cli.command)
     });
     messages::progress::stop();
-    outcome.unwrap_or_else(Failure::report).into()
+    outcome.unwrap_or_else(Failure::report) as u8
 }
 
-fn parse() -> Result<Cli, Failure> {
-    Cli::try_parse().map_err(|error| {
+fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Cli, Failure> {
+    Cli::try_parse_from(args).map_err(|error| {
         let is_given =
             |name| matches!(error.get(ContextKind::InvalidSubcommand), Some(ContextValue::String(given)) if given == name);
         let Some((theirs, ours)) = OTHER_NAMES.into_iter().find(|&(theirs, _)| is_given(theirs)) else { error.exit() };

@@ -37,6 +37,9 @@ pub fn run(args: Args) -> Outcome {
         Report::Text => {
             let texts = verdicts.iter().map(|verdict| text(verdict, args.documents.splits_files()));
             messages::print_styled(texts.collect::<String>())?;
+            if verdicts.len() > 1 {
+                messages::note(total(&verdicts));
+            }
         }
         Report::Json => {
             let entries: Vec<Value> = verdicts.iter().map(entry).collect();
@@ -59,6 +62,18 @@ fn text(verdict: &FileValidation, with_counts: bool) -> String {
         (false, _) => Ok(()),
     };
     text
+}
+
+/// One invalid file among many would scroll away.
+fn total(verdicts: &[FileValidation]) -> String {
+    let invalid = verdicts.iter().filter(|verdict| !verdict.problems.is_empty()).count();
+    let valid = verdicts.iter().filter(|verdict| verdict.is_valid()).count();
+    let files = verdicts.len();
+    match files - valid - invalid {
+        0 if invalid == 0 => format!("all {files} files are valid"),
+        0 => format!("{files} files: {valid} valid, {invalid} invalid"),
+        unchecked => format!("{files} files: {valid} valid, {invalid} invalid, {unchecked} not checked"),
+    }
 }
 
 fn entry(verdict: &FileValidation) -> Value {

@@ -28,7 +28,7 @@ impl Schema {
         Schema { history: Some(Arc::new(History { of: self.grammar.clone(), step })), ..self }
     }
 
-    fn step(&self) -> Option<&Step> {
+    pub(super) fn step(&self) -> Option<&Step> {
         self.history.as_ref().filter(|history| Arc::ptr_eq(&history.of, &self.grammar)).map(|history| &history.step)
     }
 
@@ -65,7 +65,8 @@ impl Schema {
             (own, parts) if own == combination && is_associative => parts,
             _ => std::slice::from_ref(operand.given()),
         });
-        Step::Combined(combination, flat.cloned().collect())
+        // Nothing asks how an operand came about, and a loop of operations would keep every earlier result.
+        Step::Combined(combination, flat.map(|operand| Schema { history: None, ..operand.clone() }).collect())
     }
 
     /// The file that it was read from, or the first of those that it was computed from.

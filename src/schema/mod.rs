@@ -10,6 +10,7 @@ mod options;
 mod output;
 mod questions;
 mod service;
+mod stored;
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -64,6 +65,7 @@ pub struct Schema {
     history: Option<Arc<history::History>>,
     /// What it was read from. A computed schema has none.
     sources: Arc<options::Sources>,
+    validators: documents::KeptValidators,
 }
 
 impl Schema {
@@ -112,6 +114,7 @@ impl Schema {
             lost_keys: Vec::new(),
             history: None,
             sources: Arc::default(),
+            validators: Default::default(),
         }
     }
 

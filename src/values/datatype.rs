@@ -136,7 +136,7 @@ impl Datatype {
         self.relabeled(self.0.name.clone(), origin)
     }
 
-    pub(super) fn relabeled(&self, name: Option<Name>, origin: Origin) -> Datatype {
+    pub fn relabeled(&self, name: Option<Name>, origin: Origin) -> Datatype {
         Datatype(Arc::new(Inner { name, origin, body: self.0.body.clone() }))
     }
 

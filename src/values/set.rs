@@ -46,7 +46,8 @@ pub(crate) enum Shape {
 }
 
 impl ValueSet {
-    fn new(shape: Shape) -> Self {
+    /// As it is, for a shape that another set had.
+    pub fn new(shape: Shape) -> Self {
         ValueSet(Arc::new(Node { hash: FxBuildHasher.hash_one(&shape), shape }))
     }
 

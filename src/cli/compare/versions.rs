@@ -108,7 +108,7 @@ fn folders(args: &Args) -> Result<Compared<'_>, Failure> {
         let mut seen = seen.lock().unwrap_or_else(PoisonError::into_inner);
         seen.advice.extend(advice);
         for schema in [&old, &new] {
-            seen.choices.extend(schema.choices().iter().map(ToString::to_string));
+            seen.choices.extend(schema.notes().iter().map(ToString::to_string));
             seen.note_roots(args, schema);
         }
         drop(seen);

@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use hedgerow::{Diagnostic, Error, ErrorKind, Limit, Location};
@@ -36,12 +35,6 @@ impl Status {
             .into_iter()
             .find(|&worst| self == worst || other == worst)
             .unwrap_or(Status::Yes)
-    }
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        ExitCode::from(status as u8)
     }
 }
 

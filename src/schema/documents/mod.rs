@@ -3,6 +3,7 @@
 mod samples;
 mod tailoring;
 mod validation;
+mod validators;
 
 use std::collections::HashSet;
 use std::io::Read;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 pub use samples::Samples;
 pub use tailoring::Extended;
 pub use validation::FileValidation;
+pub(super) use validators::KeptValidators;
 
 use super::Schema;
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Location, Result};
@@ -124,6 +126,11 @@ impl Documents {
     /// Whether no file has been added.
     pub fn is_empty(&self) -> bool {
         self.files.is_empty()
+    }
+
+    /// What messages call each file, in the order of reading. A path that cannot be searched is among them.
+    pub fn names(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(|file| file.as_ref().map_or_else(|(path, _)| &**path, DocumentFile::name))
     }
 
     /// For each folder or archive in which files were passed over, how many and which.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::validators::Validators;
 use super::{Documents, Reading};
 use crate::automaton::XsiType;
 use crate::compare::Verdict;
@@ -143,7 +144,7 @@ impl Schema {
 
     /// Fails if a file has no verdict, or if none has a document.
     fn verdicts(&self, files: &[Entry], reading: &Reading<'_>) -> Result<Vec<Option<Diagnostic>>> {
-        let verdicts = self.validate_files(files, reading);
+        let verdicts = Validators::new(self, reading.entities.clone()).validate_files(files, reading);
         if !files.is_empty() && verdicts.iter().all(|verdict| verdict.documents == 0) {
             return Err(reading.none_in(None));
         }

@@ -1,10 +1,10 @@
 //! Checking documents against a schema.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::validators::Validators;
 use super::{Documents, Reading};
 use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::schema::Schema;
@@ -15,7 +15,7 @@ use crate::xml::{Entry, Input, Part, find_documents};
 const MOST_PROBLEMS: usize = 1000;
 
 /// The verdict on the documents of one file, from [`Schema::validate_documents`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FileValidation {
     /// The file. That of a member of an archive is the path of the archive, followed by its own.
@@ -33,6 +33,11 @@ pub struct FileValidation {
 }
 
 impl FileValidation {
+    fn unread(path: &Path) -> Self {
+        let (problems, warnings) = Default::default();
+        FileValidation { path: path.to_owned(), documents: 0, invalid: 0, problems, warnings, error: None }
+    }
+
     /// Whether it holds documents, and all are known to be valid.
     pub fn is_valid(&self) -> bool {
         self.problems.is_empty() && self.error.is_none()
@@ -64,7 +69,7 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn validate(&self, path: impl AsRef<Path>) -> Result<Validation> {
-        self.with_envelopes().validator().validate(Input::Path(path.as_ref()))
+        self.validators(self.entities.clone()).lend(|validator| validator.validate(Input::Path(path.as_ref())))
     }
 
     /// Validates a document in memory.
@@ -75,7 +80,7 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn validate_str(&self, xml: &str) -> Result<Validation> {
-        self.with_envelopes().validator().validate(Input::text("document", xml))
+        self.validators(self.entities.clone()).lend(|validator| validator.validate(Input::text("document", xml)))
     }
 
     /// Validates files, and the documents below folders, in parallel. The results come in the order of the paths.
@@ -95,8 +100,7 @@ impl Schema {
             Ok(file) => (file.name().to_owned(), validator.validate(file.input())),
             Err((path, error)) => (path.clone(), Err(error.clone())),
         };
-        let schema = self.with_envelopes();
-        in_parallel(&files, || schema.validator(), validate)
+        self.validators(self.entities.clone()).in_parallel(&files, validate)
     }
 
     /// The same for documents as they arrive: many to a file, or within envelopes. Memory does not grow with a file.
@@ -109,12 +113,8 @@ impl Schema {
     /// # Ok::<(), hedgerow::Error>(())
     /// ```
     pub fn validate_documents(&self, documents: &Documents) -> Vec<FileValidation> {
-        self.with_envelopes().validate_files(&documents.files, &documents.reading(Some(self)))
-    }
-
-    pub(super) fn validate_files(&self, files: &[Entry], reading: &Reading<'_>) -> Vec<FileValidation> {
-        let fresh = || self.validator().entities(reading.entities());
-        in_parallel(files, fresh, |validator, file| validate_file(validator, file, reading))
+        let reading = documents.reading(Some(self));
+        self.validators(reading.entities.clone()).validate_files(&documents.files, &reading)
     }
 
     pub(super) fn validator(&self) -> Validator<'_> {
@@ -122,14 +122,33 @@ impl Schema {
     }
 }
 
+impl Validators {
+    pub fn validate_files(&self, files: &[Entry], reading: &Reading<'_>) -> Vec<FileValidation> {
+        self.in_parallel(files, |validator, file| validate_file(validator, file, reading))
+    }
+
+    /// The results in the order of the files.
+    fn in_parallel<T: Send>(
+        &self,
+        files: &[Entry],
+        validate: impl Fn(&mut Validator<'_>, &Entry) -> T + Sync,
+    ) -> Vec<T> {
+        let result_of = |file| self.lend(|validator| validate(validator, file));
+        match files {
+            [only] => vec![result_of(only)],
+            _ => files.par_iter().map(result_of).collect(),
+        }
+    }
+}
+
 fn validate_file(validator: &mut Validator<'_>, file: &Entry, reading: &Reading<'_>) -> FileValidation {
     let file = match file {
         Ok(file) => file,
         Err((path, error)) => {
-            return FileValidation { path: path.clone(), error: Some(error.clone()), ..FileValidation::default() };
+            return FileValidation { error: Some(error.clone()), ..FileValidation::unread(path) };
         }
     };
-    let mut verdict = FileValidation { path: file.name().to_owned(), ..FileValidation::default() };
+    let mut verdict = FileValidation::unread(file.name());
     let (input, parser) = (file.input(), validator.parser());
     let name = std::sync::Arc::<Path>::from(input.name());
     let read = parser.split(input, reading.framing(), &mut |part: Part<'_>| {
@@ -144,23 +163,4 @@ fn validate_file(validator: &mut Validator<'_>, file: &Entry, reading: &Reading<
         verdict.problems.push(reading.none_in(Some(input.name())).into());
     }
     verdict
-}
-
-/// The results in the order of the files. A validator keeps what it has compiled, so each thread reuses one.
-fn in_parallel<'g, T: Send>(
-    files: &[Entry],
-    fresh: impl Fn() -> Validator<'g> + Sync,
-    validate: impl Fn(&mut Validator<'g>, &Entry) -> T + Sync,
-) -> Vec<T> {
-    if let [only] = files {
-        return vec![validate(&mut fresh(), only)];
-    }
-    let idle = Mutex::new(Vec::new());
-    let with_idle = |file| {
-        let mut validator = idle.lock().ok().and_then(|mut idle| idle.pop()).unwrap_or_else(&fresh);
-        let result = validate(&mut validator, file);
-        _ = idle.lock().map(|mut idle| idle.push(validator));
-        result
-    };
-    files.par_iter().map(with_idle).collect()
 }

@@ -119,6 +119,17 @@ impl Options {
         self.read(Input::Text { name: name.as_ref(), text }, self.store(), Vec::new())
     }
 
+    /// The same for the content of a file, in the encoding that it declares.
+    ///
+    /// ```
+    /// let bytes = b"<?xml encoding='ISO-8859-1'?><!ELEMENT stra\xDFe EMPTY>";
+    /// assert_eq!(hedgerow::Options::new().parse_bytes("old.dtd", bytes)?.roots()[0].local(), "straße");
+    /// # Ok::<(), hedgerow::Error>(())
+    /// ```
+    pub fn parse_bytes(&self, name: impl AsRef<Path>, bytes: &[u8]) -> Result<Schema> {
+        self.read(Input::Bytes { name: name.as_ref(), bytes }, self.store(), Vec::new())
+    }
+
     /// The same options for a run of calls that should look up each revision once, and see it at one commit.
     pub(crate) fn snapshot(&self) -> Options {
         Options { store: Some(self.store()), ..self.clone() }
@@ -142,7 +153,7 @@ impl Options {
             entities: entities.map(Arc::new),
             inputs,
             root_patterns: root_names.into_iter().map(Into::into).collect(),
-            sources: Arc::new(Sources { choices: context.choices, service, grammar: Arc::downgrade(&schema.grammar) }),
+            sources: Arc::new(Sources { notes: context.choices, service, grammar: Arc::downgrade(&schema.grammar) }),
             warnings: context.warnings,
             ..schema
         })
@@ -152,15 +163,15 @@ impl Options {
 /// What only a schema that was read from files has. A computed one has the default.
 #[derive(Default)]
 pub(super) struct Sources {
-    choices: Vec<Diagnostic>,
+    pub notes: Vec<Diagnostic>,
     pub service: Option<Service>,
     /// The schema's grammar, for as long as nothing changes it.
     pub grammar: Weak<Grammar>,
 }
 
 impl Schema {
-    /// The files that were found for it by [`Options::search`] or through the system's catalog.
-    pub fn choices(&self) -> &[Diagnostic] {
-        &self.sources.choices
+    /// Which files were found for it by [`Options::search`] or through the system's catalog.
+    pub fn notes(&self) -> &[Diagnostic] {
+        &self.sources.notes
     }
 }
