@@ -298,3 +298,28 @@ fn no_widening_of_an_intersection_has_a_witness_that_both_operands_accept() {
         assert!(!(accepts(&a, witness) && accepts(&b, witness)), "{witness}");
     }
 }
+
+#[test]
+fn a_large_choice_is_checked_beside_each_of_many_types() {
+    let derived = |n: usize| {
+        let content = format!("<xs:sequence><xs:element name='c{n}' type='xs:string'/></xs:sequence>");
+        format!(
+            "<xs:complexType name='T{n}'><xs:complexContent><xs:extension base='Base'>{content}</xs:extension></xs:complexContent></xs:complexType>"
+        )
+    };
+    let types: String = (0..320).map(derived).collect();
+    let schema = xsd(&format!("<xs:element name='r' type='Base'/> <xs:complexType name='Base'/> {types}"));
+    let export = schema.clone().with_roots(&["r".parse().unwrap()]).export(Format::Dtd).unwrap();
+    let dtd = Schema::parse(&export.text()).unwrap();
+    let witness = export.widenings()[0].witness().unwrap().document().as_str();
+    assert_eq!([&dtd, &schema].map(|own| own.validate_str(witness).unwrap().is_valid()), [true, false]);
+
+    // The children that the small model does know are all looked at, by name or under a wildcard.
+    let children: String = (0..320).map(|n| format!("<xs:element name='c{n}' type='xs:int'/>")).collect();
+    let large = xsd(&element("r", &format!("<xs:choice>{children}</xs:choice>")));
+    for (c300, is_wider) in [("long", true), ("byte", false)] {
+        let any = element("r", "<xs:sequence><xs:any processContents='lax'/></xs:sequence>");
+        let small = xsd(&format!("{any} <xs:element name='c300' type='xs:{c300}'/>"));
+        assert_eq!(small.subsumes(&large).unwrap().is_yes(), is_wider);
+    }
+}

@@ -14,6 +14,7 @@ mod graph;
 mod reach;
 mod simulation;
 mod slots;
+mod strangers;
 mod trials;
 
 use std::cmp::Reverse;
@@ -99,15 +100,13 @@ pub(crate) struct Pairing<'g> {
     pairs_everywhere: bool,
     /// The constructions spell out each case, and a key may compare the values of any.
     needs_every_case: bool,
-    /// The symbols of long lists of wide models.
-    wide_symbols: FxHashMap<Rc<[Expr]>, Rc<[ElementId]>>,
     /// What long lists of wide states offer.
     offers: FxHashMap<cases::Request, cases::Offer>,
     /// In [`Mode::Inclusion`], the pairs of each narrow state that have several wide ones.
     contexts: FxHashMap<ElementId, Vec<PairId>>,
     wides_by_name: Option<NameIndex<'g, ElementId>>,
-    /// For long lists of wide symbols. The empty list stands for all, if it pairs everywhere.
-    besides: FxHashMap<Rc<[ElementId]>, slots::Beside<'g>>,
+    besides: slots::Besides<'g>,
+    large_models: FxHashMap<Expr, strangers::Children<'g>>,
     telling: FxHashMap<(ElementId, Matches<ElementId>), Arc<[Branch]>>,
     /// In [`Mode::Failures`], the narrow wildcards that are known to let in too much. One place tells that.
     failed_wildcards: FxHashSet<ElementId>,
@@ -170,11 +169,11 @@ impl<'g> Pairing<'g> {
             frames: FxHashMap::default(),
             mode,
             pairs_everywhere: false,
-            wide_symbols: FxHashMap::default(),
             offers: FxHashMap::default(),
             contexts: FxHashMap::default(),
             wides_by_name: None,
-            besides: FxHashMap::default(),
+            besides: slots::Besides::default(),
+            large_models: FxHashMap::default(),
             telling: FxHashMap::default(),
             failed_wildcards: FxHashSet::default(),
             pair_ids: FxHashMap::default(),

@@ -1,5 +1,6 @@
 //! Building the graph from the roots down: the slots of a model, which lead to pairs.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,6 +15,7 @@ use crate::regular::{CROWD, Expr, Letter};
 use crate::xml::Name;
 
 use super::flow::is_subset;
+use super::strangers::Children;
 use super::{Mode, ModelId, ModelPair, Node, Outcome, Pair, PairId, Pairing, Slot};
 
 /// More than a model has that names its children.
@@ -24,11 +26,20 @@ pub(crate) type SlotPlan = (ElementId, NameClass, Matches<ElementId>);
 
 /// The wide states beside a model, by name. Under a wildcard they are thousands and come back often, so all that
 /// follows from them is remembered.
-pub(super) struct Beside<'g> {
+struct Beside<'g> {
+    /// Sorted. The empty list stands for all, if the walk pairs everywhere.
+    states: Rc<[ElementId]>,
     index: NameIndex<'g, ElementId>,
     splits: FxHashMap<&'g NameClass, Vec<(NameClass, Matches<ElementId>)>>,
     /// For long lists of narrow symbols.
     slots: FxHashMap<Arc<[ElementId]>, Rc<[Slot]>>,
+}
+
+/// Those that are worth keeping: of many states, or of many models.
+#[derive(Default)]
+pub(super) struct Besides<'g> {
+    by_models: FxHashMap<Rc<[Expr]>, Rc<RefCell<Beside<'g>>>>,
+    by_states: FxHashMap<Rc<[ElementId]>, Rc<RefCell<Beside<'g>>>>,
 }
 
 impl<'g> Beside<'g> {
@@ -55,7 +66,7 @@ impl<'g> Pairing<'g> {
     pub fn root_plans(&mut self, space: &mut Workspace) -> Vec<SlotPlan> {
         let (narrow, wide) = (self.narrow.start(&mut space.arena), self.wide.start(&mut space.arena));
         let narrow = self.smallest.trim(narrow, space);
-        let mut beside = self.beside(&space.arena.symbols(wide));
+        let mut beside = self.beside(space.arena.symbols(wide)[..].into());
         let symbols = space.arena.symbols(narrow);
         symbols.iter().flat_map(|&own| beside.plans(own, &self.narrow.grammar[own].names)).collect()
     }
@@ -70,10 +81,10 @@ impl<'g> Pairing<'g> {
     }
 
     pub(super) fn open_model(&mut self, id: ModelId, space: &mut Workspace) -> Result<()> {
-        let key = self.symbols_beside(id, space);
-        let mut beside = self.besides.remove(&key).unwrap_or_else(|| self.beside(&key));
-        if matches!(self.mode, Mode::Inclusion | Mode::Failures) && key.len() <= CROWD {
-            self.models[id].narrow = self.with_few_strangers(self.models[id].narrow, &key, space);
+        let beside = self.beside_model(id, space);
+        let mut beside = beside.borrow_mut();
+        if matches!(self.mode, Mode::Inclusion | Mode::Failures) && beside.states.len() <= CROWD {
+            self.models[id].narrow = self.with_few_strangers(self.models[id].narrow, &beside.states, space);
         }
         let symbols = space.arena.symbols(self.models[id].narrow);
         let slots = match beside.slots.get(&symbols) {
@@ -91,57 +102,42 @@ impl<'g> Pairing<'g> {
             }
         };
         self.attach(id, slots);
-        if self.pairs_everywhere || key.len() > MANY_SLOTS || self.models[id].wides.len() > CROWD {
-            self.besides.insert(key, beside);
-        }
         Ok(())
     }
 
-    /// A *stranger* is a child whose name none of `wides` has. Strangers that can stand in for each other fail alike, so a
-    /// large model needs only the cheapest of them. Without this, a choice of n beside each of n types has n² slots.
-    fn with_few_strangers(&self, model: Expr, wides: &[ElementId], space: &mut Workspace) -> Expr {
+    fn with_few_strangers(&mut self, model: Expr, wides: &[ElementId], space: &mut Workspace) -> Expr {
         if space.arena.symbols(model).len() <= MANY_SLOTS {
             return model;
         }
-        let is_stranger = |symbol: ElementId| {
-            let name = self.narrow.grammar[symbol].names.as_single();
-            name.is_some_and(|name| !wides.iter().any(|&wide| self.wide.grammar[wide].names.contains(name)))
-        };
-        let (mut kept, mut cheapest) = (Vec::new(), FxHashMap::default());
-        for &(symbol, kind) in space.arena.interchangeable(model).iter() {
-            match self.smallest.tree(symbol).filter(|_| is_stranger(symbol)) {
-                Some(tree) => {
-                    let own = (space.trees[tree].cost, symbol);
-                    cheapest.entry(kind).and_modify(|best| *best = own.min(*best)).or_insert(own);
-                }
-                None => kept.push(symbol),
-            }
-        }
-        kept.extend(cheapest.into_values().map(|(_, symbol)| symbol));
-        kept.sort_unstable();
-        space.arena.restrict(model, |symbol| kept.binary_search(&symbol).is_ok())
+        let (narrow, wide) = (self.narrow.grammar, self.wide.grammar);
+        let children =
+            self.large_models.entry(model).or_insert_with(|| Children::of(model, narrow, &self.smallest, space));
+        children.with_few_strangers(wides.iter().map(|&state| &wide[state].names), &mut space.arena)
     }
 
-    /// Those that the wide models mention, sorted.
-    fn symbols_beside(&mut self, id: ModelId, space: &mut Workspace) -> Rc<[ElementId]> {
-        let wides = &self.models[id].wides;
-        let mut merged = || {
-            let symbols = wides.iter().map(|&model| space.arena.symbols(model)).collect_vec();
-            symbols.iter().map(|symbols| symbols.iter().copied()).kmerge().dedup().collect()
-        };
-        match wides.len() > CROWD {
-            _ if self.pairs_everywhere => Rc::default(),
-            true => self.wide_symbols.entry(wides.clone()).or_insert_with(merged).clone(),
-            false => merged(),
+    /// The states that the wide models mention.
+    fn beside_model(&mut self, id: ModelId, space: &mut Workspace) -> Rc<RefCell<Beside<'g>>> {
+        let models = if self.pairs_everywhere { Rc::default() } else { self.models[id].wides.clone() };
+        if let Some(known) = self.besides.by_models.get(&models) {
+            return known.clone();
         }
+        let symbols = models.iter().map(|&model| space.arena.symbols(model)).collect_vec();
+        let states: Rc<[ElementId]> = symbols.iter().map(|symbols| symbols.iter().copied()).kmerge().dedup().collect();
+        let known = self.besides.by_states.get(&states).cloned();
+        let beside = known.unwrap_or_else(|| Rc::new(RefCell::new(self.beside(states.clone()))));
+        if self.pairs_everywhere || states.len() > MANY_SLOTS || models.len() > CROWD {
+            self.besides.by_models.insert(models, beside.clone());
+            self.besides.by_states.insert(states, beside.clone());
+        }
+        beside
     }
 
-    fn beside(&self, symbols: &[ElementId]) -> Beside<'g> {
+    fn beside(&self, states: Rc<[ElementId]>) -> Beside<'g> {
         let wide = self.wide.grammar;
         let alive = wide.elements.indices().filter(|&id| self.smallest.tree(id).is_some());
-        let states = if self.pairs_everywhere { alive.collect() } else { symbols.to_vec() };
-        let index = NameIndex::new(states.into_iter().map(|state| (&wide[state].names, state)));
-        Beside { index, splits: FxHashMap::default(), slots: FxHashMap::default() }
+        let indexed = if self.pairs_everywhere { alive.collect() } else { states.to_vec() };
+        let index = NameIndex::new(indexed.into_iter().map(|state| (&wide[state].names, state)));
+        Beside { states, index, splits: FxHashMap::default(), slots: FxHashMap::default() }
     }
 
     fn slots(&mut self, id: ModelId, mut plans: Vec<SlotPlan>, space: &mut Workspace) -> Result<Rc<[Slot]>> {
