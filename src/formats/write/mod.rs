@@ -86,12 +86,20 @@ fn verified(written: Written, job: &Job) -> Result<Export> {
     export.notices.extend(refused_names(&output).filter(|_| job.format != Format::Dtd));
     export.remarks.extend(fidelity.remarks);
     export.widenings = fidelity.widenings;
+    explain(&mut export.widenings, &reasons);
+    Ok(export)
+}
+
+/// Adds the writer's reasons to the widening at their place. One that has none gets the validator's words.
+fn explain(widenings: &mut [Widening], reasons: &[Diagnostic]) {
     let reasons = reasons.iter().filter_map(|reason| Some((reason.location()?, reason))).into_group_map();
-    for Widening { diagnostic, .. } in &mut export.widenings {
+    for Widening { diagnostic, witness, .. } in widenings {
         let here = diagnostic.location().and_then(|location| reasons.get(location)?.first().copied());
         *diagnostic = here.into_iter().flat_map(Diagnostic::notes).fold(diagnostic.clone(), Diagnostic::note);
+        if let Some(witness) = witness.as_ref().filter(|_| diagnostic.notes().is_empty()) {
+            *diagnostic = diagnostic.clone().note(witness.reason());
+        }
     }
-    Ok(export)
 }
 
 /// XSD and RELAX NG take their names from the fourth edition of XML, which has fewer letters than the fifth.
