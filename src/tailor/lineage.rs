@@ -3,7 +3,6 @@
 //! A grammar spells out each type in full. An edit belongs in the one type that declares the particle, and must then
 //! reach all types that extend it.
 
-use index_vec::IndexVec;
 use itertools::Itertools;
 
 use crate::grammar::{Grammar, GroupId, Method, Model, Naming, Role, TypeId, TypeKind};
@@ -50,15 +49,15 @@ pub(super) fn written(grammar: &Grammar, ty: TypeId) -> Written {
     Written { inherits: Some(base), own }
 }
 
-pub(super) fn all_written(grammar: &Grammar) -> IndexVec<TypeId, Written> {
-    grammar.types.indices().map(|ty| written(grammar, ty)).collect()
+/// `ty`, and then the types whose models it inherits.
+pub(super) fn inheritance(grammar: &Grammar, ty: TypeId) -> impl Iterator<Item = TypeId> {
+    std::iter::successors(Some(ty), |&ty| written(grammar, ty).inherits)
 }
 
-/// Spells out the model of each type again.
-pub(super) fn spell_out(grammar: &mut Grammar, models: &IndexVec<TypeId, Written>) {
-    let depth = |&ty: &TypeId| std::iter::successors(Some(ty), |&ty| models[ty].inherits).count();
-    for ty in models.indices().sorted_by_cached_key(depth) {
-        let Written { inherits, own } = models[ty].clone();
+/// Spells out the model of each of these types again. They must include all that extend one that has changed.
+pub(super) fn spell_out(grammar: &mut Grammar, models: impl IntoIterator<Item = (TypeId, Written)>) {
+    let bases_first = models.into_iter().sorted_by_cached_key(|&(ty, _)| grammar.ancestry(ty).count());
+    for (ty, Written { inherits, own }) in bases_first {
         grammar.types[ty].children = match inherits.map(|base| grammar[base].children.clone()) {
             Some(first) if own.is_empty() => first,
             Some(first) if !first.is_empty() => Regex::Sequence(vec![first, own]),

@@ -186,3 +186,12 @@ fn the_commands_name_the_documents() {
     desk.feed("extend s.dtd - --at r", &feed).expect(0, &["<!ELEMENT c EMPTY>", "<stdin>:1:11"]);
     desk.expect("prune s.dtd 1.xml --at absent", 2, &["no element `absent`"]);
 }
+
+#[test]
+fn hundreds_of_new_children_keep_their_order() {
+    let children = |numbers: &[usize]| format!("<r><a/>{}</r>", numbers.iter().map(|n| format!("<n{n}/>")).join(""));
+    let schema = Schema::parse("<!ELEMENT r (a)> <!ELEMENT a EMPTY>").unwrap();
+    let extended = schema.extend(&Documents::new().text("all.xml", children(&(0..200).collect_vec()))).unwrap();
+    assert_eq!(extended.loosenings.len(), 200);
+    assert!(accepts(&extended.schema, children(&[7, 150])) && !accepts(&extended.schema, children(&[150, 7])));
+}

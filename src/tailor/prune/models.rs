@@ -21,7 +21,8 @@ pub(super) struct Kept {
 }
 
 pub(super) fn cut(grammar: &mut Grammar, usage: &Usage) -> Kept {
-    let mut models = lineage::all_written(grammar);
+    let mut models: IndexVec<TypeId, Written> =
+        grammar.types.indices().map(|ty| lineage::written(grammar, ty)).collect();
     let mut cutter = Cutter::new(grammar, &models, usage);
     let types = cutter.complete(usage);
     let groups: Vec<Model> = grammar.groups.indices().map(|group| cutter.group(group)).collect();
@@ -29,7 +30,7 @@ pub(super) fn cut(grammar: &mut Grammar, usage: &Usage) -> Kept {
     let rules = cutter.rules;
     grammar.groups.iter_mut().zip(groups).for_each(|(group, model)| group.model = model);
     models.iter_mut().zip(own).for_each(|(written, own)| written.own = own);
-    lineage::spell_out(grammar, &models);
+    lineage::spell_out(grammar, models.into_iter_enumerated());
     if grammar.naming == Naming::AsWritten {
         let emptied = grammar.types.iter_mut().filter(|ty| ty.children.is_empty() && is_blank(&ty.head.text));
         emptied.for_each(|ty| ty.head.text = ValueSet::empty_string());

@@ -1,8 +1,8 @@
 //! The cheapest way to read a word against a model that does not accept it.
 //!
 //! The model is read as an automaton with four states a node. Beside its own moves it has three that cost something:
-//! skipping a required part, repeating a single one, and passing over a child. Dijkstra's search over states and places
-//! in the word then takes about nodes × children steps.
+//! skipping a required part, repeating a single one, and passing over a child. An A* search over states and places in
+//! the word takes nodes × children steps at worst, and nodes + children if all that is wrong is new names.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::tree::{Kind, Node, NodeId, Tree};
+use crate::grammar::NameIndex;
 use crate::xml::Name;
 
 /// For each child that a skipped part required.
@@ -68,13 +69,29 @@ pub(super) struct Aligner<'a> {
     prices: IndexVec<NodeId, [Option<u64>; 2]>,
     /// The part that follows each in its parent.
     next: IndexVec<NodeId, Option<NodeId>>,
+    leaves: NameIndex<'a, NodeId>,
 }
 
 impl<'a> Aligner<'a> {
     pub fn new(tree: &'a Tree) -> Self {
         let mut next = index_vec::index_vec![None; tree.nodes.len()];
         tree.nodes.iter().flat_map(|node| node.parts.windows(2)).for_each(|pair| next[pair[0]] = Some(pair[1]));
-        Aligner { tree, prices: tree.nodes.indices().map(|node| prices(tree, node)).collect(), next }
+        let leaves = NameIndex::new(tree.leaves(Tree::ROOT).into_iter().map(|(leaf, names)| (names, leaf)));
+        Aligner { tree, prices: tree.nodes.indices().map(|node| prices(tree, node)).collect(), next, leaves }
+    }
+
+    /// Whether any leaf matches the name.
+    pub fn knows(&self, name: &Name) -> bool {
+        !self.leaves.matching(name).is_empty()
+    }
+
+    /// For each place in the word, what the rest costs at least.
+    fn estimates(&self, letters: &[Letter]) -> Vec<u64> {
+        let mut estimates = vec![0; letters.len() + 1];
+        for (place, (name, _)) in letters.iter().enumerate().rev() {
+            estimates[place] = estimates[place + 1] + if self.knows(name) { 0 } else { STRAY };
+        }
+        estimates
     }
 
     /// Against the node `top` alone. A word that `is_cut` may stop anywhere.
@@ -82,9 +99,14 @@ impl<'a> Aligner<'a> {
         let start = (0, top, Phase::Before);
         type Arrival = Option<(State, Option<Event>)>;
         let mut best: FxHashMap<State, (u64, Arrival)> = [(start, (0, None))].into_iter().collect();
-        // Of equal costs, the state that has read the most comes first, so a word that fits is not searched for long.
-        let mut queue = BinaryHeap::from([(Reverse(0), start)]);
-        while let Some((Reverse(cost), state)) = queue.pop() {
+        let estimates = self.estimates(letters);
+        // Of equal prospects, the state that has read the most comes first, and then the one that is about to read. So a
+        // word that fits is not searched for long.
+        let entry = |cost: u64, state @ (read, _, phase): State| {
+            (Reverse(cost.saturating_add(estimates[read])), read, Reverse(phase), state, cost)
+        };
+        let mut queue = BinaryHeap::from([entry(0, start)]);
+        while let Some((.., state, cost)) = queue.pop() {
             if best[&state].0 < cost {
                 continue;
             }
@@ -98,7 +120,7 @@ impl<'a> Aligner<'a> {
                 let total = cost.saturating_add(price);
                 if best.get(&next).is_none_or(|&(known, _)| total < known) {
                     best.insert(next, (total, Some((state, event))));
-                    queue.push((Reverse(total), next));
+                    queue.push(entry(total, next));
                 }
             }
         }

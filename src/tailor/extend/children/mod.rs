@@ -51,6 +51,15 @@ impl<'a> Example<'a> {
     }
 }
 
+/// A placement that was tried.
+struct Trial {
+    placement: Placement,
+    edited: Tree,
+    /// What the word that needed it still costs.
+    left: u64,
+    is_deterministic: bool,
+}
+
 impl Editor {
     pub(super) fn admit_children(&mut self, words: &IndexMap<Site, Examples<Word>, FxBuildHasher>) -> Result<()> {
         let mut by_type: IndexMap<TypeId, Examples<Word>> = IndexMap::new();
@@ -87,22 +96,22 @@ impl Editor {
         if whole.is_boolean() {
             self.grammar.types[ty].children = whole.without_boolean(&self.limits)?.substitute(&mut |&rule| rule.into());
         }
-        let mut models = lineage::all_written(&self.grammar);
-        let mut tree = Tree::of(&self.grammar, &models, ty);
+        let mut tree = Tree::of(&self.grammar, ty);
         for example in examples {
             if self.place_strays(&mut tree, example, examples, rules) {
                 self.widen_counts(&mut tree, example);
             }
         }
+        let family = with_descendants(&self.grammar, lineage::inheritance(&self.grammar, ty).last().unwrap_or(ty));
+        let mut models: BTreeMap<_, _> = family.iter().map(|&ty| (ty, lineage::written(&self.grammar, ty))).collect();
         for (owner, model) in tree.edited() {
             match owner {
-                Owner::Type(ty) => models[ty].own = model,
+                Owner::Type(ty) => _ = models.entry(ty).and_modify(|written| written.own = model),
                 Owner::Group(group) => self.grammar.groups[group].model = model,
             }
         }
-        lineage::spell_out(&mut self.grammar, &models);
-        let first = std::iter::successors(Some(ty), |&ty| models[ty].inherits).last().unwrap_or(ty);
-        with_descendants(&self.grammar, first).into_iter().for_each(|ty| self.make_room_around_children(ty));
+        lineage::spell_out(&mut self.grammar, models);
+        family.into_iter().for_each(|ty| self.make_room_around_children(ty));
         Ok(())
     }
 
@@ -117,11 +126,11 @@ impl Editor {
         for _ in 0..=2 * example.letters.len() {
             // New names first, because a known child may only seem out of place beside them. They take turns, and are
             // left out of all words until theirs has come.
-            let names = tree.names();
-            let new = example.letters.iter().map(|(name, _)| name).find(|name| !names.contains(name));
-            let shown = |example: &Example<'e>| example.with_only(|name| names.contains(name) || Some(name) == new);
+            let aligner = Aligner::new(tree);
+            let new = example.letters.iter().map(|(name, _)| name).find(|name| !aligner.knows(name));
+            let shown = |example: &Example<'e>| example.with_only(|name| aligner.knows(name) || Some(name) == new);
             let own = shown(example);
-            let alignment = Aligner::new(tree).align(Tree::ROOT, &own.letters, own.is_cut);
+            let alignment = aligner.align(Tree::ROOT, &own.letters, own.is_cut);
             let stray = alignment.strays().find(|&place| new.is_none_or(|new| own.letters[place].0 == *new));
             let Some(stray) = stray else { return true };
             let name = &own.letters[stray].0;
@@ -170,21 +179,28 @@ impl Editor {
     ) -> Option<(Placement, Tree)> {
         let cost_of =
             |aligner: &Aligner<'_>, word: &Example<'_>| aligner.align(Tree::ROOT, &word.letters, word.is_cut).cost;
-        let tried = candidates.into_iter().filter_map(|placement| {
+        let mut trials = Vec::new();
+        for placement in candidates.into_iter().sorted_by_cached_key(|placement| placement.rank(tree)) {
             let mut edited = tree.clone();
             placement.apply(&mut edited, &self.grammar, particle, self.style.has_counts);
-            let left = Some(cost_of(&Aligner::new(&edited), own)).filter(|&left| left < cost)?;
-            Some((left + placement.price(), placement, edited))
-        });
-        let mut tried = tried.min_set_by_key(|(.., edited)| !edited.is_deterministic());
-        let least = tried.iter().map(|&(left, ..)| left).min()?;
-        tried.retain(|&(left, ..)| left <= least + 2 * SKIP);
-        let others = if tried.len() > 1 { others } else { &[] };
-        let score = |(left, placement, edited): &(u64, Placement, Tree)| {
-            let aligner = Aligner::new(edited);
-            (others.iter().map(|word| cost_of(&aligner, word)).fold(*left, u64::saturating_add), placement.rank(tree))
+            let aligner = Aligner::new(&edited);
+            let Some(left) = Some(cost_of(&aligner, own)).filter(|&left| left < cost) else { continue };
+            let (left, is_deterministic) = (left + placement.price(), edited.is_deterministic());
+            // Nothing can do better, and the rest have a worse rank.
+            if left == 0 && is_deterministic && others.iter().all(|word| cost_of(&aligner, word) == 0) {
+                return Some((placement, edited));
+            }
+            trials.push(Trial { placement, edited, left, is_deterministic });
+        }
+        let mut trials = trials.into_iter().min_set_by_key(|trial| !trial.is_deterministic);
+        let least = trials.iter().map(|trial| trial.left).min()?;
+        trials.retain(|trial| trial.left <= least + 2 * SKIP);
+        let others = if trials.len() > 1 { others } else { &[] };
+        let score = |trial: &Trial| {
+            let aligner = Aligner::new(&trial.edited);
+            others.iter().map(|word| cost_of(&aligner, word)).fold(trial.left, u64::saturating_add)
         };
-        tried.into_iter().min_by_key(score).map(|(_, placement, edited)| (placement, edited))
+        trials.into_iter().min_by_key(score).map(|trial| (trial.placement, trial.edited))
     }
 
     /// A type that has got its first children also needs white space between them, or else mixed content.

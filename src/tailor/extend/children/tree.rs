@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use crate::grammar::{ElementId, Grammar, Model, NameClass, Particle, Term, TypeId};
 use crate::regular::{Count, Regex};
-use crate::tailor::lineage::{Owner, Written, is_implied};
+use crate::tailor::lineage::{Owner, inheritance, is_implied, written};
 use crate::xml::Name;
 
 index_vec::define_index_type! { pub(super) struct NodeId = u32; }
@@ -52,12 +52,15 @@ impl Tree {
     pub const ROOT: NodeId = NodeId::from_raw_unchecked(0);
 
     /// No model may have an intersection or a difference.
-    pub fn of(grammar: &Grammar, models: &IndexVec<TypeId, Written>, ty: TypeId) -> Tree {
+    pub fn of(grammar: &Grammar, ty: TypeId) -> Tree {
         let mut tree = Tree::default();
         tree.add(Kind::Whole, Count::ONCE, Vec::new());
-        let lineage: Vec<TypeId> = std::iter::successors(Some(ty), |&ty| models[ty].inherits).collect();
-        let bodies =
-            lineage.into_iter().rev().map(|ty| tree.add_body(grammar, Owner::Type(ty), &models[ty].own)).collect();
+        let lineage: Vec<TypeId> = inheritance(grammar, ty).collect();
+        let bodies = lineage
+            .into_iter()
+            .rev()
+            .map(|ty| tree.add_body(grammar, Owner::Type(ty), &written(grammar, ty).own))
+            .collect();
         tree.set_parts(Tree::ROOT, bodies);
         tree
     }
@@ -152,12 +155,6 @@ impl Tree {
             pending.extend(self[node].parts.iter().rev());
         }
         found
-    }
-
-    /// All that its leaves match.
-    pub fn names(&self) -> NameClass {
-        let leaves = self.leaves(Tree::ROOT).into_iter().map(|(_, names)| names.clone());
-        leaves.tree_reduce(|a, b| a.union(&b)).unwrap_or_default()
     }
 
     pub fn mentions(&self, node: NodeId, name: &Name) -> bool {
