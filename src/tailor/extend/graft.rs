@@ -3,7 +3,7 @@
 //! The inferred rules are copied into the grammar. Where the grammar has a declaration for one of their elements or
 //! attributes, the copy refers to that.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -15,6 +15,9 @@ use crate::grammar::{
 use crate::regular::{Notation, Regex};
 use crate::values::ValueSet;
 use crate::xml::Name;
+
+/// Types without a name nest no deeper than this, as in an inferred schema.
+const DEEPEST_NAMELESS: usize = 2;
 
 /// The types that `xsi:type` named, by element.
 type Tagged = IndexMap<Name, TypeId, FxBuildHasher>;
@@ -42,9 +45,32 @@ impl Editor {
         while let Some(ty) = graft.pending.pop() {
             graft.copy_children(ty);
         }
+        // Only an XSD has source files, and only there does a type need a name to be used twice.
+        if !graft.editor.grammar.sources.is_empty() {
+            in_need_of_names(&inferred, root).into_iter().for_each(|(ty, user)| graft.name(ty, user));
+        }
         self.grammar.elements[rule].typing = typing;
         self.edits += 1;
     }
+}
+
+/// The types below `root` that are shared, recursive or deeply nested, each with an element that has it.
+fn in_need_of_names(inferred: &Grammar, root: ElementId) -> BTreeMap<TypeId, ElementId> {
+    let (mut met, mut in_need, mut pending) = (BTreeSet::new(), BTreeMap::new(), VecDeque::from([(root, 0)]));
+    while let Some((rule, depth)) = pending.pop_front() {
+        let Some(ty) = inferred[rule].declared_type() else { continue };
+        let is_new = met.insert(ty);
+        let needs_name = !is_new || (depth >= DEEPEST_NAMELESS && !inferred[ty].children.is_empty());
+        if needs_name {
+            in_need.entry(ty).or_insert(rule);
+        }
+        if is_new {
+            let children = inferred.expand(&inferred[ty].children, &mut Regex::Symbol);
+            pending
+                .extend(children.symbols().into_iter().map(|&child| (child, if needs_name { 0 } else { depth + 1 })));
+        }
+    }
+    in_need
 }
 
 impl Graft<'_> {
@@ -98,6 +124,18 @@ impl Graft<'_> {
         self.types.insert(id, copy);
         self.pending.push(id);
         copy
+    }
+
+    /// Names the copy of a type after its label, in the namespace of its element or else in that of the schema.
+    fn name(&mut self, ty: TypeId, user: ElementId) {
+        let grammar = &self.editor.grammar;
+        let Some(&copy) = self.types.get(&ty).filter(|&&copy| grammar[copy].name.is_none()) else { return };
+        let of_user = self.inferred[user].names.as_single().map(Name::namespace).filter(|own| !own.is_empty());
+        let of_schema = grammar.sources.iter().find(|file| file.is_entry).map(|file| &*file.namespace);
+        let (namespace, stem) = (of_user.or(of_schema).unwrap_or(""), grammar[copy].label.as_deref().unwrap_or("Type"));
+        let mut locals = std::iter::once(stem.to_owned()).chain((2..).map(|number| format!("{stem}{number}")));
+        let local = locals.find(|local| self.editor.type_named(namespace, local).is_none());
+        self.editor.grammar.types[copy].name = local.map(|local| Name::new(namespace, local));
     }
 
     fn attribute(&self, inferred: &Attribute) -> Attribute {

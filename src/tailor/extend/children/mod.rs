@@ -130,7 +130,9 @@ impl Editor {
             let new = example.letters.iter().map(|(name, _)| name).find(|name| !aligner.knows(name));
             let shown = |example: &Example<'e>| example.with_only(|name| aligner.knows(name) || Some(name) == new);
             let own = shown(example);
-            let alignment = aligner.align(Tree::ROOT, &own.letters, own.is_cut);
+            // The places for a child lie on the way to the next, or to the end.
+            let ends_in_new = own.letters.last().map(|(name, _)| name) == new;
+            let alignment = aligner.align(Tree::ROOT, &own.letters, own.is_cut && !ends_in_new);
             let stray = alignment.strays().find(|&place| new.is_none_or(|new| own.letters[place].0 == *new));
             let Some(stray) = stray else { return true };
             let name = &own.letters[stray].0;
