@@ -34,14 +34,29 @@ fn a_merged_schema_accepts_the_orders_of_each_partner_in_every_format() {
 }
 
 #[test]
-fn the_readme_shows_a_real_run() {
-    let readme = fs::read_to_string("README.md").unwrap();
-    let session = readme.split("```console\n").nth(1).unwrap().split("```").next().unwrap();
-    let desk = Desk::with_grammars();
-    for step in session.split("$ cargo run -q --release -- ").skip(1) {
-        let (line, shown) = step.split_once('\n').unwrap();
-        let run = desk.feed(line, "");
-        assert_eq!(run.said().trim_end(), shown.trim_end(), "{line}");
+fn the_readme_and_the_guide_to_documents_show_real_runs() {
+    Desk::with_grammars().replay(include_str!("../README.md"));
+    Desk::with_grammars().replay(include_str!("../docs/documents.md"));
+}
+
+#[test]
+fn the_links_of_the_manual_lead_somewhere() {
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    let pages = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
+    for page in pages.chain(["README.md".into()]) {
+        let text = fs::read_to_string(&page).unwrap();
+        let links = text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_heading = |text: String| text.lines().any(|line| line.starts_with('#') && anchor(line) == wanted);
+            let is_there =
+                if wanted.is_empty() { target.exists() } else { fs::read_to_string(target).is_ok_and(has_heading) };
+            assert!(is_there, "{}: {link}", page.display());
+        }
     }
 }
 

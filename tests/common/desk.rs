@@ -82,6 +82,18 @@ impl Desk {
         self.feed(words, "").expect(status, phrases)
     }
 
+    /// Runs the commands in the `console` blocks of a page, which must print what it shows.
+    #[track_caller]
+    pub fn replay(&self, page: &str) {
+        let sessions = page.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+        let steps = sessions.flat_map(|session| session.split("$ ")).filter_map(|step| step.strip_prefix("hedgerow "));
+        let steps: Vec<_> = steps.map(|step| step.split_once('\n').unwrap()).collect();
+        assert!(!steps.is_empty());
+        for (words, shown) in steps {
+            assert_eq!(self.feed(words, "").said().trim_end(), shown.trim_end(), "{words}");
+        }
+    }
+
     #[track_caller]
     pub fn json(&self, words: &str, status: i32) -> Value {
         serde_json::from_str(&self.run(&format!("{words} --format json"), status).out).unwrap()

@@ -81,12 +81,7 @@ fn the_guide_shows_real_runs() {
         ("north.xsd", include_str!("../../grammars/north.xsd")),
         ("south.xsd", include_str!("../../grammars/south.xsd")),
     ]);
-    let sessions = guide.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let steps =
-        sessions.flat_map(|session| session.split("$ ").skip(1)).filter_map(|step| step.strip_prefix("hedgerow "));
-    for (line, shown) in steps.map(|step| step.split_once('\n').unwrap()) {
-        assert_eq!(desk.feed(line, "").said().trim_end(), shown.trim_end(), "{line}");
-    }
+    desk.replay(guide);
     let plain = desk.read("plain.xsd");
     assert!(plain.contains(guide.split("```xml\n").nth(1).unwrap().split("```").next().unwrap()), "{plain}");
 }
