@@ -19,12 +19,13 @@ from ._errors import (
     LimitError,
     MissingFileError,
     ParseError,
+    PassedOverWarning,
     SchemaError,
     UndecidedError,
     UsageError,
 )
 from ._export import Export
-from ._inference import Summary, infer
+from ._inference import Summary
 from ._native import VERSION as _VERSION
 from ._results import (
     Declaration,
@@ -42,6 +43,8 @@ from ._sources import Document
 from ._verdict import Validation, Verdict
 
 __version__ = _VERSION
+
+infer = Schema.infer
 
 __all__ = [
     "Comparison",
@@ -62,6 +65,7 @@ __all__ = [
     "Loosening",
     "MissingFileError",
     "ParseError",
+    "PassedOverWarning",
     "Schema",
     "SchemaError",
     "Summary",

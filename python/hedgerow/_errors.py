@@ -74,3 +74,7 @@ class UndecidedError(Error):
 
 class InternalError(Error):
     """A bug in hedgerow. The interpreter and all schemas are unharmed."""
+
+
+class PassedOverWarning(UserWarning):
+    """A folder or an archive has files that were not taken for documents."""

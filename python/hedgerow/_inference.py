@@ -5,18 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._keywords import InferenceOptions, LearningOptions, SummaryOptions, for_documents
+from ._keywords import LearningOptions, SummaryOptions, for_documents
 from ._results import Diagnostic
 from ._schema import Schema
 from ._sources import Path, Sources, all_native
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-
-def infer(documents: Sources, **options: Unpack[InferenceOptions]) -> Schema:
-    """A schema that accepts all the documents. It is `Schema.infer`."""
-    return Schema.infer(documents, **options)
 
 
 class Summary:
@@ -50,7 +45,7 @@ class Summary:
         return self._native.documents()
 
     def add(self, documents: Sources, **options: Unpack[SummaryOptions]) -> tuple[Diagnostic, ...]:
-        """Adds documents, and says which were passed over or skipped. After an exception the summary is as it was.
+        """Adds documents, and says which were skipped. After an exception the summary is as it was.
 
         Keywords: `records`, `at`, `dtd`, `parallel`, `skip_bad` and the limits.
         """

@@ -6,6 +6,7 @@ use hedgerow::{Documents, NamePattern};
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 
+use crate::errors;
 use crate::keywords::Keywords;
 use crate::results::ToPython;
 use crate::schema::Schema;
@@ -42,7 +43,7 @@ pub struct Batch {
     records: bool,
     at: Option<NamePattern>,
     dtds: Vec<Schema>,
-    pub threads: Threads,
+    threads: Threads,
 }
 
 impl Batch {
@@ -56,7 +57,21 @@ impl Batch {
         })
     }
 
-    pub fn documents(self) -> hedgerow::Result<Documents> {
+    /// The result of `job` on the documents. Files that were passed over get a warning.
+    pub fn run<T: Send + 'static>(
+        self,
+        py: Python<'_>,
+        job: impl FnOnce(&Documents) -> hedgerow::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let (result, notes) = work::run(py, self.threads, move || {
+            let documents = self.documents()?;
+            Ok((job(&documents)?, documents.notes().to_vec()))
+        })?;
+        notes.iter().try_for_each(|note| errors::warn_passed_over(py, note))?;
+        Ok(result)
+    }
+
+    fn documents(self) -> hedgerow::Result<Documents> {
         let add = |documents: Documents, Source { name, content }| match content {
             None => documents.paths([name]),
             Some(Content::Text(text)) => documents.text(name, &*text),
@@ -68,9 +83,10 @@ impl Batch {
     }
 }
 
-/// The names of the documents at and below `paths`, and notes on what was passed over.
+/// The names of the documents at and below `paths`.
 #[pyfunction]
-pub fn list_files(py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<(Bound<'_, PyAny>, Bound<'_, PyAny>)> {
-    let documents = work::run(py, Threads::One, || Ok(Documents::new().paths(paths)))?;
-    Ok((documents.names().collect::<Vec<_>>().to_python(py)?, documents.notes().to_python(py)?))
+pub fn list_files(py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<Bound<'_, PyAny>> {
+    let sources = paths.into_iter().map(|name| Source { name, content: None }).collect();
+    let batch = Batch { sources, records: false, at: None, dtds: Vec::new(), threads: Threads::One };
+    batch.run(py, |documents| Ok(documents.names().map(PathBuf::from).collect::<Vec<_>>()))?.to_python(py)
 }

@@ -1,6 +1,6 @@
 //! The library's errors as the exceptions of `hedgerow._errors`.
 
-use hedgerow::{Error, ErrorKind};
+use hedgerow::{Diagnostic, Error, ErrorKind};
 use pyo3::prelude::*;
 
 use crate::results::ToPython;
@@ -32,6 +32,13 @@ pub fn usage(py: Python<'_>, message: &str) -> PyErr {
 
 pub fn internal(py: Python<'_>, what: &str) -> PyErr {
     with_message(py, "InternalError", &format!("hedgerow has a bug: {what}"))
+}
+
+pub fn warn_passed_over(py: Python<'_>, note: &Diagnostic) -> PyResult<()> {
+    /// The caller of the package's function that called us.
+    const STACK_LEVEL: u8 = 2;
+    let warning = (note.to_string(), class_of(py, "PassedOverWarning")?, STACK_LEVEL);
+    py.import("warnings")?.call_method1("warn", warning).map(drop)
 }
 
 fn with_message(py: Python<'_>, class: &str, message: &str) -> PyErr {

@@ -71,7 +71,7 @@ impl Summary {
         py.detach(|| self.lock().documents())
     }
 
-    /// The warnings, and the notes on files that were passed over. After any exception the summary is as it was.
+    /// Says which documents were skipped. After any exception the summary is as it was.
     fn add<'py>(
         &self,
         py: Python<'py>,
@@ -84,10 +84,10 @@ impl Summary {
                 Inference::new().limits(given.limits()?).skip_bad(given.flag("skip_bad")?),
             ))
         })?;
-        let (read, warnings) = work::run(py, batch.threads, move || {
-            let (documents, mut read) = (batch.documents()?, hedgerow::Summary::new());
-            let warnings = inference.summarize(&documents, &mut read)?;
-            Ok((read, [documents.notes(), &warnings].concat()))
+        let (read, warnings) = batch.run(py, move |documents| {
+            let mut read = hedgerow::Summary::new();
+            let warnings = inference.summarize(documents, &mut read)?;
+            Ok((read, warnings))
         })?;
         py.detach(|| self.lock().merge(read));
         warnings.to_python(py)
@@ -112,7 +112,7 @@ pub fn infer(py: Python<'_>, sources: Vec<Source>, keywords: &Bound<'_, PyDict>)
     let (batch, inference) = Keywords::read(keywords, |given| {
         Ok((Batch::new(sources, given)?, inference(given)?.skip_bad(given.flag("skip_bad")?)))
     })?;
-    work::run(py, batch.threads, move || inference.infer_documents(&batch.documents()?)).map(Schema::from)
+    batch.run(py, move |documents| inference.infer_documents(documents)).map(Schema::from)
 }
 
 fn inference(keywords: &Keywords<'_>) -> PyResult<Inference> {

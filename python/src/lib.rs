@@ -45,10 +45,14 @@ mod _native {
         })
     }
 
-    /// Lets the tests see what a panic becomes.
+    /// Lets the tests see what a panic becomes. It is left out of `__all__`.
     #[cfg(debug_assertions)]
-    #[pyfunction]
-    fn _panic(py: Python<'_>) -> PyResult<()> {
-        crate::work::run(py, crate::work::Threads::One, || panic!("on purpose"))
+    #[pymodule_init]
+    fn add_panic(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        #[pyfunction]
+        fn panic(py: Python<'_>) -> PyResult<()> {
+            crate::work::run(py, crate::work::Threads::One, || panic!("on purpose"))
+        }
+        module.setattr("_panic", wrap_pyfunction!(panic, module)?)
     }
 }

@@ -174,12 +174,14 @@ impl Schema {
 
     fn validate<'py>(&self, py: Python<'py>, sources: Vec<Source>, keywords: &Bound<'py, PyDict>) -> Object<'py> {
         let batch = Keywords::read(keywords, |given| Batch::new(sources, given))?;
-        self.run(py, batch.threads, |own| Ok(own.validate_documents(&batch.documents()?)))?.to_python(py)
+        let own = self.0.clone();
+        batch.run(py, move |documents| Ok(own.validate_documents(documents)))?.to_python(py)
     }
 
     fn prune(&self, py: Python<'_>, sources: Vec<Source>, keywords: &Bound<'_, PyDict>) -> PyResult<Schema> {
         let batch = Keywords::read(keywords, |given| Batch::new(sources, given))?;
-        self.run(py, batch.threads, |own| own.prune(&batch.documents()?)).map(Schema::from)
+        let own = self.0.clone();
+        batch.run(py, move |documents| own.prune(documents)).map(Schema::from)
     }
 
     fn extend<'py>(
@@ -189,7 +191,8 @@ impl Schema {
         keywords: &Bound<'py, PyDict>,
     ) -> PyResult<(Schema, Bound<'py, PyAny>)> {
         let batch = Keywords::read(keywords, |given| Batch::new(sources, given))?;
-        let extended = self.run(py, batch.threads, |own| own.extend(&batch.documents()?))?;
+        let own = self.0.clone();
+        let extended = batch.run(py, move |documents| own.extend(documents))?;
         Ok((extended.schema.into(), extended.loosenings.to_python(py)?))
     }
 

@@ -177,6 +177,14 @@ def test_one_bad_file_does_not_end_a_batch(acme):
         all(verdicts[2:])
 
 
+def test_no_file_is_passed_over_in_silence(acme):
+    Path("grammars/orders/notes.txt").write_text("Call Acme.")
+    for call in (acme.validate_all, acme.extend, Schema.infer, Summary().add):
+        with pytest.warns(hedgerow.PassedOverWarning, match="notes.txt") as caught:
+            call("grammars/orders")
+        assert caught[0].filename == __file__
+
+
 def test_records_envelopes_and_entities():
     schema = lists("item+")
     verdict = schema.validate(items(1) + items(0) + items(2), records=True)

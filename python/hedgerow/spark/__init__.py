@@ -71,7 +71,7 @@ def summarize(
     The keywords are those of `Summary.add`.
     """
     reading = _for_tasks(options)
-    if not reading.setdefault("skip_bad", True):
+    if not reading.pop("skip_bad", True):
         raise TypeError("on Spark a bad document is always skipped; look at `skipped`")
     Summary().add([], **reading)
     corpus = Corpus(source, column, keep, partitions, _PROBLEM)

@@ -6,7 +6,6 @@ import glob
 import os
 import pathlib
 import re
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, TypeAlias, TypeVar
@@ -123,10 +122,7 @@ def _files(patterns: list[str]) -> list[str]:
         if not found:
             raise MissingFileError(f"no file matches {pattern}", pattern)
         paths += [os.path.abspath(path) for path in found]
-    names, notes = list_files(paths)
-    for note in notes:
-        warnings.warn(str(note), stacklevel=2)
-    return list(dict.fromkeys(_on_disk(name) for name in names))
+    return list(dict.fromkeys(_on_disk(name) for name in list_files(paths)))
 
 
 def _on_disk(name: str) -> str:

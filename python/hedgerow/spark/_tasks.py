@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from pyspark import Broadcast
 
 # A batch is one call of the native part, and is in memory as a whole.
-_BATCH_ROWS = 2000
+_BATCH_ROWS = 200
 _BATCH_BYTES = 16 << 20
 _MOST_INTEGER = 2**31 - 1
 
@@ -37,17 +37,35 @@ class Outcome(NamedTuple):
 
 def summarize_partition(options: Broadcast[dict[str, Any]], items: Iterable[Item]) -> Iterator[Outcome]:
     summary = Summary()
-    for item in items:
-        try:
-            faults = (
-                (item.source,) if isinstance(item.source, Diagnostic) else summary.add(item.source, **options.value)
-            )
-        except Error as error:
-            faults = (error.diagnostic,)
-        yield from (Outcome(_kept(item, fault.file), _problem(fault)) for fault in faults)
-        if not faults:
-            yield Outcome(item.kept)
+    for batch in _batches(items):
+        # Reading them together is much quicker, but does not tell whose fault a bad document is.
+        part = _summary_if_faultless(batch, options.value)
+        if part is not None:
+            summary += part
+        for item in batch:
+            faults = _add(item, summary, options.value) if part is None else ()
+            yield from (Outcome(_kept(item, fault.file), _problem(fault)) for fault in faults)
+            if not faults:
+                yield Outcome(item.kept)
     yield Outcome(None, summary=summary)
+
+
+def _summary_if_faultless(batch: list[Item], options: dict[str, Any]) -> Summary | None:
+    part, sources = Summary(), _sources(batch)
+    try:
+        return part if len(sources) == len(batch) and not part.add(sources, **options) else None
+    except Error:
+        return None
+
+
+def _add(item: Item, summary: Summary, options: dict[str, Any]) -> tuple[Diagnostic, ...]:
+    """Why it, or some of the documents in it, were left out."""
+    try:
+        if isinstance(item.source, Diagnostic):
+            return (item.source,)
+        return summary.add(item.source, skip_bad=True, **options)
+    except Error as error:
+        return (error.diagnostic,)
 
 
 def merged(first: Summary, second: Summary) -> Summary:
@@ -59,8 +77,7 @@ def merged(first: Summary, second: Summary) -> Summary:
 def validate_partition(job: Broadcast[tuple[Schema, dict[str, Any]]], items: Iterable[Item]) -> Iterator[Outcome]:
     schema, options = job.value
     for batch in _batches(items):
-        sources = [item.source for item in batch if not isinstance(item.source, Diagnostic)]
-        verdicts = iter(schema.validate_all(sources, **options))
+        verdicts = iter(schema.validate_all(_sources(batch), **options))
         if isinstance(batch[0].source, pathlib.Path):
             # An archive has a verdict for each member.
             yield from (Outcome(_kept(batch[0], verdict.file), _verdict(verdict)) for verdict in verdicts)
@@ -83,6 +100,10 @@ def _batches(items: Iterable[Item]) -> Iterator[list[Item]]:
             batch, size = [], 0
     if batch:
         yield batch
+
+
+def _sources(batch: list[Item]) -> list[Document | pathlib.Path]:
+    return [item.source for item in batch if not isinstance(item.source, Diagnostic)]
 
 
 def _kept(item: Item, file: str | None) -> tuple[Any, ...]:
