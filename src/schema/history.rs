@@ -89,7 +89,7 @@ impl Schema {
                 culprits = rest;
             }
         }
-        let named = listed(&culprits.iter().map(|&own| &names[own]).collect_vec(), usize::MAX);
+        let named = listed(culprits.iter().map(|&own| &names[own]), usize::MAX);
         let [a, b] = culprits[..] else {
             let verb = if culprits.len() == 1 {
                 "has no document"
