@@ -3,13 +3,16 @@
 //!
 //! Inclusion is "no word has the empty profile", emptiness is the case without wide expressions, and the subset
 //! construction wants every profile. The answer comes from an A* walk of the product automaton, which stays small
-//! by four exact reductions:
+//! by five exact reductions:
 //!
 //! - Wide expressions that plainly [cover](super::covers) the narrow one are left out.
+//! - Long models are cut into [segments] that share no letter.
 //! - Where no expression minds the order, only sorted words are tried, and a wide `All` forgets the members that can
 //!   no longer come. So an `All` of forty has about eighty states here, not 2^40.
 //! - Laps of a large count that all behave alike are [skipped](super::laps).
 //! - Many wide expressions are read as one [crowd](super::crowd), whose steps serve all questions about them.
+
+mod segments;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -115,6 +118,11 @@ impl<S: Symbol> Arena<S> {
         let (certain, mut open): (Vec<usize>, Vec<usize>) = (singles.into_iter())
             .filter(|&i| wides[i] != Expr::NOTHING)
             .partition(|&i| covers(self, letters, narrow, wides[i]));
+        if lent.is_none()
+            && let Some(profiles) = self.by_segments(question, &open, &certain, limits)?
+        {
+            return Ok(profiles);
+        }
         if may_crowd && lent.is_none() && open.len() >= SMALLEST_CROWD {
             lent = self.take_crowd(wides);
             open.retain(|i| lent.as_ref().is_none_or(|(_, crowd)| crowd.outsiders.contains(i)));
@@ -131,6 +139,28 @@ impl<S: Symbol> Arena<S> {
         };
         self.crowds.extend(lent.map(|(wides, crowd)| (wides, Some(crowd))));
         profiles
+    }
+
+    /// The answer, if the narrow expression and the wide ones at the positions `open` can be cut.
+    fn by_segments(
+        &mut self,
+        question: &Question<S>,
+        open: &[usize],
+        certain: &[usize],
+        limits: &Limits,
+    ) -> Result<Option<Vec<Profile>>> {
+        let wides = open.iter().map(|&i| question.wides[i]).collect_vec();
+        let has_failed = question.goal == Goal::Full && open.len() + certain.len() < question.wides.len();
+        if open.is_empty() || has_failed {
+            return Ok(None);
+        }
+        let question = Question { wides: &wides, ..*question };
+        let Some(segments) = self.segments(&question, segments::SHORTEST_SEGMENT) else { return Ok(None) };
+        let as_given = |own: Profile| {
+            let accepted_by = own.accepted_by.iter().map(|i| open[i]).chain(certain.iter().copied()).collect();
+            Profile { accepted_by, ..own }
+        };
+        Ok(Some(self.joined_profiles(&question, &segments, limits)?.into_iter().map(as_given).collect()))
     }
 
     /// A fixed point asks the same question whenever a child gets a new profile, and mostly that is a letter which acts like
