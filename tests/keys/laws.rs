@@ -101,6 +101,30 @@ fn sketch() -> impl Strategy<Value = Sketch> {
     )
 }
 
+/// Two children that accept the same documents, under a key that looks at the one part in which they differ.
+fn lookalikes() -> impl Strategy<Value = Sketch> {
+    const DECLARED: &str = "<attribute ref='g'/>";
+    const LAX: &str = "<anyAttribute processContents='lax'/>";
+    /// Which part, its two forms, and the field.
+    const DIFFERENCES: &[(usize, [&str; 2], &str)] = &[
+        (0, ["string", "mixed"], "."),
+        (0, ["string", "token"], "."),
+        (0, ["string", "anySimpleType"], "."),
+        (3, [DECLARED, ""], "@g"),
+        (3, [DECLARED, ""], "@*"),
+    ];
+    (sketch(), select(DIFFERENCES), 0..2usize).prop_map(|(mut sketch, (part, forms, field), first)| {
+        sketch.children = [first, 1 - first].map(|form| {
+            let mut child = sketch.children[0];
+            (child[part], child[4]) = (forms[form], LAX);
+            child
+        });
+        let [global, other, kind, selector, _, reference] = sketch.settings;
+        sketch.settings = [global, other, if kind.is_empty() { "unique" } else { kind }, selector, field, reference];
+        sketch
+    })
+}
+
 /// A sketch, and the same with one or two parts drawn anew.
 fn neighbours() -> impl Strategy<Value = [Sketch; 2]> {
     (sketch(), sketch(), prop::collection::vec(0..16usize, 1..3)).prop_map(|(first, other, changes)| {
@@ -157,7 +181,7 @@ proptest! {
     }
 
     #[test]
-    fn minimizing_and_converting_keep_every_verdict(sketch in sketch()) {
+    fn minimizing_and_converting_keep_every_verdict(sketch in prop_oneof![sketch(), lookalikes()]) {
         let source = open(&sketch.text());
         let verdicts = documents(&sketch).into_iter().map(|document| (verdict(&source, &document), document)).collect_vec();
         let minimal = source.minimize().unwrap();
@@ -171,7 +195,8 @@ proptest! {
     }
 
     #[test]
-    fn a_stored_union_subsumes_its_operands(sketches in neighbours()) {
+    fn a_stored_union_subsumes_its_operands(sketches in neighbours(), xsi_type in select(&[XsiType::Derived, XsiType::All])) {
+        let open = |text: &str| Options::new().xsi_type(xsi_type).parse("schema", text).unwrap();
         let [first, second] = sketches.map(|sketch| open(&sketch.text()));
         let stored = open(&first.union(&second).unwrap().export(Format::TGrammar).unwrap().text());
         prop_assert!(stored.subsumes(&first).unwrap().is_yes() && stored.subsumes(&second).unwrap().is_yes());
