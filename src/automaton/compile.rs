@@ -124,7 +124,9 @@ pub(crate) struct Automaton<'g> {
     content_ids: FxHashMap<(TypeId, Variation), ContentId>,
     groups: IndexVec<GroupId, Option<Expr>>,
     branches: IndexVec<ElementId, Option<Arc<[Branch]>>>,
-    peers: FxHashMap<&'g Typing, ElementId>,
+    by_typing: FxHashMap<&'g Typing, ElementId>,
+    /// Looking a typing up costs its number of cases, so it is done once for each rule.
+    peers: IndexVec<ElementId, Option<ElementId>>,
     /// Choices of `xsi:type` that count at some elements although the reading does not draw them.
     also_drawn: FxHashMap<ElementId, BTreeSet<TypeId>>,
     types_by_name: Option<FxHashMap<&'g Name, SmallVec<[TypeId; 1]>>>,
@@ -151,7 +153,8 @@ impl<'g> Automaton<'g> {
             content_ids: FxHashMap::default(),
             groups: index_vec![None; grammar.groups.len()],
             branches: index_vec![None; grammar.elements.len()],
-            peers: FxHashMap::default(),
+            by_typing: FxHashMap::default(),
+            peers: index_vec![None; grammar.elements.len()],
             also_drawn: FxHashMap::default(),
             types_by_name: None,
             derived: None,
@@ -244,7 +247,8 @@ impl<'g> Automaton<'g> {
         if self.also_drawn.contains_key(&element) {
             return element;
         }
-        *self.peers.entry(&self.grammar[element].typing).or_insert(element)
+        *self.peers[element]
+            .get_or_insert_with(|| *self.by_typing.entry(&self.grammar[element].typing).or_insert(element))
     }
 
     /// All transitions into the state `element`, those without `xsi:type` first.
