@@ -325,7 +325,7 @@ impl<'g> Partition<'g> {
                 self.needed_base(ty).map(|base| self.block[base]),
                 self.derived[ty].iter().map(|&ty| self.block[ty]).collect(),
             );
-            let first = arena.steps(model).iter().map(|&(symbol, _)| symbol).collect();
+            let first = arena.first_symbols(model).into_iter().sorted_unstable().dedup().collect();
             let known = candidates
                 .entry((base, derived, arena.is_nullable(model), arena.symbols(model).to_vec(), first))
                 .or_default();

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::Count;
 use super::arena::{Arena, Expr, Node, Symbol};
 
 impl<S: Symbol> Arena<S> {
@@ -27,6 +28,15 @@ impl<S: Symbol> Arena<S> {
         self.entries[expr].steps.insert(steps.into()).clone()
     }
 
+    /// The symbols of [`Arena::steps`], in any order and perhaps repeated. For an `All` this takes only linear time.
+    pub fn first_symbols(&mut self, expr: Expr) -> Vec<S> {
+        match self.node(expr).clone() {
+            Node::All(parts) => parts.iter().flat_map(|&part| self.first_symbols(part)).collect(),
+            Node::Repeat(body, Count::OPTIONAL) => self.first_symbols(body),
+            _ => self.steps(expr).iter().map(|&(symbol, _)| symbol).collect(),
+        }
+    }
+
     /// What may follow `symbol`.
     pub fn step(&mut self, expr: Expr, symbol: S) -> Expr {
         match &self.entries[expr].steps {
@@ -34,6 +44,7 @@ impl<S: Symbol> Arena<S> {
             None => match self.node(expr).clone() {
                 // A document takes one way through the subsets of a large `All`, so the other ways are not worth building.
                 Node::All(parts) if parts.len() > 8 => self.step_in_all(&parts, symbol),
+                Node::Repeat(body, Count::OPTIONAL) if self.is_unordered(body) => self.step(body, symbol),
                 _ => lookup(&self.steps(expr), symbol),
             },
         }

@@ -186,10 +186,10 @@ impl Runs {
             leaves.push((symbol, count));
             Regex::Symbol(symbol).repeat(if count.min == 0 { Count::OPTIONAL } else { Count::ONCE })
         });
-        let follows = follow_graph(&outline);
-        let counted =
-            leaves.iter().filter(|(symbol, count)| !count.is_plain() && !follows.contains_edge(*symbol, *symbol));
-        let counted: BTreeSet<usize> = counted.map(|&(symbol, _)| symbol).collect();
+        let with_counts: BTreeSet<usize> = leaves.iter().filter(|leaf| !leaf.1.is_plain()).map(|leaf| leaf.0).collect();
+        let follows = follow_graph(&outline, &|symbol| with_counts.contains(&symbol));
+        let counted: BTreeSet<usize> =
+            with_counts.iter().copied().filter(|&own| !follows.contains_edge(own, own)).collect();
         let mut meanings = IndexSet::new();
         let abstracted = replace_leaves(regex, &mut |symbol, count| {
             let mut named = |count: Count| Regex::Symbol(meanings.insert_full((symbol, count)).0);
@@ -241,16 +241,13 @@ fn any_of(symbols: impl IntoIterator<Item = usize>) -> Numbered {
 
 /// The least `All` around `regex`, if no symbol can occur twice.
 fn unordered_hull(regex: &Numbered) -> Option<Numbered> {
-    let member = |symbol: &usize| {
-        let count = regex.occurrences(&|other| other == symbol)?;
-        Count::OPTIONAL.includes(count).then(|| Regex::Symbol(*symbol).repeat(count))
-    };
-    Some(Regex::all(regex.symbols().into_iter().unique().map(member).collect::<Option<Vec<_>>>()?))
+    let member = |(symbol, count)| Count::OPTIONAL.includes(count).then(|| Regex::Symbol(symbol).repeat(count));
+    Some(Regex::all(regex.totals().into_iter().map(member).collect::<Option<Vec<_>>>()?))
 }
 
 /// A superset in which each symbol occurs once: the groups of symbols that can follow each other, in their order.
 fn chain(regex: &Numbered, notation: Notation) -> Numbered {
-    let follows = follow_graph(regex);
+    let follows = follow_graph(regex, &|_| true);
     let links = petgraph::algo::kosaraju_scc(&follows).into_iter().rev().map(|mut group| {
         group.sort_unstable();
         let count = regex.occurrences(&|symbol| group.binary_search(symbol).is_ok()).unwrap_or(Count::NEVER);
@@ -261,15 +258,20 @@ fn chain(regex: &Numbered, notation: Notation) -> Numbered {
     Regex::sequence(links)
 }
 
-/// An edge for each pair of symbols that may be neighbours in a word, of either side of a `Both` or `Except`.
-fn follow_graph(regex: &Numbered) -> DiGraphMap<usize, ()> {
+/// An edge for each pair of wanted symbols that may be neighbours in a word, of either side of a `Both` or `Except`.
+/// That can be the square of their number.
+fn follow_graph(regex: &Numbered, is_wanted: &dyn Fn(usize) -> bool) -> DiGraphMap<usize, ()> {
     /// Returns the symbols that may come first and last.
-    fn visit(regex: &Numbered, graph: &mut DiGraphMap<usize, ()>) -> (BTreeSet<usize>, BTreeSet<usize>) {
+    fn visit(
+        regex: &Numbered,
+        is_wanted: &dyn Fn(usize) -> bool,
+        graph: &mut DiGraphMap<usize, ()>,
+    ) -> (BTreeSet<usize>, BTreeSet<usize>) {
         let (mut first, mut last) = (BTreeSet::new(), BTreeSet::new());
         let may_vanish = |part: &Numbered| part.is_nullable() || part.is_boolean();
         let mut at_start = true;
         for part in regex.parts() {
-            let (begins, ends) = visit(part, graph);
+            let (begins, ends) = visit(part, is_wanted, graph);
             let in_sequence = matches!(regex, Regex::Sequence(_));
             if in_sequence {
                 graph.extend(last.iter().copied().cartesian_product(begins.iter().copied()));
@@ -282,15 +284,18 @@ fn follow_graph(regex: &Numbered) -> DiGraphMap<usize, ()> {
             last.extend(ends);
         }
         match regex {
-            Regex::Symbol(symbol) => (first, last) = ([graph.add_node(*symbol)].into(), [*symbol].into()),
+            Regex::Symbol(symbol) if is_wanted(*symbol) => {
+                (first, last) = ([graph.add_node(*symbol)].into(), [*symbol].into())
+            }
             Regex::Repeat(_, count) if count.max.is_none_or(|max| max > 1) => {
                 graph.extend(last.iter().copied().cartesian_product(first.iter().copied()));
             }
             Regex::All(members) => {
-                for pair in members.iter().permutations(2) {
-                    graph.extend(
-                        pair[0].symbols().into_iter().cartesian_product(pair[1].symbols()).map(|(&a, &b)| (a, b)),
-                    );
+                let wanted = |member: &Numbered| {
+                    member.symbols().into_iter().copied().filter(|&own| is_wanted(own)).collect_vec()
+                };
+                for pair in members.iter().map(wanted).filter(|symbols| !symbols.is_empty()).permutations(2) {
+                    graph.extend(pair[0].iter().copied().cartesian_product(pair[1].iter().copied()));
                 }
             }
             _ => {}
@@ -298,6 +303,6 @@ fn follow_graph(regex: &Numbered) -> DiGraphMap<usize, ()> {
         (first, last)
     }
     let mut graph = DiGraphMap::new();
-    visit(regex, &mut graph);
+    visit(regex, is_wanted, &mut graph);
     graph
 }

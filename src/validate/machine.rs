@@ -222,8 +222,8 @@ impl<'g> Machine<'g> {
     pub fn expected(&mut self, state: StateId) -> Arc<Expected> {
         let Tables { arena, states, expected, weight, .. } = &mut self.tables;
         let known = expected.entry(state).or_insert_with(|| {
-            let steps = states[state].iter().flat_map(|thread| arena.steps(thread.rest).to_vec());
-            let expected = Expected::new(self.grammar, steps.map(|(rule, _)| rule).sorted_unstable().dedup().collect());
+            let rules = states[state].iter().flat_map(|thread| arena.first_symbols(thread.rest));
+            let expected = Expected::new(self.grammar, rules.sorted_unstable().dedup().collect());
             *weight += expected.weight();
             Arc::new(expected)
         });
