@@ -1,7 +1,8 @@
 //! Comparing an output, read back, with the grammar that the user gave.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::write::{Combination, Job, widened};
 use super::{Export, Format, xsd};
@@ -9,7 +10,7 @@ use crate::compare::{Operand, Settings, Verdict, Witness, keys_beyond, subsumes}
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::grammar::{Grammar, NamePattern, Naming};
 use crate::limits::Limits;
-use crate::xml::{Input, ReadContext};
+use crate::xml::{Input, Places, ReadContext, Store};
 
 /// How an output that loses no document differs from what was given.
 pub(super) struct Fidelity {
@@ -22,13 +23,10 @@ pub(super) struct Fidelity {
 
 /// Fails for a text that we cannot read, or that a strict validator would refuse.
 pub(super) fn read_back(export: &Export, format: Format, limits: Limits) -> Result<Grammar> {
-    let mut context = ReadContext::new(limits, &[])?;
-    let folder = (!export.siblings.is_empty()).then(tempfile::tempdir).transpose();
-    let folder = folder.map_err(|cause| Error::io("create", Path::new("a temporary folder"), &cause))?;
-    let (name, text) = (format!("output.{}", format.extension()), export.text());
-    let path = folder.as_ref().map(|folder| folder.path().join(&name));
-    path.as_ref().map(|path| export.write_to(path)).transpose()?;
-    let source = context.load(path.as_deref().map_or(Input::text(&name, &text), Input::Path))?;
+    let path = PathBuf::from(format!("output.{}", format.extension()));
+    let store = Arc::new(Store::holding(export.texts(&path)));
+    let mut context = ReadContext::around(&path, &Places::default(), store, limits)?;
+    let source = context.load(Input::Path(&path))?;
     let refusal = |why: &str| {
         let error = Error::undecided(format!("the {format} for this result does not load, so nothing is written"));
         error.note(why).note("write .tg, which holds every result")

@@ -69,6 +69,7 @@ pub(crate) struct Reference<'a> {
 
 impl ReadContext {
     /// For files on disk. Reads the catalogs, which are asked in the order given.
+    #[cfg(test)]
     pub fn new(limits: Limits, catalogs: &[PathBuf]) -> Result<Self> {
         let places = Places { catalogs: catalogs.to_vec(), ..Places::default() };
         ReadContext::around(Path::new(""), &places, Arc::default(), limits)

@@ -1,4 +1,4 @@
-//! Where the files of schemas lie: on disk, or in a git revision.
+//! Where the files of schemas lie: on disk, in a git revision, or, for an output that is read back, in memory.
 //!
 //! A file in a revision has a path like any other, `REV:PATH`, so readers and messages need not tell the two apart. Only
 //! a [`Store`] knows which is which, so whatever reads a schema asks it, and not the file system.
@@ -9,7 +9,7 @@ mod revision;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::git::Repository;
 use self::revision::Revision;
@@ -21,6 +21,8 @@ use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 #[derive(Default)]
 pub(crate) struct Store {
     revisions: RwLock<Vec<Arc<Revision>>>,
+    /// Texts that stand in for the files of these names.
+    held: FxHashMap<PathBuf, String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +60,10 @@ pub(crate) fn split_revision(path: &Path) -> Option<(&str, &Path)> {
 }
 
 impl Store {
+    pub fn holding(files: impl IntoIterator<Item = (PathBuf, String)>) -> Self {
+        Store { held: files.into_iter().collect(), ..Store::default() }
+    }
+
     /// The path of what the user calls `given`.
     ///
     /// As in git, the PATH of `REV:PATH` starts at the top of the repository unless it begins with `./` or `../`. If
@@ -112,11 +118,14 @@ impl Store {
 
     /// What is at `path`. It is an error if git cannot tell.
     pub fn kind(&self, path: &Path) -> Result<Option<Kind>> {
+        if self.held.contains_key(path) {
+            return Ok(Some(Kind::File));
+        }
         self.revision_of(path).map_or_else(|| Ok(Kind::on_disk(path)), |(revision, inner)| revision.kind(inner))
     }
 
     pub fn is_on_disk(&self, path: &Path) -> bool {
-        self.revision_of(path).is_none()
+        !self.held.contains_key(path) && self.revision_of(path).is_none()
     }
 
     pub fn exists(&self, path: &Path) -> bool {
@@ -131,11 +140,15 @@ impl Store {
     pub fn identity(&self, path: &Path) -> PathBuf {
         match self.revision_of(path) {
             Some((revision, inner)) => revision.identity(inner),
+            None if self.held.contains_key(path) => path.to_owned(),
             None => path.canonicalize().unwrap_or_else(|_| path.to_owned()),
         }
     }
 
     pub fn load(&self, input: Input<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Source> {
+        if let Some(text) = input.file().and_then(|path| self.held.get(path)) {
+            return Source::load(Input::Text { name: input.name(), text }, warnings);
+        }
         match input.file().and_then(|path| self.revision_of(path)) {
             Some((revision, inner)) => {
                 Source::load(Input::Bytes { name: input.name(), bytes: &revision.read(inner)? }, warnings)
