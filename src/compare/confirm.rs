@@ -162,7 +162,9 @@ impl<'g> Confirmer<'g> {
                 problems.first().filter(|_| best.as_ref().is_none_or(|(fewest, _)| problems.len() < *fewest))
             {
                 let path = editor.draft.path(editor.draft.marked.unwrap_or(Draft::ROOT));
-                let details = first.notes().iter().filter(|note| !note.starts_with("at "));
+                // One of several problems may lie elsewhere than the path says.
+                let says_more = |place: &str| problems.len() > 1 && place != path;
+                let details = first.notes().iter().filter(|note| note.strip_prefix("at ").is_none_or(says_more));
                 let reason = details.fold(first.message().to_owned(), |reason, note| format!("{reason}; {note}"));
                 best = Some((problems.len(), Witness { document: Document(xml), path, reason, lines: marked_lines }));
             }

@@ -125,14 +125,14 @@ impl Teller<'_> {
         let strangers = draft.as_ref().and_then(|draft| self.blame.strangers(draft));
         let (cause, message) = match tag.filter(|tag| !is_chosen_in_source(tag)) {
             Some(tag) => (WideningCause::TypeChoice, format!("{place} may now have xsi:type=\"{}\"", tag.local())),
-            None if is_open => (WideningCause::Unchecked, format!("{place} is checked less than in the result")),
+            None if is_open => (WideningCause::Unchecked, format!("{place} is checked less than it should be")),
             None if strangers.is_some() || types.len() > 1 => {
                 (WideningCause::MixedParts, format!("{place} can mix parts that do not go together"))
             }
             None => (
                 WideningCause::Content,
                 format!(
-                    "{place} accepts more than in the result, because {} cannot say its content exactly",
+                    "{place} accepts more than it should, because {} cannot say its content exactly",
                     self.job.medium()
                 ),
             ),

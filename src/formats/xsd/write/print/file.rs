@@ -127,7 +127,9 @@ impl<'g> Printer<'g> {
         // Each operand speaks through the first of its files for this namespace.
         let operands = self.grammar.sources.chunk_by(|_, next| !next.is_entry);
         let firsts = operands.filter_map(|files| files.iter().find(|file| file.namespace == namespace));
-        let versions = firsts.filter_map(|file| file.root.node().attribute("version")).unique().join(" + ");
+        // The version of only some operands would pass for that of the whole.
+        let versions: Option<Vec<&str>> = firsts.map(|file| file.root.node().attribute("version")).collect();
+        let versions = versions.unwrap_or_default().into_iter().unique().join(" + ");
         let own =
             sources.iter().filter(|file| file.namespace == namespace).map(|file| file.root.clone()).rev().collect_vec();
         let foreign = self.foreign_attributes(&own);
