@@ -32,9 +32,8 @@ impl Declarations<'_> {
             (Content::Empty, ValueSet::empty_string())
         } else if texts.iter().all(|text| !text.is_any() && self.includes(&ValueSet::blank(), text)) {
             let rewritten = Regex::choice(models).rewritten_for(Notation::Dtd);
-            losses.extend(
-                (!rewritten.exact).then(|| "its children have no deterministic model without counts".to_owned()),
-            );
+            let loss = "its children would need counts, `xs:all` or looking ahead, which a DTD does not have";
+            losses.extend((!rewritten.exact).then(|| loss.to_owned()));
             (Content::Children(rewritten.regex.substitute(&mut |&name| Regex::Symbol(name))), ValueSet::blank())
         } else {
             let names = models.iter().flat_map(Regex::symbols).copied().unique().collect_vec();
