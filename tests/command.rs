@@ -14,7 +14,7 @@ impl Desk {
     fn xsd(&self, name: &str, namespace: &str, body: &str) {
         let header =
             format!("xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns:o='urn:o' targetNamespace='{namespace}'");
-        self.write(name, &format!("<xs:schema {header}>\n{body}\n</xs:schema>"));
+        self.write(name, format!("<xs:schema {header}>\n{body}\n</xs:schema>"));
     }
 }
 
@@ -266,7 +266,7 @@ fn an_output_that_is_no_file_of_its_own_is_written_through() {
     let log = desk.read("log");
     assert!(log.starts_with("before\n") && log.contains("<r>") && log.contains("no: "), "{log}");
 
-    desk.write("first.tg", &"old ".repeat(200));
+    desk.write("first.tg", "old ".repeat(200));
     fs::hard_link(desk.path("first.tg"), desk.path("second.tg")).unwrap();
     desk.run("convert none.dtd -o first.tg", 0);
     assert_eq!(desk.read("second.tg"), desk.run("convert none.dtd --to tg", 0).out);

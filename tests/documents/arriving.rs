@@ -26,7 +26,7 @@ fn gzip_is_read_by_name_in_folders_and_from_standard_input() {
     desk.write("feed/c.gz", gzip(GOOD));
     desk.write("feed/log.gz", gzip("plain text"));
     desk.expect("validate s.dtd feed", 1, &["b.xml.gz:1:8", "valid: feed/c.gz", "passed over 2 files in feed"]);
-    desk.feed("validate s.dtd -", &gzip(GOOD)).expect(0, &[]);
+    desk.feed("validate s.dtd -", gzip(GOOD)).expect(0, &[]);
     desk.expect("infer feed --to dtd", 0, &["halt"]);
     desk.write("joined.gz", [gzip(GOOD), gzip(GOOD)].concat());
     desk.expect("validate s.dtd joined.gz --records", 0, &["2 documents"]);

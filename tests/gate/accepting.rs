@@ -29,7 +29,7 @@ fn writing_keeps_reasons_and_comments_and_drops_what_is_gone() {
     let id = &desk.breaks(COMPARE, "id")[0];
     desk.write(
         "ok.txt",
-        &format!("# Agreed in May.\r\n{id} c was never sent # see the log\r\n0123456789ab long gone\r\n"),
+        format!("# Agreed in May.\r\n{id} c was never sent # see the log\r\n0123456789ab long gone\r\n"),
     );
     desk.edit("new.xsd", "name='fax'", "name='mail'");
     desk.run(&format!("{COMPARE} --write-accept ok.txt"), 1);

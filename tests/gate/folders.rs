@@ -10,16 +10,16 @@ use super::{Desk, codes, xsd};
 fn desk() -> Desk {
     let desk = Desk::new(&[]);
     for side in ["old", "new"] {
-        desk.write(&format!("{side}/common/codes.xsd"), &xsd(&codes("K", "a b c")));
+        desk.write(format!("{side}/common/codes.xsd"), xsd(&codes("K", "a b c")));
         desk.write(
-            &format!("{side}/order.xsd"),
-            &xsd("<include schemaLocation='common/codes.xsd'/><element name='order' type='K'/>"),
+            format!("{side}/order.xsd"),
+            xsd("<include schemaLocation='common/codes.xsd'/><element name='order' type='K'/>"),
         );
         desk.write(
-            &format!("{side}/v2/bill.xsd"),
-            &xsd("<include schemaLocation='../common/codes.xsd'/><element name='bill' type='K'/>"),
+            format!("{side}/v2/bill.xsd"),
+            xsd("<include schemaLocation='../common/codes.xsd'/><element name='bill' type='K'/>"),
         );
-        desk.write(&format!("{side}/note.dtd"), "<!ELEMENT note EMPTY>");
+        desk.write(format!("{side}/note.dtd"), "<!ELEMENT note EMPTY>");
     }
     desk
 }
@@ -38,7 +38,7 @@ fn a_cause_in_a_shared_file_is_listed_once() {
 fn one_edit_in_two_files_is_two_breaks() {
     let desk = Desk::new(&[]);
     for (file, values) in [("old/1.xsd", "a b"), ("old/2.xsd", "a b"), ("new/1.xsd", "a"), ("new/2.xsd", "a")] {
-        desk.write(file, &xsd(&format!("<element name='r' type='K'/>{}", codes("K", values))));
+        desk.write(file, xsd(&format!("<element name='r' type='K'/>{}", codes("K", values))));
     }
     let ids = desk.breaks("compare old new", "id");
     assert!(ids.len() == 2 && ids[0] != ids[1], "{ids:?}");
@@ -59,14 +59,14 @@ fn unchanged_schemas_are_not_compared() {
 #[test]
 fn a_removed_schema_is_a_break_and_an_added_one_is_listed() {
     let desk = desk();
-    desk.write("new/added.xsd", &xsd("<element name='added'/>"));
+    desk.write("new/added.xsd", xsd("<element name='added'/>"));
     assert!(desk.run("compare old new", 0).out.contains("the schema `added.xsd` is new"));
     assert_eq!(desk.breaks("compare new old", "message"), ["the schema `added.xsd` is gone"]);
     desk.run("compare new old --write-accept ok.txt", 1);
     desk.run("compare new old --accept ok.txt", 0);
 
     // A schema that another now includes is still there.
-    desk.write("new/added.xsd", &xsd("<include schemaLocation='order.xsd'/>"));
+    desk.write("new/added.xsd", xsd("<include schemaLocation='order.xsd'/>"));
     desk.run("compare old new", 0);
 }
 

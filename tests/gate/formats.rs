@@ -13,7 +13,7 @@ fn desk() -> Desk {
     };
     let desk = Desk::with_versions(&schema("kg g t", "fax", "kg"), &schema("kg g", "mail", "g"));
     let ids = desk.breaks("compare old.xsd new.xsd", "id");
-    desk.write("ok.txt", &format!("{} Nobody has a fax.\n", ids[1]));
+    desk.write("ok.txt", format!("{} Nobody has a fax.\n", ids[1]));
     desk
 }
 

@@ -160,7 +160,7 @@ fn losing_a_strict_wildcard_is_a_break() {
         }
         judge_witnesses(&desk, COMPARE);
         desk.run("compare old.xsd old.xsd --require full", 0);
-        desk.write("lax.xsd", &xsd(&old.replace(" namespace=", " processContents='lax' namespace=")));
+        desk.write("lax.xsd", xsd(&old.replace(" namespace=", " processContents='lax' namespace=")));
         desk.run("compare old.xsd lax.xsd", 0);
     }
 }
@@ -170,7 +170,7 @@ fn nothing_to_compare_is_no_all_clear() {
     let desk = Desk::with_versions("", "<annotation/>");
     assert!(desk.run(COMPARE, 3).out.contains("nothing to compare"));
     assert_eq!(desk.json(COMPARE, 3)["holds"], serde_json::Value::Null);
-    desk.write("new.xsd", &xsd("<element name='r'/>"));
+    desk.write("new.xsd", xsd("<element name='r'/>"));
     assert!(desk.run(&format!("{COMPARE} --breaking-only"), 0).out.contains("the old version has no documents"));
 }
 

@@ -2,7 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod command;
-#[allow(dead_code)]
+#[allow(dead_code, reason = "other tests use the rest")]
 #[path = "../common/mod.rs"]
 mod common;
 #[cfg(feature = "cli")]

@@ -36,11 +36,11 @@ fn commit(desk: &Desk, folder: &str) {
 fn repository(files: &[(&str, &str)]) -> Option<Desk> {
     Command::new("git").arg("--version").output().ok()?;
     let desk = Desk::new(files);
-    desk.write("my xsd/order.xsd", &order("../lib/codes.xsd"));
-    desk.write("lib/codes.xsd", &codes(&["a", "b"]));
+    desk.write("my xsd/order.xsd", order("../lib/codes.xsd"));
+    desk.write("lib/codes.xsd", codes(&["a", "b"]));
     desk.write("b.xml", "<order>b</order>");
     commit(&desk, "");
-    desk.write("lib/codes.xsd", &codes(&["a"]));
+    desk.write("lib/codes.xsd", codes(&["a"]));
     Some(desk)
 }
 
@@ -76,7 +76,7 @@ fn a_path_starts_at_the_top_or_here() {
 #[test]
 fn what_is_missing_is_named() {
     let Some(desk) = repository(&[("late.xsd", &order("new.xsd"))]) else { return };
-    desk.write("new.xsd", &codes(&["a"]));
+    desk.write("new.xsd", codes(&["a"]));
     desk.expect("info nowhere:late.xsd", 2, &["no revision `nowhere`"]);
     desk.expect("info v1:new.xsd", 2, &["the revision has no such file"]);
     desk.expect("info v1:late.xsd", 2, &["there is no file v1:new.xsd", "v1:late.xsd:2:1"]);
@@ -100,7 +100,7 @@ fn a_catalog_leads_into_the_revision_or_to_files_kept_out_of_it() {
     let Some(desk) = repository(&[("catalog.xml", &map), ("kept.xsd", &kept), ("ignored.xsd", &ignored)]) else {
         return;
     };
-    desk.write("copies/codes.xsd", &codes(&["b"]));
+    desk.write("copies/codes.xsd", codes(&["b"]));
     desk.write("new-catalog.xml", &map);
     for catalog in ["catalog.xml", "new-catalog.xml"] {
         desk.expect(&format!("validate v1:kept.xsd b.xml --catalog {catalog}"), 0, &[]);
@@ -113,13 +113,13 @@ fn a_catalog_leads_into_the_revision_or_to_files_kept_out_of_it() {
 #[test]
 fn links_and_submodules_are_followed_and_a_file_wins_over_a_revision() {
     let Some(desk) = repository(&[]) else { return };
-    desk.write("vendor/codes.xsd", &codes(&["b"]));
+    desk.write("vendor/codes.xsd", codes(&["b"]));
     commit(&desk, "vendor");
     std::os::unix::fs::symlink("vendor", desk.path("current")).unwrap();
     std::os::unix::fs::symlink("loop", desk.path("loop")).unwrap();
-    desk.write("linked.xsd", &order("current/codes.xsd"));
+    desk.write("linked.xsd", order("current/codes.xsd"));
     commit(&desk, "");
-    desk.write("vendor/codes.xsd", &codes(&["a"]));
+    desk.write("vendor/codes.xsd", codes(&["a"]));
     commit(&desk, "vendor");
     desk.expect("validate HEAD:linked.xsd b.xml", 0, &[]);
     desk.expect("info HEAD:loop", 2, &["no such file"]);

@@ -50,9 +50,9 @@ fn files_that_are_nowhere_get_a_place_in_the_catalog() {
 fn search_goes_by_name_and_namespace_and_says_what_it_chose() {
     let desk = scattered();
     desk.expect("validate main.xsd r.xml --search .", 0, &["my lib/a.xsd is read", "more/b.xsd", "other/deep.xsd"]);
-    desk.write("copy/b.xsd", &xsd("urn:b", "<xs:element name='b' type='xs:int'/>"));
+    desk.write("copy/b.xsd", xsd("urn:b", "<xs:element name='b' type='xs:int'/>"));
     desk.expect("validate main.xsd r.xml --search .", 0, &[]);
-    desk.write("rival/b.xsd", &xsd("urn:b", "<xs:element name='b' type='xs:date'/>"));
+    desk.write("rival/b.xsd", xsd("urn:b", "<xs:element name='b' type='xs:date'/>"));
     desk.expect("info main.xsd --search .", 2, &["2 different files", "rival/b.xsd", "main.xsd:3:1"]);
     desk.expect("validate main.xsd r.xml --search my+lib --search other", 0, &[]);
     desk.expect("info main.xsd --search nowhere", 2, &["no such folder"]);
@@ -101,7 +101,7 @@ fn a_rewrite_prefix_is_a_uri_reference() {
     ]);
     for (place, prefix) in [("lib", "."), ("lib", ""), ("lib/sub", ".."), ("lib/sub", "../sub/.."), (".", "lib/.")] {
         let entry = format!("<rewriteSystem systemIdStartString='http://x.example/' rewritePrefix='{prefix}'/>");
-        desk.write(&format!("{place}/catalog.xml"), &catalog(&entry));
+        desk.write(format!("{place}/catalog.xml"), catalog(&entry));
         desk.expect(&format!("info main.dtd --catalog {place}/catalog.xml"), 0, &[]);
     }
 }
