@@ -48,19 +48,37 @@ def _gate(path: str, revision: str, flags: list[str]) -> int:
     def compare(old: str, new: str) -> int:
         return run_command(["hedgerow", "compare", old, new, *flags])
 
-    earlier, kind = f"{revision}:./{path}", _kind_in(revision, path)
-    if kind is not None and os.path.exists(path):
-        return compare(earlier, path)
-    if kind is None and not os.path.exists(path):
+    staged = _staged_tree(path)
+    old, old_kind = f"{revision}:./{path}", _kind_in(revision, path)
+    new, new_kind = (f"{staged}:./{path}", _kind_in(staged, path)) if staged else (path, _kind_on_disk(path))
+    if old_kind and new_kind:
+        return compare(old, new)
+    if not old_kind and not new_kind:
+        if os.path.exists(path):
+            return PASSED  # It has not been added yet.
         return _fail(f"{path} is neither here nor in {revision}", "name your schemas in the `args` of the hook")
-    if kind == "blob":
+    if old_kind == "blob":
         _fail(f"{path} is gone, and all its documents with it", "if that is intended, remove its hook too")
         return BROKEN
     # What is new can break no document, but it must load.
-    if os.path.isfile(path):
-        return compare(path, path)
+    if new_kind == "blob":
+        return compare(new, new)
     with tempfile.TemporaryDirectory(prefix="no-schemas-") as nothing:
-        return compare(nothing, path) if kind is None else compare(earlier, nothing)
+        return compare(old, nothing) if old_kind else compare(nothing, new)
+
+
+def _staged_tree(path: str) -> str | None:
+    """What is being committed, if files at `path` are not part of it. pre-commit puts aside only edits."""
+    is_committing = "GIT_INDEX_FILE" in os.environ
+    if is_committing and _git("--literal-pathspecs", "ls-files", "--others", "--exclude-standard", "--", path):
+        return _git("rev-parse", "--short", _git("write-tree"))
+    return None
+
+
+def _kind_on_disk(path: str) -> str | None:
+    if not os.path.exists(path):
+        return None
+    return "tree" if os.path.isdir(path) else "blob"
 
 
 def _kind_in(revision: str, path: str) -> str | None:

@@ -59,6 +59,10 @@ def test_commits(repository, desk, project, git, run, monkeypatch):
     assert "USD" in refusal()
     run("hedgerow", "compare", "HEAD:schemas", "schemas", "--write-accept", "accepted.txt")
     assert refusal() is None, "an accepted break"
+    Path("schemas/part.xsd").write_text('<schema xmlns="http://www.w3.org/2001/XMLSchema"/>')
+    edit('<xs:element name="order">', '<xs:include schemaLocation="part.xsd"/><xs:element name="order">')
+    assert "part.xsd" in refusal("schemas/order.xsd"), "an include that was not added"
+    assert refusal() is None
     os.remove("schemas/globex.dtd")
     assert "globex.dtd" in refusal()
 
