@@ -40,7 +40,7 @@ from ._results import (
 )
 from ._schema import Extended, Schema
 from ._sources import Document
-from ._verdict import Validation, Verdict
+from ._verdict import Validation, Validations, Verdict
 
 __version__ = _VERSION
 
@@ -72,6 +72,7 @@ __all__ = [
     "UndecidedError",
     "UsageError",
     "Validation",
+    "Validations",
     "Verdict",
     "Widening",
     "Witness",

@@ -22,7 +22,7 @@ from ._keywords import (
 )
 from ._results import Diagnostic, Info, Loosening
 from ._sources import Content, Document, Path, Source, Sources, all_native, native
-from ._verdict import Validation, Verdict
+from ._verdict import Validation, Validations, Verdict
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -169,12 +169,12 @@ class Schema:
         bool(verdicts[0])
         return verdicts[0]
 
-    def validate_all(self, documents: Sources, **options: Unpack[DocumentOptions]) -> tuple[Validation, ...]:
+    def validate_all(self, documents: Sources, **options: Unpack[DocumentOptions]) -> Validations:
         """A verdict for each file, in order, also for those in folders and archives. One bad file does not raise.
 
         It uses all cores, or one with `parallel=False`.
         """
-        return self._native.validate(all_native(documents), for_documents(options))
+        return Validations(self._native.validate(all_native(documents), for_documents(options)))
 
     def is_valid(self, document: Source, **options: Unpack[DocumentOptions]) -> bool:
         return bool(self.validate(document, **options))

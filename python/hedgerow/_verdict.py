@@ -74,3 +74,12 @@ class Validation:
         if self.error is not None:
             lines.append(f"error: {self.error}")
         return "\n".join(lines) or f"valid: {self.file}"
+
+
+class Validations(tuple[Validation, ...]):
+    """A verdict for each file. Unlike other tuples it is true only if all are valid, and raises if in doubt."""
+
+    def __bool__(self) -> bool:
+        if len(self) == 0:
+            raise UndecidedError("there were no documents to validate")
+        return not any(verdict.problems for verdict in self) and all(self)

@@ -173,8 +173,12 @@ def test_every_typed_keyword_is_taken_and_is_a_flag(acme, run):
 def test_one_bad_file_does_not_end_a_batch(acme):
     verdicts = acme.validate_all(["grammars/orders", "gone.xml", b"<order"])
     assert [verdict.valid for verdict in verdicts] == [True, False, True, None, False]
+    assert not verdicts
+    assert acme.validate_all([ORDER, ORDER])
     with pytest.raises(FileNotFoundError):
-        all(verdicts[2:])
+        bool(acme.validate_all([ORDER, "gone.xml"]))
+    with pytest.raises(hedgerow.UndecidedError):
+        bool(acme.validate_all([]))
 
 
 def test_no_file_is_passed_over_in_silence(acme):
