@@ -46,7 +46,6 @@ mod _native {
     }
 
     /// Lets the tests see what a panic becomes. It is left out of `__all__`.
-    #[cfg(debug_assertions)]
     #[pymodule_init]
     fn add_panic(module: &Bound<'_, PyModule>) -> PyResult<()> {
         #[pyfunction]

@@ -67,7 +67,6 @@ def test_a_child_process_can_work_in_parallel(acme, start):
         assert pool.apply_async(acme.validate_all, ["grammars/orders"]).get(60) == expected
 
 
-@pytest.mark.skipif(not hasattr(_native, "_panic"), reason="only a debug build can be made to panic")
 def test_a_panic_is_an_exception(acme):
     with pytest.raises(hedgerow.InternalError, match="on purpose"):
         _native._panic()
