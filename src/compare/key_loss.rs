@@ -1,6 +1,7 @@
 //! Keeping the keys of a result honest: dropping those that no longer hold, and saying so.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::Settings;
@@ -11,6 +12,7 @@ use crate::diagnostic::{Diagnostic, Location, Result};
 use crate::grammar::{ElementId, Grammar, TypeId};
 use crate::keys::{has_constraints, has_references};
 use crate::values::{Roles, ValueSet};
+use crate::wording::listed;
 use crate::xml::Name;
 
 enum Removal {
@@ -27,9 +29,7 @@ pub(crate) fn settle_keys(result: &mut Grammar, sources: &[&Grammar], settings: 
     let mut notices = drop_unsupported_keys(result, sources, settings)?;
     if notices.is_empty() {
         for source in sources {
-            let notice =
-                |(subject, location)| Diagnostic::new(format!("the result does not keep {subject}")).at(location);
-            notices.extend(keys_beyond(result, source, settings)?.into_iter().map(notice));
+            notices.extend(keys_not_kept("result", result, source, settings)?);
         }
     }
     Ok(notices)
@@ -58,11 +58,10 @@ pub(crate) fn drop_unsupported_keys(
 ) -> Result<Vec<Diagnostic>> {
     let mut notices = Vec::new();
     while has_constraints(result) {
-        let mut space = Workspace::new(settings.limits);
-        let mut gaps = Vec::new();
-        for source in sources {
-            gaps.push(gaps::find(&pairing(source, result, Mode::Aligned, settings, &mut space)?, &mut space));
-        }
+        let checking = Settings { ignore_keys: false, ..settings };
+        let gaps = sources.par_iter().map(|source| Ok(gaps_between(source, result, checking)?.0));
+        let gaps: Vec<Result<_>> = gaps.collect();
+        let gaps: Vec<_> = gaps.into_iter().try_collect()?;
         let mut removals = Vec::new();
         for gap in gaps.into_iter().reduce(common).unwrap_or_default() {
             let (removal, message) = match gap.kind {
@@ -142,24 +141,58 @@ pub(crate) fn unchecked_keys(
     let notice = |(subject, location)| {
         Diagnostic::new(format!("the result lacks any document that breaks only {subject}")).at(location).note(why)
     };
-    Ok(keys_beyond(minuend, subtracted, settings)?.into_iter().map(notice).collect())
+    Ok(subjects(&gaps_between(minuend, subtracted, settings)?.0, subtracted).map(notice).collect())
 }
 
-/// The identity constraints of `wide` that `narrow` is not known to guarantee, each as a noun phrase with its place.
-/// A role that many elements lose is named once.
-pub(crate) fn keys_beyond(
-    narrow: &Grammar,
-    wide: &Grammar,
+/// Notices of the identity constraints of `source` that `result`, which is called `noun`, is not known to guarantee.
+pub(crate) fn keys_not_kept(
+    noun: &str,
+    result: &Grammar,
+    source: &Grammar,
     settings: Settings,
-) -> Result<Vec<(String, Option<Location>)>> {
+) -> Result<Vec<Diagnostic>> {
+    let (gaps, homes) = gaps_between(result, source, settings)?;
+    let (mut lost, mut weakened) = (Vec::new(), Vec::new());
+    for (gap, home) in gaps.into_iter().zip(homes) {
+        match gap.kind {
+            GapKind::Key(key) if result[home].keys.iter().any(|own| own.name == key.name) => weakened.push(key),
+            _ => lost.push(gap),
+        }
+    }
+    let notice = |(subject, location)| Diagnostic::new(format!("the {noun} does not keep {subject}")).at(location);
+    let mut notices = subjects(&lost, source).map(notice).collect_vec();
+    notices.extend(weakened.first().map(|first| {
+        let names = listed(weakened.iter().map(|key| format!("`{}`", key.name.local())).unique(), 3);
+        Diagnostic::new(format!("the {noun} has {names}, but may let documents through that broke such a key before"))
+            .at(first.origin.location.clone())
+            .note(
+                "its types differ where the key looks, so that the key may find fewer values or compare them otherwise",
+            )
+    }));
+    Ok(notices)
+}
+
+/// The constraints of `wide` that `narrow` is not known to guarantee, and for each the rule of `narrow` at its place.
+fn gaps_between<'g>(
+    narrow: &'g Grammar,
+    wide: &'g Grammar,
+    settings: Settings,
+) -> Result<(Vec<Gap<'g>>, Vec<ElementId>)> {
     if settings.ignore_keys || !has_constraints(wide) {
-        return Ok(Vec::new());
+        return Ok(Default::default());
     }
     let mut space = Workspace::new(settings.limits);
-    let gaps = gaps::find(&pairing(narrow, wide, Mode::Aligned, settings, &mut space)?, &mut space);
+    let walk = pairing(narrow, wide, Mode::Aligned, settings, &mut space)?;
+    let gaps = gaps::find(&walk, &mut space);
+    let homes = gaps.iter().map(|gap| walk.pairs[gap.pair].narrow).collect();
+    Ok((gaps, homes))
+}
+
+/// Each constraint as a noun phrase with its place. A role that many elements lose is named once.
+fn subjects(gaps: &[Gap], wide: &Grammar) -> impl Iterator<Item = (String, Option<Location>)> {
     let summary = |group: Vec<&Gap>| match group.iter().map(|gap| &wide[gap.element].names).unique().count() - 1 {
         0 => (group[0].subject(wide), group[0].location.clone()),
         others => (format!("{} (and of {others} more)", group[0].subject(wide)), group[0].location.clone()),
     };
-    Ok(gaps::by_cause(&gaps).into_iter().map(summary).collect())
+    gaps::by_cause(gaps).into_iter().map(summary)
 }

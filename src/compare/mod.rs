@@ -9,7 +9,7 @@ mod subsumes;
 mod verdict;
 
 pub(crate) use confirm::{Confirmer, Operand};
-pub(crate) use key_loss::{drop_unsupported_keys, keys_beyond, settle_keys, unchecked_keys};
+pub(crate) use key_loss::{drop_unsupported_keys, keys_not_kept, settle_keys, unchecked_keys};
 pub use report::{
     AcceptFile, Declaration, DeclarationKind, DefaultChange, Difference, DifferenceKind, Direction, Emphasis, Gate,
     Relation, Report, ReportFormat, Requirement, SchemaState, Side, Standing, Tolerance,

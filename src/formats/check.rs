@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::write::{Combination, Job, widened};
 use super::{Export, Format, xsd};
-use crate::compare::{Operand, Settings, Verdict, Witness, keys_beyond, subsumes};
+use crate::compare::{Operand, Settings, Verdict, Witness, keys_not_kept, subsumes};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::grammar::{Grammar, NamePattern, Naming};
 use crate::limits::Limits;
@@ -50,7 +50,7 @@ pub(super) fn check(literal: &Grammar, job: &Job) -> Result<Fidelity> {
     let wary = Settings { allows_disputed: true, ..settings };
     let (superset, (widened, dropped)) = rayon::join(
         || subsumes(output, Operand::of(job.given), wary),
-        || (widened::find(output, job), keys_beyond(output.grammar, job.given, settings)),
+        || (widened::find(output, job), keys_not_kept(&format.to_string(), output.grammar, job.given, settings)),
     );
     let doubt = match superset? {
         Verdict::Yes => None,
@@ -61,11 +61,8 @@ pub(super) fn check(literal: &Grammar, job: &Job) -> Result<Fidelity> {
     };
     let (widenings, mut doubts) = widened?;
     doubts.extend(doubt);
-    let dropped_keys = dropped?
-        .into_iter()
-        .map(|(subject, at)| Diagnostic::new(format!("the {format} does not keep {subject}")).at(at));
     let remarks = if widenings.is_empty() { None } else { subtracts_nothing(output, job)? };
-    Ok(Fidelity { widenings, doubts, dropped_keys: dropped_keys.collect(), remarks: Vec::from_iter(remarks) })
+    Ok(Fidelity { widenings, doubts, dropped_keys: dropped?, remarks: Vec::from_iter(remarks) })
 }
 
 /// The output in the naming of the job, and under its roots.

@@ -79,6 +79,9 @@ pub(crate) struct Profile {
     pub word: Word<usize>,
 }
 
+/// The positions of some letters that give all the profiles, sorted, if a crowd has shown that the others act like them.
+type Telling = Option<Vec<usize>>;
+
 /// The cheapest known way into a state.
 struct Visit {
     cost: u64,
@@ -109,6 +112,11 @@ struct Walk<'a, S, F> {
 impl<S: Symbol> Arena<S> {
     /// The profiles of the narrow expression's words, cheapest first. Costs the product's states times its letters.
     pub fn profiles(&mut self, question: &Question<S>, limits: &Limits) -> Result<Vec<Profile>> {
+        Ok(self.profiles_and_letters(question, limits)?.0)
+    }
+
+    /// The same for a caller that will ask again with more letters, and can leave out those that told nothing.
+    pub fn profiles_and_letters(&mut self, question: &Question<S>, limits: &Limits) -> Result<(Vec<Profile>, Telling)> {
         let Question { narrow, wides, letters, goal } = *question;
         self.work += letters.len();
         let may_crowd = goal != Goal::Full && !self.is_unordered(narrow);
@@ -121,7 +129,7 @@ impl<S: Symbol> Arena<S> {
         if lent.is_none()
             && let Some(profiles) = self.by_segments(question, &open, &certain, limits)?
         {
-            return Ok(profiles);
+            return Ok((profiles, None));
         }
         if may_crowd && lent.is_none() && open.len() >= SMALLEST_CROWD {
             lent = self.take_crowd(wides);
@@ -131,14 +139,14 @@ impl<S: Symbol> Arena<S> {
         let start =
             State { narrow, wides: open.iter().map(|&i| (i as u32, wides[i])).collect(), crowd, first_letter: 0 };
         let certain = certain.into_iter().collect();
-        let profiles = match lent.as_mut().map(|(_, crowd)| crowd) {
+        let answer = match lent.as_mut().map(|(_, crowd)| crowd) {
             Some(crowd) if goal == Goal::Every && open.is_empty() => {
                 self.walk_again(question, start, certain, crowd, limits)
             }
-            crowd => self.walk(question, start, certain, crowd, limits),
+            crowd => self.walk(question, start, certain, crowd, limits).map(|profiles| (profiles, None)),
         };
         self.crowds.extend(lent.map(|(wides, crowd)| (wides, Some(crowd))));
-        profiles
+        answer
     }
 
     /// The answer, if the narrow expression and the wide ones at the positions `open` can be cut.
@@ -172,7 +180,7 @@ impl<S: Symbol> Arena<S> {
         certain: BitSet,
         crowd: &mut Crowd<S>,
         limits: &Limits,
-    ) -> Result<Vec<Profile>> {
+    ) -> Result<(Vec<Profile>, Telling)> {
         let (distinct, positions): (Vec<_>, Vec<_>) = self.cheapest_of_each_kind(question, crowd).into_iter().unzip();
         let profiles = match crowd.answers.remove(&question.narrow) {
             Some((known, profiles)) if known == distinct => profiles,
@@ -189,7 +197,7 @@ impl<S: Symbol> Arena<S> {
         };
         let answer = profiles.iter().map(as_given).collect();
         crowd.answers.insert(question.narrow, (distinct, profiles));
-        Ok(answer)
+        Ok((answer, crowd.outsiders.is_empty().then(|| positions.into_iter().sorted_unstable().collect())))
     }
 
     /// A kind is what a letter is to the narrow expression and to the crowd. Gives positions in the question's letters.
@@ -202,14 +210,6 @@ impl<S: Symbol> Arena<S> {
             *best = if letter.cost < question.letters[*best].cost { position } else { *best };
         }
         cheapest
-    }
-
-    /// The positions of the letters that give all the profiles, sorted, if a crowd has shown that the others act like them.
-    pub fn telling_letters(&mut self, question: &Question<S>) -> Option<Vec<usize>> {
-        let (wides, mut crowd) = self.has_crowd(question.wides).then(|| self.take_crowd(question.wides))??;
-        let kinds = crowd.outsiders.is_empty().then(|| self.cheapest_of_each_kind(question, &mut crowd));
-        self.crowds.insert(wides, Some(crowd));
-        Some(kinds?.into_values().sorted_unstable().collect())
     }
 
     /// The wide expressions in `certain` accept every word, and need not be in `start`.

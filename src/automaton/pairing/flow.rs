@@ -46,8 +46,8 @@ impl Pairing<'_> {
         let work_before = space.arena.work;
         let model = &self.models[id];
         let question = Question { narrow: model.narrow, wides: &model.wides, letters: &letters, goal: self.goal() };
-        let profiles = match space.arena.profiles(&question, &space.limits) {
-            Ok(profiles) => profiles,
+        let (profiles, telling) = match space.arena.profiles_and_letters(&question, &space.limits) {
+            Ok(answer) => answer,
             Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) && !self.mode.is_exact() => {
                 // A witness elsewhere would still settle the question. Ask no more of this model.
                 self.doubts.push(error.at(self.location(id)));
@@ -57,7 +57,7 @@ impl Pairing<'_> {
             Err(error) => return Err(error.at(self.location(id))),
         };
         if self.mode.is_exact() {
-            if let Some(telling) = space.arena.telling_letters(&question) {
+            if let Some(telling) = telling {
                 let seen = model.slots.iter().map(|slot| self.pairs[slot.pair].outcomes.len()).collect();
                 self.models[id].sifted = Sifted { seen, telling: telling.iter().map(|&i| sources[i]).collect() };
             }
