@@ -17,7 +17,10 @@ const SUBSUMES: &str = "subsumes new.xsd old.xsd";
 const COMPARE: &str = "compare old.xsd new.xsd";
 const UNION: &str = "union old.xsd new.xsd -o out.xsd";
 const INTERSECT: &str = "intersect old.xsd new.xsd -o out.xsd";
+const DIFFERENCE: &str = "difference old.xsd new.xsd -o out.tg";
+const PLAIN: &str = "union old.xsd new.xsd --shape plain -o out.xsd";
 const MINIMIZE: &str = "minimize new.xsd -o out.tg";
+const SAMPLE: &str = "sample new.xsd --fill all";
 const TO_DTD: &str = "convert new.xsd -o out.dtd";
 
 const OPTIONAL: &str = "<xs:element name='NAME' type='xs:string' minOccurs='0'/>";
@@ -31,7 +34,7 @@ pub const SHAPES: &[Shape] = &[
     Shape {
         name: "optional sequence",
         body: |each| root(format!("<xs:sequence>{}</xs:sequence>", each(OPTIONAL))),
-        jobs: &[SUBSUMES, COMPARE, UNION, INTERSECT],
+        jobs: &[SUBSUMES, COMPARE, UNION, PLAIN, INTERSECT, DIFFERENCE, SAMPLE],
     },
     Shape {
         name: "required sequence",
@@ -41,12 +44,12 @@ pub const SHAPES: &[Shape] = &[
     Shape {
         name: "repeated choice",
         body: |each| root(format!("<xs:choice maxOccurs='unbounded'>{}</xs:choice>", each(REQUIRED))),
-        jobs: &[COMPARE, UNION, INTERSECT, MINIMIZE],
+        jobs: &[COMPARE, UNION, INTERSECT, DIFFERENCE, MINIMIZE],
     },
     Shape {
         name: "all",
         body: |each| root(format!("<xs:all>{}</xs:all>", each(OPTIONAL))),
-        jobs: &[SUBSUMES, MINIMIZE],
+        jobs: &[SUBSUMES, COMPARE, UNION, PLAIN, INTERSECT, DIFFERENCE, MINIMIZE, TO_DTD, SAMPLE],
     },
     Shape {
         name: "attributes",

@@ -37,7 +37,7 @@ pub(crate) fn trimmed(grammar: &Grammar, xsi_type: XsiType, space: &mut Workspac
         let content = inhabited[id].then(|| automaton.plain_content(&mut space.arena, id));
         let model = content.map_or(Expr::EMPTY, |content| smallest.trim(automaton[content].children, space));
         if space.arena.is_boolean(model) {
-            let used = used_symbols(model, space)?;
+            let used = space.arena.used_symbols(model, &space.limits)?;
             if used.len() < space.arena.symbols(model).len() {
                 let kept = |element| if used.contains(&element) { Model::from(element) } else { Regex::NOTHING };
                 ty.children = grammar.expand(&grammar[id].children, &mut { kept });
@@ -83,20 +83,6 @@ pub(crate) fn trimmed_around_extension_points(
         group.model = group.model.substitute(&mut { kept });
     }
     Ok(result)
-}
-
-/// The symbols that occur in some word. Only a Boolean expression can mention others.
-fn used_symbols(model: Expr, space: &mut Workspace) -> Result<FxHashSet<ElementId>> {
-    let symbols = space.arena.symbols(model);
-    let mut used = FxHashSet::default();
-    for &symbol in symbols.iter() {
-        if !used.contains(&symbol) {
-            let without = space.arena.any_of(symbols.iter().copied().filter(|&other| other != symbol));
-            let word = space.arena.counterexample(model, without, &space.limits)?;
-            used.extend(word.iter().flat_map(|word| word.mentions()));
-        }
-    }
-    Ok(used)
 }
 
 struct Trimmer<'a> {

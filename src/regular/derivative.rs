@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::Count;
@@ -28,13 +29,18 @@ impl<S: Symbol> Arena<S> {
         self.entries[expr].steps.insert(steps.into()).clone()
     }
 
-    /// The symbols of [`Arena::steps`], in any order and perhaps repeated. For an `All` this takes only linear time.
+    /// The symbols of [`Arena::steps`], perhaps repeated: those of a sequence from its beginning on. It builds no
+    /// derivative of an `All`, and so takes linear time.
     pub fn first_symbols(&mut self, expr: Expr) -> Vec<S> {
-        match self.node(expr).clone() {
-            Node::All(parts) => parts.iter().flat_map(|&part| self.first_symbols(part)).collect(),
-            Node::Repeat(body, Count::OPTIONAL) => self.first_symbols(body),
-            _ => self.steps(expr).iter().map(|&(symbol, _)| symbol).collect(),
-        }
+        let members = match self.node(expr).clone() {
+            Node::Repeat(body, Count::OPTIONAL) => return self.first_symbols(body),
+            Node::All(members) => members.to_vec(),
+            Node::Then(..) => {
+                self.parts(expr).into_iter().take_while_inclusive(|&part| self.is_nullable(part)).collect()
+            }
+            _ => vec![expr],
+        };
+        members.into_iter().flat_map(|member| self.steps(member).to_vec()).map(|(symbol, _)| symbol).collect()
     }
 
     /// What may follow `symbol`.

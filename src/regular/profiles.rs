@@ -13,6 +13,7 @@
 //! - Many wide expressions are read as one [crowd](super::crowd), whose steps serve all questions about them.
 
 mod segments;
+mod used;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -24,7 +25,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::arena::{Arena, Expr, Symbol};
+use super::arena::{Arena, Expr, Node, Symbol};
 use super::covers::covers;
 use super::crowd::{CROWD, Crowd, SMALLEST_CROWD, Threads};
 use super::product::{Product, State};
@@ -325,11 +326,16 @@ impl<S: Symbol> Arena<S> {
         if self.is_nullable(expr) || !self.is_boolean(expr) {
             return Ok(Cheapest::new(price).word(self, expr));
         }
-        let letter = |&narrow: &S| Some(Letter { narrow, wide: SmallVec::new(), cost: price(narrow)? });
-        let letters: Vec<Letter<S>> = self.symbols(expr).iter().filter_map(letter).collect();
-        let found =
-            self.profiles(&Question { narrow: expr, wides: &[], letters: &letters, goal: Goal::Minimal }, limits)?;
-        Ok(found.first().map(|profile| profile.word.map(&mut |&i| letters[i].narrow)))
+        // Asked as an inclusion, a difference gets all the shortcuts.
+        let (narrow, excluded) = match *self.node(expr) {
+            Node::Except(kept, excluded) => (kept, Some(excluded)),
+            _ => (expr, None),
+        };
+        let letter = |&symbol: &S| Some(Letter { cost: price(symbol)?, ..Letter::same(symbol) });
+        let letters: Vec<Letter<S>> = self.symbols(narrow).iter().filter_map(letter).collect();
+        let question = Question { narrow, wides: excluded.as_slice(), letters: &letters, goal: Goal::Minimal };
+        let found = self.profiles(&question, limits)?.into_iter().find(|profile| profile.accepted_by.is_empty());
+        Ok(found.map(|profile| profile.word.map(&mut |&i| letters[i].narrow)))
     }
 }
 

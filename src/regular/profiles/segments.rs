@@ -40,8 +40,8 @@ struct Group {
 
 /// A part of the narrow expression, with the part of each wide one that reads it.
 pub(super) struct Segment {
-    narrow: Expr,
-    wides: Vec<Expr>,
+    pub narrow: Expr,
+    pub wides: Vec<Expr>,
 }
 
 /// The cheapest way to a profile, over the segments so far.

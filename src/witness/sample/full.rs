@@ -4,7 +4,7 @@
 //! a few *rounds*: sequences of children that together have every child. Its elements take these in turn, and a parent
 //! that may repeat such an element does so until all have had theirs.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,16 +12,18 @@ use super::Sampler;
 use crate::automaton::{Branch, ContentId};
 use crate::diagnostic::Result;
 use crate::grammar::{ElementId, Grammar, Model, Role, Term};
-use crate::regular::Expr;
+use crate::regular::{Arena, Expr};
 
 /// An element is repeated for the alternatives that lie up to this many levels below it.
 const LEVELS: usize = 3;
 const MOST_COPIES: usize = 40;
 /// The states that are searched for a way to a child that is still wanted.
 const MOST_STATES: usize = 2_000;
+/// The children that are compared for one step. In a sequence, the later ones only skip more.
+const MOST_COMPARED: usize = 64;
 
 /// How many more of each child are wanted.
-type Wants = BTreeMap<ElementId, usize>;
+type Wants = FxHashMap<ElementId, usize>;
 
 /// What is worked out once for a schema, and what one document has shown so far.
 #[derive(Default)]
@@ -72,13 +74,14 @@ impl Sampler<'_> {
         if turn >= rounds.len() {
             return Ok(Some(round));
         }
-        let mut wants = Wants::new();
+        let mut wants = Wants::default();
         for &child in &round.children {
             wants.insert(child, self.copies(child, LEVELS)?);
         }
         let model = self.model(content);
         let repeated = self.round(model, &mut wants)?;
-        let has_all = round.children.iter().all(|child| repeated.children.contains(child));
+        let shown: FxHashSet<_> = repeated.children.iter().collect();
+        let has_all = round.children.iter().all(|child| shown.contains(child));
         Ok(Some(if has_all { repeated } else { round }))
     }
 
@@ -134,7 +137,7 @@ impl Sampler<'_> {
             return Ok(rounds.clone());
         }
         let (grammar, model) = (self.automaton.grammar, self.model(content));
-        let mut wants = Wants::new();
+        let mut wants = Wants::default();
         want_declared(grammar, &grammar[self.automaton[content].ty].children, &mut wants);
         let mut rounds = Vec::new();
         while rounds.len() < MOST_COPIES {
@@ -152,7 +155,10 @@ impl Sampler<'_> {
         let mut round = Round { children: Vec::new(), rest: model };
         while let Some(way) = self.way_to_wanted(round.rest, wants) {
             let rest = way.iter().fold(round.rest, |state, &child| self.space.arena.step(state, child));
-            if self.smallest.children(&self.automaton, rest, &mut self.space)?.is_none() {
+            // Only a Boolean model can lead into a dead end.
+            if self.space.arena.is_boolean(rest)
+                && self.smallest.children(&self.automaton, rest, &mut self.space)?.is_none()
+            {
                 break;
             }
             if let Some(&child) = way.last()
@@ -160,7 +166,8 @@ impl Sampler<'_> {
             {
                 wants.remove(&child);
             }
-            round = Round { children: [round.children, way].concat(), rest };
+            round.children.extend(way);
+            round.rest = rest;
         }
         Ok(round)
     }
@@ -168,25 +175,47 @@ impl Sampler<'_> {
     /// The fewest children that end in a wanted one.
     fn way_to_wanted(&mut self, from: Expr, wants: &Wants) -> Option<Vec<ElementId>> {
         let arena = &mut self.space.arena;
+        if prospects(arena, from, wants) == 0 {
+            return None;
+        }
         let (mut pending, mut met) = (VecDeque::from([(from, Vec::new())]), FxHashSet::from_iter([from]));
-        while let Some((state, mut way)) = pending.pop_front().filter(|_| met.len() < MOST_STATES) {
-            let (steps, mut prospects) = (arena.steps(state), FxHashMap::default());
-            let mut prospect = |next: Expr| {
-                *prospects
-                    .entry(next)
-                    .or_insert_with(|| arena.symbols(next).iter().filter(|&child| wants.contains_key(child)).count())
-            };
-            let wanted = steps.iter().filter(|(child, _)| wants.contains_key(child));
-            if let Some(&(child, _)) = wanted.min_by_key(|&&(_, next)| std::cmp::Reverse(prospect(next))) {
+        while let Some((state, mut way)) = pending.pop_front() {
+            let firsts = arena.first_symbols(state);
+            if let Some(child) = least_harmful(arena, state, &firsts, wants) {
                 way.push(child);
                 return Some(way);
             }
-            for &(child, next) in steps.iter().filter(|&&(_, next)| prospect(next) > 0 && met.insert(next)) {
-                pending.push_back((next, [&way[..], &[child]].concat()));
+            for child in firsts {
+                if met.len() >= MOST_STATES {
+                    break;
+                }
+                let next = arena.step(state, child);
+                if met.insert(next) && prospects(arena, next, wants) > 0 {
+                    pending.push_back((next, [&way[..], &[child]].concat()));
+                }
             }
         }
         None
     }
+}
+
+/// The wanted child among `firsts` that leaves the most of the others possible.
+fn least_harmful(arena: &mut Arena<ElementId>, state: Expr, firsts: &[ElementId], wants: &Wants) -> Option<ElementId> {
+    let (others, mut best) = (prospects(arena, state, wants).checked_sub(1)?, None);
+    for &child in firsts.iter().filter(|&child| wants.contains_key(child)).take(MOST_COMPARED) {
+        let next = arena.step(state, child);
+        let left = prospects(arena, next, wants) - usize::from(arena.symbols(next).binary_search(&child).is_ok());
+        if left >= others {
+            return Some(child);
+        }
+        best = best.filter(|&(most, _)| most >= left).or(Some((left, child)));
+    }
+    best.map(|(_, child)| child)
+}
+
+/// How many of the wanted children can still come.
+fn prospects(arena: &mut Arena<ElementId>, state: Expr, wants: &Wants) -> usize {
+    arena.symbols(state).iter().filter(|&child| wants.contains_key(child)).count()
 }
 
 fn next_turn(count: &mut usize) -> usize {

@@ -13,6 +13,8 @@ use rustc_hash::FxHashSet;
 
 use super::draft::Node;
 use super::{Draft, Editor, NodeId};
+use itertools::Itertools;
+
 use crate::automaton::{Automaton, Branch, Child, Reading, Smallest, Value, Workspace, XsiType};
 use crate::diagnostic::Result;
 use crate::grammar::{Attribute, ElementId, Grammar, Naming, NilSet, Role, Scope};
@@ -162,15 +164,13 @@ impl<'g> Sampler<'g> {
             if self.space.arena.is_nullable(model) && self.rng.f64() > goes_on {
                 break;
             }
-            // A step that leaves more choices skips less of a sequence.
-            let steps = self.space.arena.steps(model);
-            let steps: Vec<(ElementId, Expr, usize)> =
-                steps.iter().map(|&(symbol, next)| (symbol, next, self.space.arena.steps(next).len())).collect();
-            let weight = |sampler: &Self, &(symbol, _, choices): &(ElementId, Expr, usize)| {
+            let options = self.options(model);
+            let weight = |sampler: &Self, &(symbol, choices): &(ElementId, usize)| {
                 let affordable = sampler.size(symbol).is_some_and(|size| size <= sampler.budget + 3);
                 (if affordable { 1.0 } else { 1e-6 }) * sampler.novelty(symbol) * (1.0 + choices as f64).powi(2)
             };
-            let Some(&(symbol, next, _)) = self.pick(&steps, weight) else { break };
+            let Some(&(symbol, _)) = self.pick(&options, weight) else { break };
+            let next = self.space.arena.step(model, symbol);
             if self.size(symbol).is_none_or(|size| size > 50 * self.budget)
                 || self.smallest.children(&self.automaton, next, &mut self.space)?.is_none()
             {
@@ -182,6 +182,20 @@ impl<'g> Sampler<'g> {
             model = next;
         }
         Ok(Round { children, rest: model })
+    }
+
+    /// The children that may come next, each with the number that may follow it: one that leaves more skips less of a
+    /// sequence. In a large `All` none skips any, and counting would cost the cube of its size.
+    fn options(&mut self, model: Expr) -> Vec<(ElementId, usize)> {
+        const FEW: usize = 16;
+        let arena = &mut self.space.arena;
+        let firsts = arena.first_symbols(model).into_iter().sorted_unstable().dedup().collect_vec();
+        let is_large_all = arena.is_unordered(model) && firsts.len() > FEW;
+        let mut followers = |symbol| {
+            let next = arena.step(model, symbol);
+            arena.steps(next).len()
+        };
+        firsts.into_iter().map(|symbol| (symbol, if is_large_all { 0 } else { followers(symbol) })).collect()
     }
 
     fn random_branch(&mut self, element: ElementId) -> Result<Option<Branch>> {

@@ -17,7 +17,7 @@ use petgraph::unionfind::UnionFind;
 use petgraph::{Incoming, Outgoing};
 use rustc_hash::FxHashMap;
 
-use crate::regular::{Count, Regex};
+use crate::regular::{Count, Regex, Totals};
 
 /// Taking a choice apart multiplies the models.
 const MOST_MODELS: usize = 24;
@@ -65,12 +65,9 @@ fn symbols(models: &[Model]) -> Vec<usize> {
     models.iter().flat_map(Model::symbols).copied().unique().collect()
 }
 
-fn count_of(symbol: usize, models: &[Model]) -> Count {
-    models
-        .iter()
-        .filter_map(|model| model.occurrences(&|&own| own == symbol))
-        .reduce(Count::hull)
-        .unwrap_or(Count::NEVER)
+/// How often each symbol occurs in any of `models`.
+fn totals(models: &[Model]) -> Totals<usize> {
+    Regex::Choice(models.to_vec()).totals()
 }
 
 pub(super) fn repeated_choice(models: &[Model]) -> Model {
@@ -80,7 +77,7 @@ pub(super) fn repeated_choice(models: &[Model]) -> Model {
 
 fn of_one_symbol(models: &[Model]) -> Option<Model> {
     let [symbol] = symbols(models)[..] else { return None };
-    Some(Regex::Symbol(symbol).repeat(count_of(symbol, models)))
+    Some(Regex::Symbol(symbol).repeat(*totals(models).get(&symbol)?))
 }
 
 /// An `xs:all` stays one, unless another operand has one of the children twice.
@@ -88,10 +85,9 @@ fn in_any_order(models: &[Model]) -> Option<Model> {
     if !models.iter().any(|model| model.has(&|part| matches!(part, Regex::All(_)))) {
         return None;
     }
-    let members = symbols(models).into_iter().map(|symbol| {
-        let count = count_of(symbol, models);
-        Count::OPTIONAL.includes(count).then(|| Regex::Symbol(symbol).repeat(count))
-    });
+    let members = totals(models)
+        .into_iter()
+        .map(|(symbol, count)| Count::OPTIONAL.includes(count).then(|| Regex::Symbol(symbol).repeat(count)));
     Some(members.collect::<Option<Vec<_>>>().map_or_else(|| repeated_choice(models), Regex::all))
 }
 
