@@ -323,3 +323,28 @@ fn a_large_choice_is_checked_beside_each_of_many_types() {
         assert_eq!(small.subsumes(&large).unwrap().is_yes(), is_wider);
     }
 }
+
+#[test]
+fn a_widened_difference_names_the_operand_that_accepts_its_witness() {
+    let list = |ty: &str| {
+        xsd(&element("r", &format!("<xs:sequence><xs:element name='i' type='xs:{ty}' maxOccurs='9'/></xs:sequence>")))
+    };
+    let export = list("string").difference(&list("int")).unwrap().export(Format::Xsd).unwrap();
+    let told = export.widenings()[0].diagnostic().to_string();
+    assert!(told.contains("accepts it, so it should have been taken out"), "{told}");
+}
+
+#[test]
+fn a_merged_xsd_has_a_version_only_if_all_operands_have_one() {
+    let schema = |name: &str, version: &str| {
+        Schema::parse(&xsd_text(&element(name, "")).replacen('>', &format!(" {version}>"), 1)).unwrap()
+    };
+    let merged = |version| exact(&schema("a", "version='7'").union(&schema("b", version)).unwrap(), Format::Xsd);
+    assert!(merged("version='8'").contains("version=\"7 + 8\"") && !merged("").contains("version=\"7"));
+}
+
+#[test]
+fn a_refusal_is_the_same_on_every_run() {
+    let refusal = || Schema::open("tests/tg/version-1.tg").unwrap().export(Format::Xsd).unwrap_err().to_string();
+    assert_eq!(refusal(), refusal());
+}

@@ -115,7 +115,9 @@ impl<S: Symbol> Dfa<S> {
             edges.insert(ends, label);
         };
         for (from, state) in self.states.iter().enumerate() {
-            state.edges.iter().for_each(|(&symbol, &to)| connect(&mut edges, (from, to), Regex::Symbol(symbol)));
+            let mut by_target: BTreeMap<usize, Vec<Regex<S>>> = BTreeMap::new();
+            state.edges.iter().for_each(|(&symbol, &to)| by_target.entry(to).or_default().push(Regex::Symbol(symbol)));
+            by_target.into_iter().for_each(|(to, symbols)| connect(&mut edges, (from, to), Regex::choice(symbols)));
             if state.accepting {
                 connect(&mut edges, (from, sink), Regex::EMPTY);
             }

@@ -42,3 +42,20 @@ fn the_flag_chooses() {
     desk.expect("sample s.dtd --root shop --fill all", 0, &["<tax"]);
     assert!(!desk.run("sample s.dtd --root shop --fill required", 0).out.contains("<item"));
 }
+
+#[test]
+fn long_models_are_filled_whole() {
+    const MEMBERS: usize = 300;
+    let members: String =
+        (0..MEMBERS).map(|i| format!("<xs:element name='m{i}' type='xs:int' minOccurs='0'/>")).collect();
+    for group in ["all", "sequence"] {
+        let root = format!(
+            "<xs:element name='r'><xs:complexType><xs:{group}>{members}</xs:{group}></xs:complexType></xs:element>"
+        );
+        let text = format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{root}</xs:schema>");
+        let schema = Schema::parse(&text).unwrap();
+        let sample = |fill| schema.samples(1).unwrap().fill(fill).next().unwrap().unwrap();
+        assert_eq!(sample(Fill::All).as_str().matches("<m").count(), MEMBERS, "{group}");
+        assert!(schema.validate_str(sample(Fill::Random).as_str()).unwrap().is_valid(), "{group}");
+    }
+}

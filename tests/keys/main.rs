@@ -6,7 +6,7 @@ mod common;
 mod laws;
 mod sight;
 
-use hedgerow::{Format, Schema, Verdict};
+use hedgerow::{Documents, Format, Schema, Verdict};
 
 const UNIQUE: &str = "<unique name='k'><selector xpath='i'/><field xpath='@a'/></unique>";
 const UNIQUE_TEXT: &str = "<unique name='k'><selector xpath='i'/><field xpath='.'/></unique>";
@@ -175,6 +175,24 @@ fn each_operand_of_a_union_has_its_own_keys() {
     let unique = "<unique name='k'><selector xpath='.'/><field xpath='*'/></unique>";
     let union = list(&with_a("i", ""), unique).union(&list("<any processContents='skip'/>", unique)).unwrap();
     assert!(accepts(&union, "<r><i/></r>"));
+}
+
+#[test]
+fn the_keys_of_a_union_are_checked_in_one_pass() {
+    let union = list(&with_a("i", ""), UNIQUE).union(&list(&with_a("i", "type='xs:int'"), "")).unwrap();
+    let log = "<r><i a='1'/><i a='1'/></r>\n<r><i a='x'/><i a='y'/></r>\n<r><i a='x'/><i a='x'/></r>\n<r><j/></r>";
+    let verdict = union.validate_documents(&Documents::new().text("log", log).records(true)).remove(0);
+    let lines = Vec::from_iter(verdict.problems.iter().filter_map(|problem| problem.location()?.line()));
+    assert!(verdict.error.is_none() && verdict.documents == 4 && lines == [3, 4], "{verdict:?}");
+}
+
+#[test]
+fn a_key_that_stays_is_not_called_dropped() {
+    let [numbers, texts] = ["type='xs:int'", "type='xs:string'"].map(|ty| list(&with_a("i", ty), UNIQUE));
+    let export = numbers.union(&texts).unwrap().export(Format::Xsd).unwrap();
+    let notices = Vec::from_iter(export.notices().iter().map(|notice| notice.message()));
+    assert!(export.text().contains("xs:unique") && !export.is_exact(), "{}", export.text());
+    assert_eq!(notices, ["the XSD has `k`, but may let documents through that broke such a key before"]);
 }
 
 #[test]

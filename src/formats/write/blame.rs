@@ -23,16 +23,24 @@ struct Suspect<'a> {
     validator: Validator<'a>,
 }
 
-/// Knows the operands of a union or an intersection, and else says nothing.
+impl Suspect<'_> {
+    fn accepts(&mut self, witness: &Witness) -> bool {
+        let validation = self.validator.validate(Input::text("witness.xml", witness.document().as_str()));
+        validation.is_ok_and(|validation| validation.is_valid())
+    }
+}
+
+/// Knows the operands of a union, an intersection or a difference, and else says nothing.
 pub(super) struct Blame<'a> {
     suspects: Vec<Suspect<'a>>,
-    is_union: bool,
+    combination: Combination,
 }
 
 impl<'a> Blame<'a> {
     pub fn new(job: &Job<'a>) -> Self {
         let is_merge =
-            matches!(job.combination, Combination::Union | Combination::Intersection) && job.operands.len() > 1;
+            matches!(job.combination, Combination::Union | Combination::Intersection | Combination::Difference)
+                && job.operands.len() > 1;
         let suspect = |part: &'a Part<'a>| Suspect {
             part,
             offers: Offers::new(part.grammar),
@@ -40,23 +48,21 @@ impl<'a> Blame<'a> {
         };
         Blame {
             suspects: job.operands.iter().filter(|_| is_merge).map(suspect).collect(),
-            is_union: job.combination == Combination::Union,
+            combination: job.combination,
         }
     }
 
     /// Whether this is an intersection, and every operand accepts the witness.
     pub fn all_accept(&mut self, witness: &Witness) -> bool {
-        let accepts = |suspect: &mut Suspect| {
-            let validation = suspect.validator.validate(Input::text("witness.xml", witness.document().as_str()));
-            validation.is_ok_and(|validation| validation.is_valid())
-        };
-        !self.is_union && !self.suspects.is_empty() && self.suspects.iter_mut().all(accepts)
+        self.combination == Combination::Intersection
+            && !self.suspects.is_empty()
+            && self.suspects.iter_mut().all(|suspect| suspect.accepts(witness))
     }
 
     /// For the marked element of `draft`: two of its attributes or children that no operand has together.
     pub fn strangers(&mut self, draft: &Draft) -> Option<String> {
         let types = self.types_at_mark(draft);
-        let node = &draft.nodes[draft.marked.filter(|_| self.is_union)?];
+        let node = &draft.nodes[draft.marked.filter(|_| self.combination == Combination::Union)?];
         let attributes = node.attributes.iter().map(|(name, _)| (name, true));
         let parts = attributes.chain(node.children.iter().map(|&child| (&draft.nodes[child].name, false))).unique();
         let owned = parts.map(|(name, is_attribute)| {
@@ -83,7 +89,13 @@ impl<'a> Blame<'a> {
 
     /// Why each operand that has the marked place rejects the witness, preferably at that place.
     pub fn objections(&mut self, draft: &Draft, witness: &Witness) -> Vec<String> {
-        let types = self.types_at_mark(draft);
+        let mut types = self.types_at_mark(draft);
+        if let (Combination::Difference, [_, subtracted]) = (self.combination, &mut self.suspects[..]) {
+            if subtracted.accepts(witness) {
+                return vec![format!("{} accepts it, so it should have been taken out", subtracted.part.name)];
+            }
+            types.truncate(1);
+        }
         let present =
             self.suspects.iter_mut().zip(&types).filter(|(_, types)| !types.is_empty()).map(|(suspect, _)| suspect);
         let objections = present.filter_map(|suspect| {
