@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 use super::{Automaton, Reading, Smallest, Workspace, XsiType};
 use crate::diagnostic::Result;
 use crate::grammar::{
-    Case, Element, ElementId, Grammar, Group, GroupId, Head, Model, NameClass, Particle, Process, Role, Term, Type,
-    TypeId, TypeKind, Typing,
+    Case, Element, Grammar, Group, GroupId, Head, Model, NameClass, Particle, Process, Role, Term, Type, TypeId,
+    TypeKind, Typing,
 };
 use crate::regular::{Expr, Regex};
 use crate::values::ValueSet;
