@@ -77,11 +77,11 @@ fn a_copy_keeps_its_options() {
     let mut limits = Limits::default();
     limits.depth = 2;
     let options = Options::new().limits(limits).ignore_keys(true).xsi_type(XsiType::None);
-    let dtd = "<!ELEMENT a EMPTY> <!ATTLIST a next IDREF #REQUIRED>";
+    let dtd = "<!ELEMENT a (a?)> <!ATTLIST a next IDREF #REQUIRED>";
     let copy = Schema::from_bytes(&options.parse("a.dtd", dtd).unwrap().to_bytes()).unwrap();
     assert!(copy.validate_str("<a next='nowhere'/>").unwrap().is_valid());
-    let copy = Schema::from_bytes(&options.open("grammars/acme.xsd").unwrap().to_bytes()).unwrap();
-    assert!(matches!(copy.validate("grammars/orders/acme.xml").unwrap_err().kind(), ErrorKind::Limit(_)));
+    let too_deep = copy.validate_str("<a next='x'><a next='x'><a next='x'/></a></a>").unwrap_err();
+    assert!(matches!(too_deep.kind(), ErrorKind::Limit(_)));
 }
 
 #[test]
