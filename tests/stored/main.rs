@@ -122,7 +122,7 @@ fn damaged_and_later_bytes_are_refused() {
 }
 
 #[test]
-fn nonsense_under_a_right_checksum_is_read_without_a_panic() {
+fn nonsense_under_a_right_checksum_is_refused_or_works() {
     const OPENING: &[u8] = b"hedgerow schema 1\n";
     let mut plain = Vec::new();
     flate2::read::GzDecoder::new(&open(LIBRARY).to_bytes()[OPENING.len()..]).read_to_end(&mut plain).unwrap();
@@ -130,7 +130,9 @@ fn nonsense_under_a_right_checksum_is_read_without_a_panic() {
         let (mut changed, mut bytes) = (plain.clone(), OPENING.to_vec());
         changed[place] = changed[place].wrapping_add(1 + place as u8 % 200);
         flate2::write::GzEncoder::new(&mut bytes, flate2::Compression::none()).write_all(&changed).unwrap();
-        Schema::from_bytes(&bytes).is_err()
+        let Ok(schema) = Schema::from_bytes(&bytes) else { return true };
+        _ = (schema.validate_str("<library xmlns='urn:library'><map/></library>"), schema.subsumes(&schema));
+        false
     };
     assert!((0..plain.len()).step_by(7).filter(is_refused).count() > 100);
 }

@@ -13,6 +13,10 @@ use crate::limits::MAX_SCHEMA_NESTING;
 /// What is wrong with bytes whose checksum is right.
 pub(super) type Flaw = &'static str;
 
+/// Far above the limit of the readers, because each operation may nest its result deeper than its operands.
+pub(super) const MOST_DEPTH: usize = 10 * MAX_SCHEMA_NESTING;
+pub(super) const TOO_DEEP: Flaw = "it nests too deep";
+
 pub(super) trait Stored: Sized {
     fn write(&self, to: &mut Writer);
     fn read(from: &mut Reader<'_>) -> Result<Self, Flaw>;
@@ -127,6 +131,8 @@ pub(super) struct Reader<'a> {
     depth: usize,
     /// Those of the grammar that ids now refer to.
     pub sizes: Sizes,
+    /// The depth and the size of each compound set of values once it is spelled out, by its address.
+    pub extents: FxHashMap<usize, (usize, usize)>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -139,11 +145,10 @@ pub(super) struct Sizes {
 record!(Sizes { elements, types, groups });
 
 impl<'a> Reader<'a> {
-    const MOST_DEPTH: usize = 10 * MAX_SCHEMA_NESTING;
     const CUT: Flaw = "it ends too early";
 
     pub fn new(bytes: &'a [u8]) -> Self {
-        Reader { rest: bytes, shared: Vec::new(), depth: 0, sizes: Sizes::default() }
+        Reader { rest: bytes, shared: Vec::new(), depth: 0, sizes: Sizes::default(), extents: FxHashMap::default() }
     }
 
     pub fn is_at_end(&self) -> bool {
@@ -187,7 +192,7 @@ impl<'a> Reader<'a> {
     /// Every recursion goes through here.
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, Flaw>) -> Result<T, Flaw> {
         self.depth += 1;
-        let value = if self.depth > Self::MOST_DEPTH { Err("it nests too deep") } else { read(self) };
+        let value = if self.depth > MOST_DEPTH { Err(TOO_DEEP) } else { read(self) };
         self.depth -= 1;
         value
     }

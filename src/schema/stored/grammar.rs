@@ -1,9 +1,12 @@
 //! The T-grammar, rule by rule.
 
+use std::hash::Hash;
+
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
+use rustc_hash::FxHashMap;
 
-use super::codec::{Flaw, Reader, Sizes, Stored, Writer, record, variants};
+use super::codec::{Flaw, MOST_DEPTH, Reader, Sizes, Stored, TOO_DEEP, Writer, record, variants};
 use crate::grammar::{
     Attribute, AttributeGroup, Base, Case, Declaration, Element, ElementId, Grammar, Group, GroupId, Head, Key,
     KeyKind, KeyPath, Method, Methods, Model, Naming, NilSet, Particle, Preset, Process, Role, Scope, SourceFile, Tags,
@@ -153,23 +156,48 @@ impl Stored for Grammar {
             attribute_groups: from.read()?,
             global_attributes: from.read()?,
         };
-        match sizes_of(&grammar) == from.sizes && has_no_cycle(&grammar) {
-            true => Ok(grammar),
-            false => Err("its rules do not fit together"),
+        if sizes_of(&grammar) != from.sizes {
+            return Err("its rules are not as many as it says");
         }
+        check_nesting(&grammar).map(|()| grammar)
     }
 }
 
-fn has_no_cycle(grammar: &Grammar) -> bool {
+/// Later layers recurse on groups, bases and the heads of substitution groups.
+fn check_nesting(grammar: &Grammar) -> Result<(), Flaw> {
     let mut mentions = Vec::new();
     for (id, group) in grammar.groups.iter_enumerated() {
-        group.model.map(&mut |particle| mentions.push((Term::Group(id), particle.term)));
+        let depth = group.model.depth();
+        mentions.extend(group.model.symbols().into_iter().map(|particle| (Term::Group(id), particle.term, depth)));
     }
-    let heads = grammar.elements.iter_enumerated().filter_map(|(id, element)| Some((id, element.substitutes?)));
-    let bases = grammar.types.iter_enumerated().filter_map(|(id, ty)| Some((id, ty.base?.ty)));
-    is_acyclic(mentions) && is_acyclic(heads) && is_acyclic(bases)
+    check_chains(mentions)?;
+    check_chains(grammar.elements.iter_enumerated().filter_map(|(id, element)| Some((id, element.substitutes?, 1))))?;
+    check_chains(grammar.types.iter_enumerated().filter_map(|(id, ty)| Some((id, ty.base?.ty, 1))))
 }
 
-fn is_acyclic<N: Copy + Ord + std::hash::Hash>(edges: impl IntoIterator<Item = (N, N)>) -> bool {
-    toposort(&DiGraphMap::<N, ()>::from_edges(edges), None).is_ok()
+/// Each link leads from a rule to one that it uses, over so many levels.
+fn check_chains<N: Copy + Ord + Hash>(links: impl IntoIterator<Item = (N, N, usize)>) -> Result<(), Flaw> {
+    let graph = DiGraphMap::<N, usize>::from_edges(links);
+    let mut depths = FxHashMap::default();
+    for rule in toposort(&graph, None).or(Err("its rules form a cycle"))?.into_iter().rev() {
+        let depth = graph.edges(rule).map(|(_, used, levels)| levels + depths[&used]).max().unwrap_or(0);
+        if depth > MOST_DEPTH {
+            return Err(TOO_DEEP);
+        }
+        depths.insert(rule, depth);
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cycles_and_long_chains_are_refused() {
+        let chain = |length| (0..length).map(|rule| (rule, rule + 1, 2));
+        assert_eq!(check_chains(chain(MOST_DEPTH / 2)), Ok(()));
+        assert_eq!(check_chains(chain(100 * MOST_DEPTH)), Err(TOO_DEEP));
+        assert!(check_chains(chain(3).chain([(3, 0, 1)])).is_err() && check_chains([(0, 0, 1)]).is_err());
+    }
 }

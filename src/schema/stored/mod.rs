@@ -54,7 +54,8 @@ impl Schema {
 
     /// Reads what [`Schema::to_bytes`] wrote. Bytes that are damaged, or of a later version, are an error.
     ///
-    /// It does not check all that the readers of schema languages do. Take schemas from strangers as XSD or `.tg`.
+    /// It checks references, cycles and depth, but not all that the readers of schema languages do. Take schemas from
+    /// strangers as XSD or `.tg`.
     pub fn from_bytes(bytes: &[u8]) -> Result<Schema> {
         let damaged = |why: &str| {
             Error::syntax("this is a damaged stored schema").note(why).note("store it again from its source")

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::codec::{Flaw, Reader, Stored, Writer, record, variants};
+use super::codec::{Flaw, MOST_DEPTH, Reader, Stored, TOO_DEEP, Writer, record, variants};
 use crate::values::{Datatype, Definition, Facet, FacetKind, Literal, Shape, ValueSet};
 use crate::xml::Prefixes;
 
@@ -25,8 +25,29 @@ impl Stored for ValueSet {
     }
 
     fn read(from: &mut Reader<'_>) -> Result<Self, Flaw> {
-        from.shared(|from| from.read().map(ValueSet::new))
+        from.shared(|from| {
+            let set = ValueSet::new(from.read()?);
+            measure(&set, from).map(|()| set)
+        })
     }
+}
+
+/// Sets that share their parts can be deep, or double at each level, in a few bytes.
+fn measure(set: &ValueSet, from: &mut Reader<'_>) -> Result<(), Flaw> {
+    const MOST_PARTS: usize = 10_000_000;
+    let parts = match set.shape() {
+        Shape::Union(parts) | Shape::Intersection(parts) => parts.iter().collect(),
+        Shape::Difference(kept, removed) => vec![kept, removed],
+        _ => return Ok(()),
+    };
+    let address = |set: &ValueSet| std::ptr::from_ref(set.shape()).addr();
+    let (mut depth, mut size) = (1, 1_usize);
+    for part in parts {
+        let (own_depth, own_size) = from.extents.get(&address(part)).copied().unwrap_or((1, 1));
+        (depth, size) = (depth.max(own_depth + 1), size.saturating_add(own_size));
+    }
+    from.extents.insert(address(set), (depth, size));
+    if depth > MOST_DEPTH || size > MOST_PARTS { Err(TOO_DEEP) } else { Ok(()) }
 }
 
 impl Stored for FacetKind {
