@@ -53,7 +53,7 @@ def measure(workers: int, schema: hedgerow.Schema, folder: Path, expected: objec
         rows = paths.map(lambda path: (path.name, path.read_bytes()))
         spark.createDataFrame(rows, "id string, xml binary").write.parquet(table)
     column = spark.read.parquet(table)
-    # This also warms up the JVM and the Python workers.
+    # This also starts the Python workers.
     if hedgerow.spark.infer(column, "xml").schema.export().texts() != expected:
         sys.exit("the schema differs from that of one pass")
     jobs: dict[str, Callable[[], object]] = {
@@ -80,7 +80,8 @@ def main(schema_file: str, corpus: str, copies: str = "1") -> None:
         print(f"summary: {len(summary.to_bytes()) / 1e3:.0f} kB, broadcast: {len(pickle.dumps(schema)) / 1e3:.0f} kB")
         print(f"pickling and merging it: {seconds(lambda: summary + pickle.loads(pickle.dumps(summary))):.3f} s")
         print(f"infer, files, no Spark, all cores: {seconds(lambda: hedgerow.infer(folder / 'files')):.1f} s")
-        for workers in (1, 2):
+        print("The first round warms up the JVM, which all rounds share.")
+        for workers in (2, 1, 2):
             measure(workers, schema, folder, summary.infer().export().texts())
 
 
