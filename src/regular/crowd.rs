@@ -54,7 +54,7 @@ pub(super) struct Crowd<S> {
     /// For each narrow expression, that to the latest question for every profile.
     pub answers: FxHashMap<Expr, Answer<S>>,
     /// By [`Threads`], and then by letter. A walk reads one row at a time, which so stays in the processor's cache.
-    steps: Vec<FxHashMap<u32, Threads>>,
+    steps: Vec<Vec<Option<Threads>>>,
     step_count: usize,
 }
 
@@ -133,10 +133,14 @@ impl<S: Symbol> Crowd<S> {
 
     pub fn step(&mut self, from: Threads, letter: usize, work: &mut usize) -> Threads {
         if self.steps.len() <= from.index() {
-            self.steps.resize_with(self.sets.len(), FxHashMap::default);
+            self.steps.resize_with(self.sets.len(), Vec::new);
         }
-        *self.steps[from.index()].entry(letter as u32).or_insert_with(|| {
-            self.step_count += 1;
+        let row = &mut self.steps[from.index()];
+        if row.len() <= letter {
+            self.step_count += letter + 1 - row.len();
+            row.resize(letter + 1, None);
+        }
+        *row[letter].get_or_insert_with(|| {
             let alive = &self.sets[from.index()];
             let mut next: Box<[u64]> = vec![0; alive.len()].into();
             for edges in self.letters[letter].iter().map(|&class| &self.edges[class]) {
@@ -159,7 +163,7 @@ impl<S: Symbol> Crowd<S> {
 
     /// In the units of [`Arena::weight`].
     pub fn weight(&self) -> usize {
-        self.sets.len() * (4 + self.sets[0].len()) + 2 * self.step_count
+        self.sets.len() * (4 + self.sets[0].len()) + self.step_count
     }
 }
 
