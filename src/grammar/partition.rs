@@ -1,5 +1,6 @@
 //! Splitting a set of names by which of some rules match them.
 
+use bit_set::BitSet;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
@@ -43,7 +44,7 @@ impl<'a, T: Copy + Ord + std::hash::Hash> NameIndex<'a, T> {
         }
         let mentioned: Vec<&Name> = match class.as_finite() {
             Some(names) => names.iter().collect(),
-            None => self.by_name.keys().copied().filter(|name| class.contains(name)).collect(),
+            None => self.listed_in(class),
         };
         let mut rests = vec![(class.difference(&NameClass::names(mentioned.iter().copied().cloned())), Matches::new())];
         for &(other, rule) in &self.infinite {
@@ -61,5 +62,20 @@ impl<'a, T: Copy + Ord + std::hash::Hash> NameIndex<'a, T> {
             rules.dedup();
         }
         named.into_iter().map(|(rules, names)| (NameClass::names(names), rules)).chain(rests).collect()
+    }
+
+    /// The names of the rules with finitely many, as far as `class` has them.
+    fn listed_in(&self, class: &NameClass) -> Vec<&'a Name> {
+        let names = self.by_name.keys().copied();
+        if class.mentioned_names().len() > 4 * self.by_name.len() {
+            return names.filter(|name| class.contains(name)).collect();
+        }
+        // A lax wildcard excepts every declared name, and hashing those is quicker than searching among them.
+        let excepted: BitSet =
+            class.mentioned_names().iter().filter_map(|name| self.by_name.get_index_of(name)).collect();
+        let is_member = |&(position, name): &(usize, &Name)| {
+            class.contains_rest_of(name.namespace()) != excepted.contains(position)
+        };
+        names.enumerate().filter(is_member).map(|(_, name)| name).collect()
     }
 }

@@ -47,7 +47,7 @@ impl<'a, 'g> Pass<'a, 'g> {
 }
 
 impl Handler for Pass<'_, '_> {
-    #[inline]
+    #[inline(always)]
     fn start(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
         self.tell_operands(|run| run.start(tag, context));
         self.whole.start(tag, context)
@@ -59,7 +59,7 @@ impl Handler for Pass<'_, '_> {
         self.whole.text(text, context)
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(&mut self, context: &Context<'_>) -> Result<()> {
         self.tell_operands(|run| run.end(context));
         self.whole.end(context)

@@ -291,7 +291,7 @@ fn resolve<'a>(qname: &'a str, prefixes: &'a dyn Prefixes) -> Option<(&'a str, &
 }
 
 impl Handler for Run<'_, '_> {
-    #[inline]
+    #[inline(always)]
     fn start(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
         if self.skipping > 0 {
             self.skipping += 1;
@@ -334,7 +334,7 @@ impl Handler for Run<'_, '_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(&mut self, context: &Context<'_>) -> Result<()> {
         if self.skipping > 0 {
             self.skipping -= 1;

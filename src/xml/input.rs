@@ -88,7 +88,8 @@ pub(super) struct Opened<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub path: Arc<Path>,
-    pub text: String,
+    /// Shared with the tree that is parsed from it.
+    pub text: Arc<String>,
 }
 
 impl Source {
@@ -105,15 +106,16 @@ impl Source {
     }
 
     fn decode(name: &Path, mut decoder: Decoder<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Source> {
-        let mut source = Source { path: name.into(), text: String::new() };
-        while !decoder.read(&mut source.text).map_err(|error| error.at(source.location(source.text.len())))? {
-            if source.text.len() > Source::MOST_BYTES {
-                let message = format!("{} is too large for a schema: it passes 1 GiB", source.path.display());
+        let (path, mut text) = (Arc::from(name), String::new());
+        let end_of = |text: &str| Position::START.after(text.as_bytes()).in_file(&path);
+        while !decoder.read(&mut text).map_err(|error| error.at(end_of(&text)))? {
+            if text.len() > Source::MOST_BYTES {
+                let message = format!("{} is too large for a schema: it passes 1 GiB", name.display());
                 return Err(Error::new(ErrorKind::Io, message));
             }
         }
         warnings.extend(decoder.take_warning());
-        Ok(source)
+        Ok(Source { path, text: Arc::new(text) })
     }
 
     /// Costs a pass over the text before `offset`.

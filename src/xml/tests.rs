@@ -228,7 +228,8 @@ fn limits_are_named() {
 #[test]
 fn depth_does_not_use_the_stack() {
     let depth = Limits::default().depth;
-    let source = Source { path: Path::new("deep.xml").into(), text: "<a>".repeat(depth) + &"</a>".repeat(depth) };
+    let source =
+        Source { path: Path::new("deep.xml").into(), text: ("<a>".repeat(depth) + &"</a>".repeat(depth)).into() };
     let tree = Tree::parse(&source, Limits::default()).unwrap();
     assert_eq!(std::iter::successors(Some(tree.root()), |node| node.children().next()).count(), depth);
     let chain = |len: usize| {

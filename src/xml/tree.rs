@@ -76,9 +76,9 @@ struct Storage {
     /// Prefixes and namespaces, those of each element in the order written.
     declarations: Vec<(Span, u32)>,
     namespaces: IndexSet<Arc<str>, FxBuildHasher>,
-    /// The text that was parsed, and after it the names and values that do not stand there as they are read.
+    source: Arc<String>,
+    /// The names and values that do not stand in the source as they are read. Their offsets go on from its end.
     strings: String,
-    source_length: usize,
     /// All character data in document order, so that the text below an element is one slice.
     text: String,
     /// In document order.
@@ -93,12 +93,12 @@ impl Tree {
             attributes: Vec::new(),
             declarations: Vec::new(),
             namespaces: std::iter::once(Arc::default()).collect(),
-            strings: source.text.clone(),
-            source_length: source.text.len(),
+            source: source.text.clone(),
+            strings: String::new(),
             text: String::new(),
             comments: Vec::new(),
         };
-        let mut builder = Builder { tree, source: &source.text, open: None };
+        let mut builder = Builder { tree, open: None };
         Parser::new(limits).parse_source(source, &mut builder)?;
         Ok(Tree(Arc::new(builder.tree)))
     }
@@ -120,7 +120,7 @@ impl Tree {
 
     /// What was parsed, which a stored schema holds in place of the tree.
     pub fn source(&self) -> &str {
-        &self.0.strings[..self.0.source_length]
+        &self.0.source
     }
 
     pub fn file(&self) -> &Arc<Path> {
@@ -142,13 +142,20 @@ impl Tree {
 }
 
 impl Storage {
+    #[inline]
     fn string(&self, span: Span) -> &str {
-        &self.strings[span.range()]
+        let range = span.range();
+        match range.start.checked_sub(self.source.len()) {
+            Some(start) => &self.strings[start..start + range.len()],
+            None => &self.source[range],
+        }
     }
 
+    #[inline(always)]
     fn name(&self, name: StoredName) -> TagName<'_> {
-        let local = self.string(Span { start: name.local, ..name.written });
-        TagName { namespace: &self.namespaces[name.namespace as usize], local, written: self.string(name.written) }
+        let written = self.string(name.written);
+        let local = &written[(name.local - name.written.start) as usize..];
+        TagName { namespace: &self.namespaces[name.namespace as usize], local, written }
     }
 }
 
@@ -168,6 +175,7 @@ impl<'t> Node<'t> {
         self.id
     }
 
+    #[inline]
     pub fn name(self) -> TagName<'t> {
         self.tree.name(self.element().name)
     }
@@ -197,9 +205,10 @@ impl<'t> Node<'t> {
     }
 
     /// The value of the attribute that is written as `name`: one in no namespace, or one such as `xml:lang`.
+    #[inline]
     pub fn attribute(self, name: &str) -> Option<&'t str> {
         let stored = &self.tree.attributes[self.element().attributes.range()];
-        let is_it = |written: Span| self.tree.strings.as_bytes()[written.range()] == *name.as_bytes();
+        let is_it = |written: Span| written.range().len() == name.len() && self.tree.string(written) == name;
         stored.iter().find(|(name, _)| is_it(name.written)).map(|&(_, value)| self.tree.string(value))
     }
 
@@ -262,9 +271,8 @@ impl Prefixes for Node<'_> {
     }
 }
 
-struct Builder<'s> {
+struct Builder {
     tree: Storage,
-    source: &'s str,
     open: Option<NodeId>,
 }
 
@@ -272,12 +280,13 @@ fn offset(len: usize) -> Result<u32> {
     u32::try_from(len).map_err(|_| Error::new(ErrorKind::Io, "the file is too large for a schema"))
 }
 
-impl Builder<'_> {
+impl Builder {
     fn string(&mut self, text: &str) -> Result<Span> {
-        let in_source = text.as_ptr().addr().checked_sub(self.source.as_ptr().addr());
-        let start = in_source.filter(|&start| start < self.source.len()).unwrap_or_else(|| {
-            self.tree.strings.push_str(text);
-            self.tree.strings.len() - text.len()
+        let Storage { source, strings, .. } = &mut self.tree;
+        let in_source = text.as_ptr().addr().checked_sub(source.as_ptr().addr());
+        let start = in_source.filter(|&start| start < source.len()).unwrap_or_else(|| {
+            strings.push_str(text);
+            source.len() + strings.len() - text.len()
         });
         Ok(Span { start: offset(start)?, end: offset(start + text.len())? })
     }
@@ -312,7 +321,7 @@ impl Builder<'_> {
     }
 }
 
-impl Handler for Builder<'_> {
+impl Handler for Builder {
     fn start(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
         if self.open.is_none() {
             self.outer_comments(&context.window.text[..context.offset])?;

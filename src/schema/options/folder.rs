@@ -158,8 +158,8 @@ fn scan_file(path: &Path, context: &ReadContext) -> (Option<Digest>, Links) {
     let load = |path| context.store.load(Input::Path(path), &mut Vec::new()).ok();
     let Some(source) = load(path) else { return (None, Links::default()) };
     let links = Links::of(&source, context.clone());
-    let parts = links.files.iter().filter(|_| links.is_closed).map(|part| Some(digest_of([load(part)?.text])));
-    let texts: Option<Vec<Digest>> = [Some(digest_of([&source.text]))].into_iter().chain(parts).collect();
+    let parts = links.files.iter().filter(|_| links.is_closed).map(|part| Some(digest_of([&*load(part)?.text])));
+    let texts: Option<Vec<Digest>> = [Some(digest_of([&*source.text]))].into_iter().chain(parts).collect();
     (texts.filter(|_| !links.is_doubtful).map(digest_of), links)
 }
 

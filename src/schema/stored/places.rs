@@ -104,7 +104,7 @@ impl Stored for Tree {
 
     fn read(from: &mut Reader<'_>) -> Result<Self, Flaw> {
         from.shared(|from| {
-            let source = Source { path: read_file(from)?, text: from.read()? };
+            let source = Source { path: read_file(from)?, text: from.read::<String>()?.into() };
             // It passed the limits under which it was first read, whatever those were.
             let limits = Limits {
                 entity_expansion: ANY_EXPANSION,

@@ -135,7 +135,10 @@ pub(super) fn read_doctype(
     entities: &mut Expander<'_>,
 ) -> Result<DeclaredAttributes> {
     let mut scanner = Scanner::new(entities, None);
-    scanner.begin_doctype(Source { path: window.file.clone(), text: doctype.to_owned() }, window.position(offset))?;
+    scanner.begin_doctype(
+        Source { path: window.file.clone(), text: doctype.to_owned().into() },
+        window.position(offset),
+    )?;
     let dtd = Reader::new(scanner).internal()?;
     let mut declared = DeclaredAttributes::default();
     for definition in &dtd.attributes {

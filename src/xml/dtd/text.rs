@@ -113,7 +113,7 @@ impl Files {
             Some(*position)
         }));
         let first = Spot(narrow(first));
-        let text = Rc::new(Text { text: source.text, stretches: vec![(0, first)] });
+        let text = Rc::new(Text { text: Arc::unwrap_or_clone(source.text), stretches: vec![(0, first)] });
         self.0.push(File { path: source.path, text: text.clone(), first, positions });
         Ok(Slice::whole(text))
     }

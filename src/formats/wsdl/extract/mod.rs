@@ -84,7 +84,7 @@ fn whole_text(part: &Part, context: &ReadContext) -> Option<String> {
     if part.tree.file().as_os_str() == BUILT_IN_XML_XSD.0 {
         return Some(BUILT_IN_XML_XSD.1.to_owned());
     }
-    Some(context.store.load(Input::Path(part.tree.file()), &mut Vec::new()).ok()?.text)
+    Some(context.store.load(Input::Path(part.tree.file()), &mut Vec::new()).ok()?.text.to_string())
 }
 
 struct Plan<'a> {
