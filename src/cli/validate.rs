@@ -46,6 +46,8 @@ pub fn run(args: Args) -> Outcome {
             messages::print_json(&json!({"valid": status == Status::Yes, "documents": entries}))?;
         }
     }
+    // The process is about to end, and freeing a large grammar takes a while.
+    std::mem::forget(schema);
     Ok(status)
 }
 

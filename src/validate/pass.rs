@@ -40,6 +40,14 @@ impl<'a, 'g> Pass<'a, 'g> {
 
     #[inline(always)]
     fn tell_operands(&mut self, event: impl Fn(&mut dyn Handler) -> Result<()>) {
+        if !self.operands.is_empty() {
+            self.tell_each(&event);
+        }
+    }
+
+    /// Out of line, so that a plain schema pays nothing for it.
+    #[cold]
+    fn tell_each(&mut self, event: &dyn Fn(&mut dyn Handler) -> Result<()>) {
         for (run, ended) in self.operands.iter_mut().filter(|(_, ended)| ended.is_ok()) {
             *ended = event(run);
         }

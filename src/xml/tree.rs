@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::event::{Aside, Context, Handler, TagName};
 use super::input::Source;
@@ -32,16 +32,19 @@ impl Span {
     }
 }
 
-#[derive(Clone, Copy)]
+index_vec::define_index_type! { struct NameId = u32; }
+
+/// A schema has few names, so each is stored once.
+#[derive(Clone)]
 struct StoredName {
-    namespace: u32,
-    written: Span,
-    local: u32,
+    namespace: Arc<str>,
+    written: Box<str>,
+    local: Box<str>,
 }
 
 #[derive(Clone)]
 struct Element {
-    name: StoredName,
+    name: NameId,
     parent: Option<NodeId>,
     /// The first node that is not inside it.
     after: NodeId,
@@ -72,12 +75,12 @@ pub(crate) struct Tree(Arc<Storage>);
 struct Storage {
     file: Arc<Path>,
     elements: index_vec::IndexVec<NodeId, Element>,
-    attributes: Vec<(StoredName, Span)>,
+    attributes: Vec<(NameId, Span)>,
+    names: index_vec::IndexVec<NameId, StoredName>,
     /// Prefixes and namespaces, those of each element in the order written.
     declarations: Vec<(Span, u32)>,
     namespaces: IndexSet<Arc<str>, FxBuildHasher>,
     source: Arc<String>,
-    /// The names and values that do not stand in the source as they are read. Their offsets go on from its end.
     strings: String,
     /// All character data in document order, so that the text below an element is one slice.
     text: String,
@@ -91,6 +94,7 @@ impl Tree {
             file: source.path.clone(),
             elements: Default::default(),
             attributes: Vec::new(),
+            names: Default::default(),
             declarations: Vec::new(),
             namespaces: std::iter::once(Arc::default()).collect(),
             source: source.text.clone(),
@@ -98,7 +102,7 @@ impl Tree {
             text: String::new(),
             comments: Vec::new(),
         };
-        let mut builder = Builder { tree, open: None };
+        let mut builder = Builder { tree, latest_names: FxHashMap::default(), open: None };
         Parser::new(limits).parse_source(source, &mut builder)?;
         Ok(Tree(Arc::new(builder.tree)))
     }
@@ -144,18 +148,13 @@ impl Tree {
 impl Storage {
     #[inline]
     fn string(&self, span: Span) -> &str {
-        let range = span.range();
-        match range.start.checked_sub(self.source.len()) {
-            Some(start) => &self.strings[start..start + range.len()],
-            None => &self.source[range],
-        }
+        &self.strings[span.range()]
     }
 
-    #[inline(always)]
-    fn name(&self, name: StoredName) -> TagName<'_> {
-        let written = self.string(name.written);
-        let local = &written[(name.local - name.written.start) as usize..];
-        TagName { namespace: &self.namespaces[name.namespace as usize], local, written }
+    #[inline]
+    fn name(&self, name: NameId) -> TagName<'_> {
+        let StoredName { namespace, written, local } = &self.names[name];
+        TagName { namespace, local, written }
     }
 }
 
@@ -208,8 +207,10 @@ impl<'t> Node<'t> {
     #[inline]
     pub fn attribute(self, name: &str) -> Option<&'t str> {
         let stored = &self.tree.attributes[self.element().attributes.range()];
-        let is_it = |written: Span| written.range().len() == name.len() && self.tree.string(written) == name;
-        stored.iter().find(|(name, _)| is_it(name.written)).map(|&(_, value)| self.tree.string(value))
+        stored
+            .iter()
+            .find(|&&(own, _)| *self.tree.names[own].written == *name)
+            .map(|&(_, value)| self.tree.string(value))
     }
 
     /// All character data inside it, that of its descendants included.
@@ -248,6 +249,11 @@ impl<'t> Node<'t> {
         here.filter(move |comment| comment.parent == parent).map(move |comment| tree.string(comment.text))
     }
 
+    /// Whether some element or attribute of its file is in this namespace.
+    pub fn file_uses(self, namespace: &str) -> bool {
+        self.tree.names.iter().any(|name| *name.namespace == *namespace)
+    }
+
     pub fn tree(self) -> Tree {
         Tree(self.tree.clone())
     }
@@ -273,6 +279,8 @@ impl Prefixes for Node<'_> {
 
 struct Builder {
     tree: Storage,
+    /// What each written name stood for last.
+    latest_names: FxHashMap<Box<str>, NameId>,
     open: Option<NodeId>,
 }
 
@@ -282,20 +290,14 @@ fn offset(len: usize) -> Result<u32> {
 
 impl Builder {
     fn string(&mut self, text: &str) -> Result<Span> {
-        let Storage { source, strings, .. } = &mut self.tree;
-        let in_source = text.as_ptr().addr().checked_sub(source.as_ptr().addr());
-        let start = in_source.filter(|&start| start < source.len()).unwrap_or_else(|| {
-            strings.push_str(text);
-            source.len() + strings.len() - text.len()
-        });
-        Ok(Span { start: offset(start)?, end: offset(start + text.len())? })
+        let start = offset(self.tree.strings.len())?;
+        self.tree.strings.push_str(text);
+        Ok(Span { start, end: offset(self.tree.strings.len())? })
     }
 
     fn namespace(&mut self, namespace: &str) -> Result<u32> {
         let namespaces = &mut self.tree.namespaces;
-        // A file has few, and comparing lengths is quicker than hashing them.
-        let first = namespaces.iter().take(8).position(|known| **known == *namespace);
-        let known = first.or_else(|| namespaces.get_index_of(namespace));
+        let known = namespaces.get_index_of(namespace);
         offset(known.unwrap_or_else(|| namespaces.insert_full(namespace.into()).0))
     }
 
@@ -314,10 +316,17 @@ impl Builder {
             .try_for_each(|(text, _)| self.comment(text))
     }
 
-    fn name(&mut self, name: TagName<'_>) -> Result<StoredName> {
-        let written = self.string(name.written)?;
-        let local = written.end - offset(name.local.len())?;
-        Ok(StoredName { namespace: self.namespace(name.namespace)?, written, local })
+    fn name(&mut self, name: TagName<'_>) -> Result<NameId> {
+        let latest = self.latest_names.get(name.written).copied();
+        if let Some(id) = latest.filter(|&id| *self.tree.names[id].namespace == *name.namespace) {
+            return Ok(id);
+        }
+        offset(self.tree.names.len())?;
+        let namespace = self.namespace(name.namespace)?;
+        let namespace = self.tree.namespaces[namespace as usize].clone();
+        let id = self.tree.names.push(StoredName { namespace, written: name.written.into(), local: name.local.into() });
+        self.latest_names.insert(name.written.into(), id);
+        Ok(id)
     }
 }
 

@@ -15,7 +15,7 @@ const MOST_LISTED: usize = 8;
 /// Editors mark whole files as XSD 1.1 that have nothing of it. So a file is read in spite of that mark if it
 /// `is_wanted`: the user asked for it, or the schema does not load without it.
 pub(super) fn apply(schema: Node<'_>, is_wanted: bool, warnings: &mut Vec<Diagnostic>) -> Result<(Vec<NodeId>, bool)> {
-    if Tag::of(schema) != Tag::Schema {
+    if Tag::of(schema) != Tag::Schema || !schema.file_uses(VERSIONING_NAMESPACE) {
         return Ok((Vec::new(), false));
     }
     if let Some(condition) = unmet(schema)? {
