@@ -1,8 +1,8 @@
 //! Validators that a schema keeps between calls.
 //!
 //! A validator compiles the rules that documents reach, which for a small document costs ten times the checking. So a
-//! loop over documents must not start afresh each time. Each holds about 12 MB at most, and there is one for each thread
-//! that validated at the same time.
+//! loop over documents must not start afresh each time. Each holds about 12 MB at most, for each operand of a union with
+//! keys, and there is one for each thread that validated at the same time.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
