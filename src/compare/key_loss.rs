@@ -59,8 +59,7 @@ pub(crate) fn drop_unsupported_keys(
     let mut notices = Vec::new();
     while has_constraints(result) {
         let checking = Settings { ignore_keys: false, ..settings };
-        let gaps = sources.par_iter().map(|source| Ok(gaps_between(source, result, checking)?.0));
-        let gaps: Vec<Result<_>> = gaps.collect();
+        let gaps: Vec<_> = sources.par_iter().map(|source| gaps_between(source, result, checking)).collect();
         let gaps: Vec<_> = gaps.into_iter().try_collect()?;
         let mut removals = Vec::new();
         for gap in gaps.into_iter().reduce(common).unwrap_or_default() {
@@ -141,7 +140,7 @@ pub(crate) fn unchecked_keys(
     let notice = |(subject, location)| {
         Diagnostic::new(format!("the result lacks any document that breaks only {subject}")).at(location).note(why)
     };
-    Ok(subjects(&gaps_between(minuend, subtracted, settings)?.0, subtracted).map(notice).collect())
+    Ok(subjects(&gaps_between(minuend, subtracted, settings)?, subtracted).map(notice).collect())
 }
 
 /// Notices of the identity constraints of `source` that `result`, which is called `noun`, is not known to guarantee.
@@ -151,11 +150,11 @@ pub(crate) fn keys_not_kept(
     source: &Grammar,
     settings: Settings,
 ) -> Result<Vec<Diagnostic>> {
-    let (gaps, homes) = gaps_between(result, source, settings)?;
+    let present: FxHashSet<&Name> = result.elements.iter().flat_map(|rule| &rule.keys).map(|key| &key.name).collect();
     let (mut lost, mut weakened) = (Vec::new(), Vec::new());
-    for (gap, home) in gaps.into_iter().zip(homes) {
+    for gap in gaps_between(result, source, settings)? {
         match gap.kind {
-            GapKind::Key(key) if result[home].keys.iter().any(|own| own.name == key.name) => weakened.push(key),
+            GapKind::Key(key) if present.contains(&key.name) => weakened.push(key),
             _ => lost.push(gap),
         }
     }
@@ -172,20 +171,13 @@ pub(crate) fn keys_not_kept(
     Ok(notices)
 }
 
-/// The constraints of `wide` that `narrow` is not known to guarantee, and for each the rule of `narrow` at its place.
-fn gaps_between<'g>(
-    narrow: &'g Grammar,
-    wide: &'g Grammar,
-    settings: Settings,
-) -> Result<(Vec<Gap<'g>>, Vec<ElementId>)> {
+/// The constraints of `wide` that `narrow` is not known to guarantee.
+fn gaps_between<'g>(narrow: &'g Grammar, wide: &'g Grammar, settings: Settings) -> Result<Vec<Gap<'g>>> {
     if settings.ignore_keys || !has_constraints(wide) {
-        return Ok(Default::default());
+        return Ok(Vec::new());
     }
     let mut space = Workspace::new(settings.limits);
-    let walk = pairing(narrow, wide, Mode::Aligned, settings, &mut space)?;
-    let gaps = gaps::find(&walk, &mut space);
-    let homes = gaps.iter().map(|gap| walk.pairs[gap.pair].narrow).collect();
-    Ok((gaps, homes))
+    Ok(gaps::find(&pairing(narrow, wide, Mode::Aligned, settings, &mut space)?, &mut space))
 }
 
 /// Each constraint as a noun phrase with its place. A role that many elements lose is named once.
